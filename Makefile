@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+UV := $(BIN)/uv
+
+.PHONY: install demo test test-spark lint bench lock
+
+install: .venv/base.installed
+
+demo: .venv/base.installed
+	$(BIN)/spat demo
+
+test: .venv/dev.installed
+	$(BIN)/pytest -n 2 --dist loadfile
+
+test-spark: .venv/spark.installed
+	$(BIN)/pytest -m spark
+
+lint: .venv/dev.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/sqlfluff lint models tests/data analyses
+
+LOCK := $(UV) pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
+lock: $(UV)
+	$(LOCK) --extra spark --group dev -o requirements/spark.txt
+	$(LOCK) --group dev -c requirements/spark.txt -o requirements/dev.txt
+	$(LOCK) -c requirements/spark.txt -o requirements/base.txt
+
+$(UV):
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet uv==0.13.15
+
+.venv/%.installed: requirements/%.txt pyproject.toml | $(UV)
+	$(UV) pip install --quiet --python $(BIN)/python -r $< -e .
+	touch $@

@@ -1,0 +1,5 @@
+"""spat learns from traffic-signal logs how long each light will stay as it is."""
+
+from spat.errors import SpatError
+
+__all__ = ["SpatError"]

@@ -1,0 +1,3 @@
+from spat.main import run
+
+run()

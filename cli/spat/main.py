@@ -1,0 +1,70 @@
+"""The `spat` command: finds the subcommand and turns errors into messages."""
+
+import errno
+import os
+import sys
+from importlib import import_module
+
+import duckdb
+import typer
+
+from spat.errors import SpatError
+
+# Each is the function of that name in the module of that name in `spat.commands`.
+COMMANDS = (
+    "ingest",
+    "undo",
+    "build",
+    "lookup",
+    "sql",
+    "export",
+    "replay",
+    "message",
+    "status",
+    "report",
+    "demo",
+)
+
+
+def overview() -> None:
+    """Learn from traffic-signal logs how long each light will stay as it is.
+
+    \b
+    Example:
+      spat ingest logs/
+      spat build
+      spat lookup --intersection 227 --phase 4 --cycle-length 130 --elapsed 20
+    """
+
+
+def make_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback()(overview)
+    for name in names:
+        app.command()(getattr(import_module(f"spat.commands.{name}"), name))
+    return app
+
+
+def run() -> None:
+    # Setting up only the command asked for keeps a look-up quick.
+    asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
+    try:
+        make_app(asked or COMMANDS)(prog_name="spat")
+    except SpatError as error:
+        sys.exit(str(error))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except OSError as error:
+        fix = "Free some space" if error.errno == errno.ENOSPC else "Check the path and its rights"
+        where = f"{error.filename}: " if error.filename else ""
+        sys.exit(f"{where}{error.strerror or error}. {fix}, then run the command again.")
+    except duckdb.CatalogException as error:
+        sys.exit(f"{str(error).splitlines()[0]} Run `spat build` with no --select to make it.")
+    except (duckdb.IOException, duckdb.OutOfMemoryException) as error:
+        sys.exit(f"{str(error).splitlines()[0]}\nCheck disk and memory, then run it again.")

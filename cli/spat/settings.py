@@ -1,0 +1,121 @@
+"""The agency's own settings: optional CSV files in the warehouse's `settings` folder."""
+
+import csv
+import io
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from spat.errors import SpatError
+from spat.warehouse import Warehouse
+
+EVERY_INTERSECTION = "*"
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Column:
+    parse: Callable[[str], object]
+    expected: str
+    is_required: bool = True
+
+
+def _between(low: int, high: int) -> Column:
+    def parse(text: str) -> int:
+        if not low <= int(text) <= high:
+            raise ValueError(text)
+        return int(text)
+
+    return Column(parse, f"a whole number from {low} to {high}")
+
+
+def _flag(text: str) -> bool:
+    return {"true": True, "false": False}[text.lower()]
+
+
+def _day(text: str) -> date:
+    return date.fromisoformat(text)
+
+
+_ID = Column(str, "an intersection id")
+_PHASE = _between(1, 16)
+_FLAG = Column(_flag, "true or false")
+_NUMBER = Column(int, "a whole number")
+_OPTIONAL_NUMBER = Column(int, "a whole number", is_required=False)
+
+# For each file: how many leading columns make a row unique, and the columns.
+FILES: dict[str, tuple[int, dict[str, Column]]] = {
+    "timezones": (
+        1,
+        {
+            "intersection_id": _ID,
+            "timezone": Column(lambda text: ZoneInfo(text).key, "a zone like America/New_York"),
+        },
+    ),
+    "rings": (
+        2,
+        {
+            "intersection_id": _ID,
+            "phase": _PHASE,
+            "ring": _between(1, 4),
+            "side": _between(1, 8),
+            "is_coordinated": _FLAG,
+        },
+    ),
+    "holidays": (1, {"holiday_date": Column(_day, "a date like 2024-12-25")}),
+    "signal_groups": (
+        3,
+        {"intersection_id": _ID, "phase": _PHASE, "signal_group": _NUMBER, "is_protected": _FLAG},
+    ),
+    "j2735_ids": (1, {"intersection_id": _ID, "j2735_id": _NUMBER, "region": _OPTIONAL_NUMBER}),
+}
+
+
+def read_settings(warehouse: Warehouse, name: str) -> list[Row]:
+    """The checked rows of `settings/NAME.csv`; none if there is no such file."""
+    path = warehouse.settings / f"{name}.csv"
+    if not path.exists():
+        return []
+    n_key, columns = FILES[name]
+    data = path.read_bytes()
+    try:
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise SpatError(f"{path}: the text is not UTF-8. Save it as CSV UTF-8.") from None
+    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
+    lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
+    filled = ([cell.strip() for cell in line] for line in lines if "".join(line).strip())
+    header = [cell.lower() for cell in next(filled, list(columns))]
+    if missing := [key for key, c in columns.items() if c.is_required and key not in header]:
+        raise SpatError(
+            f"{path}, line {lines.line_num}: no column {missing[0]}. "
+            f"Begin the file with the header {','.join(columns)}."
+        )
+    rows: dict[tuple[object, ...], Row] = {}
+    for line in filled:
+        where = f"{path}, line {lines.line_num}"
+        row = _parse_row(dict(zip(header, line, strict=False)), columns, where)
+        if rows.setdefault(tuple(row.values())[:n_key], row) != row:
+            raise SpatError(f"{where}: this contradicts an earlier line. Keep one of the two.")
+    return list(rows.values())
+
+
+def _parse_row(cells: dict[str, str], columns: dict[str, Column], where: str) -> Row:
+    row: Row = {}
+    for name, column in columns.items():
+        text = cells.get(name, "")
+        try:
+            if not text and column.is_required:
+                raise ValueError(text)
+            row[name] = column.parse(text) if text else None
+        except (ValueError, KeyError, OSError):
+            raise SpatError(f'{where}: {name} is "{text}". Write {column.expected}.') from None
+    return row
+
+
+def read_timezones(warehouse: Warehouse) -> dict[str, str]:
+    """Zone by intersection id. The id `*` stands for every intersection not listed."""
+    rows = read_settings(warehouse, "timezones")
+    return {row["intersection_id"]: row["timezone"] for row in rows}
