@@ -1,0 +1,42 @@
+"""J2735's ways to write an instant. All are in UTC; a time with no zone is taken as written."""
+
+from datetime import UTC, datetime, timedelta
+
+from spat.j2735.codes import Edition
+
+HOUR_DS = 36_000
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_TENTH = timedelta(milliseconds=100)
+_HALF_TENTH = _TENTH / 2
+
+
+def minute_of_year(at: datetime) -> int:
+    """Whole minutes since 1 January 00:00."""
+    at = _utc(at)
+    return (at - datetime(at.year, 1, 1, tzinfo=UTC)) // timedelta(minutes=1)
+
+
+def d_second(at: datetime) -> int:
+    """Whole milliseconds of the minute."""
+    at = _utc(at)
+    return at.second * 1000 + at.microsecond // 1000
+
+
+def time_mark(at: datetime | None, now: datetime, edition: Edition) -> int:
+    """The TimeMark of `at`, or of an unknown time, in a message stamped `now`.
+
+    A mark is the nearest tenth past the hour and does not say which hour. So a time an hour or
+    more ahead is "beyond an hour", and a start an hour or more ago is unknown.
+    """
+    if at is None:
+        return edition.unknown_mark
+    at_ds = (_utc(at) - _EPOCH + _HALF_TENTH) // _TENTH
+    ahead_ds = at_ds - (_utc(now) - _EPOCH) // _TENTH
+    if ahead_ds >= HOUR_DS:
+        return edition.beyond_hour_mark
+    return at_ds % HOUR_DS if ahead_ds > -HOUR_DS else edition.unknown_mark
+
+
+def _utc(at: datetime) -> datetime:
+    # astimezone would read a time with no zone in the machine's own.
+    return at.astimezone(UTC) if at.tzinfo else at.replace(tzinfo=UTC)
