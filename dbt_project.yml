@@ -1,0 +1,45 @@
+name: spat
+version: "0.1.0"
+profile: spat
+require-dbt-version: [">=1.11.0", "<1.12.0"]
+
+test-paths: [tests/data]
+
+flags:
+  send_anonymous_usage_stats: false
+  # A selection runs only the tests whose tables it builds.
+  indirect_selection: buildable
+
+vars:
+  # Last day to learn from, as YYYY-MM-DD. Empty means each intersection's latest day.
+  as_of: ""
+  window_days: 14
+  backtest_windows: [14, 60, 120]
+  # Longer stays count as having no end. This keeps a day's rows independent of all but the day
+  # before and the day after, which incremental builds rely on. Keep it under 11 hours.
+  longest_interval_ds: 360000
+  # How far a regular cycle may miss its plan's length, and splits their ring's and side's.
+  cycle_tolerance_ds: 20
+  # Intersection-days that DuckDB works on at once. Fewer need less memory.
+  batch_days: 140
+
+models:
+  spat:
+    staging:
+      +materialized: view
+    intermediate:
+      +materialized: by_day
+      estimates:
+        +materialized: by_intersection
+      contexts:
+        +materialized: by_intersection
+    marts:
+      +materialized: by_intersection
+      +access: public
+      +contract:
+        enforced: true
+      +persist_docs:
+        relation: true
+        columns: true
+      timing:
+        +materialized: by_day

@@ -1,5 +1,6 @@
 """spat learns from traffic-signal logs how long each light will stay as it is."""
 
+from spat.api import lookup, query
 from spat.errors import SpatError
 
-__all__ = ["SpatError"]
+__all__ = ["SpatError", "lookup", "query"]

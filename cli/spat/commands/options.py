@@ -12,3 +12,8 @@ WarehouseOption = Annotated[
 ]
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
 DEFAULT_WAREHOUSE = Path("warehouse")
+
+
+def tell(line: str) -> None:
+    """Progress and warnings go to stderr, which keeps stdout for results."""
+    typer.echo(line, err=True)

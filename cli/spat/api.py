@@ -1,0 +1,74 @@
+"""The Python API: look up one answer, or query into a DataFrame."""
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from spat import estimates
+from spat.errors import SpatError
+from spat.warehouse import Warehouse
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def lookup(
+    intersection: str,
+    phase: int,
+    elapsed: float,
+    *,
+    cycle_length: int | None = None,
+    at: datetime | None = None,
+    state: str = "split",
+    alpha: float = 0.8,
+    under_cost: float = 1,
+    over_cost: float = 1,
+    target_phase: int | None = None,
+    approach: str = "joint",
+    cycles_ahead: int = 0,
+    warehouse: str | os.PathLike[str] | None = None,
+) -> estimates.Answer:
+    """What `spat lookup --format json` prints, as a dict. Raises SpatError for a bad question."""
+    if not 0 <= elapsed < math.inf:
+        raise SpatError(f"--elapsed is {elapsed}. Give the seconds since the state began.")
+    if cycles_ahead < 0:
+        raise SpatError(f"--cycles-ahead is {cycles_ahead}. Give 0 or more.")
+    for name, value, choices in [
+        ("state", state, estimates.STATES),
+        ("approach", approach, estimates.APPROACHES),
+    ]:
+        if value not in choices:
+            raise SpatError(f'No {name} "{value}". There are: {", ".join(choices)}.')
+    wishes = estimates.Wishes.of(alpha, under_cost, over_cost)
+    with Warehouse(warehouse).connect() as db:
+        key = estimates.Key(str(intersection), cycle_length or 0, phase, state)
+        question = asdict(key) | {"elapsed_s": elapsed, "alpha": alpha}
+        if target_phase is None and not cycles_ahead:
+            return question | {"start_s": 0.0} | estimates.own_end(db, key, elapsed, wishes)
+        if target_phase is None:
+            # The phase's own next start is already one cycle ahead.
+            target_phase, shift = phase, cycles_ahead - 1
+        else:
+            shift = cycles_ahead
+        later = estimates.later_start(
+            db, key, elapsed, wishes, target_phase=target_phase, approach=approach, cycles_ahead=shift
+        )
+        asked = {"target_phase": target_phase, "approach": approach, "cycles_ahead": cycles_ahead}
+        return question | asked | {"start_s": None, "end_s": None} | later
+
+
+def query(
+    sql: str,
+    parameters: Sequence[object] = (),
+    *,
+    dialect: str = "duckdb",
+    warehouse: str | os.PathLike[str] | None = None,
+) -> "pd.DataFrame":
+    """The rows of a read-only query. Each `?` in it takes one of the parameters."""
+    from spat.querying import run_query
+
+    with run_query(Warehouse(warehouse), sql, dialect, parameters) as cursor:
+        return cursor.df()

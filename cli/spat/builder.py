@@ -1,0 +1,124 @@
+"""Builds the warehouse on a copy of its database, and swaps the copy in whole."""
+
+import hashlib
+import os
+import re
+import shutil
+from datetime import date
+from pathlib import Path
+
+import duckdb
+
+from spat import settings
+from spat.dbt_runner import PROJECT, Progress, run_dbt
+from spat.errors import SpatError
+from spat.warehouse import Warehouse, scratch_connection, sql_text
+
+# The settings that models read, and the only ones that a build checks.
+_MODEL_SETTINGS = ("timezones", "rings", "holidays")
+
+
+def build(
+    warehouse: Warehouse,
+    *,
+    as_of: date | None = None,
+    window_days: int | None = None,
+    select: str | None = None,
+    full_refresh: bool = False,
+    target: str = "duckdb",
+    progress: Progress = lambda line: None,
+) -> None:
+    """Bring the tables up to date. If that fails, the last good ones stay in service."""
+    if target != "duckdb":
+        raise SpatError(f'There is no target "{target}". Choose duckdb.')
+    given = {"as_of": as_of and as_of.isoformat(), "window_days": window_days}
+    variables = {name: value for name, value in given.items() if value}
+    with warehouse.writing():
+        environment = dbt_environment(warehouse, warehouse.work)
+        draft = warehouse.work / warehouse.database.name
+        models = _models_digest()
+        built_by = _built_by(warehouse)
+        is_afresh = full_refresh or built_by != models
+        arguments = ["build", "--exclude-resource-type", "unit_test"]
+        if select:
+            arguments += ["--select", select, *(["--full-refresh"] if is_afresh else [])]
+        has_old_rows = built_by is not None and bool(select or not is_afresh)
+        if has_old_rows:
+            shutil.copyfile(warehouse.database, draft)
+        try:
+            run_dbt(
+                arguments,
+                variables=variables,
+                environment=environment,
+                work=warehouse.work,
+                progress=progress,
+            )
+        except SpatError as error:
+            raise SpatError(
+                f"{error}\nThe tables in {warehouse.folder} are as they were. "
+                "Mend the cause and run `spat build` again."
+            ) from None
+        _stamp(draft, str(built_by) if has_old_rows else models)
+        _swap_in(draft, warehouse.database)
+
+
+def dbt_environment(warehouse: Warehouse, work: Path) -> dict[str, object]:
+    """Where dbt finds the raw rows, checked copies of the settings, and the database to fill."""
+    limit = os.environ.get("SPAT_MEMORY_LIMIT", "1GB")
+    if not re.fullmatch(r"\s*[\d.]+\s*[KMGT]i?B\s*", limit, re.IGNORECASE):
+        raise SpatError(f'SPAT_MEMORY_LIMIT is "{limit}". Write a size like 800MB or 4GB.')
+    checked = work / "settings"
+    checked.mkdir(exist_ok=True)
+    with scratch_connection() as db:
+        for name in _MODEL_SETTINGS:
+            if rows := settings.read_settings(warehouse, name):
+                db.execute(
+                    "copy (select unnest($rows, recursive := true)) "
+                    f"to {sql_text(checked / f'{name}.parquet')}",
+                    {"rows": rows},
+                )
+    return {
+        "SPAT_WAREHOUSE": warehouse.folder,
+        "SPAT_SETTINGS": checked,
+        "SPAT_DATABASE": work / warehouse.database.name,
+    }
+
+
+def _models_digest() -> str:
+    """Changes with the SQL, so that rows made by another release are never mixed with new ones."""
+    digest = hashlib.sha256((PROJECT / "dbt_project.yml").read_bytes())
+    for folder in ("macros", "models", "seeds"):
+        for path in sorted((PROJECT / folder).rglob("*.*")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def _built_by(warehouse: Warehouse) -> str | None:
+    """The digest in the database: empty if it has none, None if there is no sound database."""
+    if _write_ahead_log(warehouse.database).exists():
+        return None
+    try:
+        with warehouse.connect() as db:
+            return str(db.sql("select models_digest from int_build").fetchall()[0][0])
+    except duckdb.CatalogException:
+        return ""
+    except (SpatError, duckdb.Error):
+        return None
+
+
+def _stamp(database: Path, models: str) -> None:
+    with duckdb.connect(database) as db:
+        db.execute("create or replace table int_build as select $1 as models_digest", [models])
+        db.execute("checkpoint")
+
+
+def _swap_in(draft: Path, database: Path) -> None:
+    with draft.open("r+b") as file:
+        os.fsync(file.fileno())
+    # Left by a plain dbt run that was killed, it must not be replayed onto the new file.
+    _write_ahead_log(database).unlink(missing_ok=True)
+    draft.replace(database)
+
+
+def _write_ahead_log(database: Path) -> Path:
+    return database.with_name(f"{database.name}.wal")

@@ -1,0 +1,48 @@
+from datetime import datetime
+from typing import Annotated
+
+import typer
+
+from spat.commands.options import DEFAULT_WAREHOUSE, WarehouseOption, tell
+from spat.warehouse import Warehouse
+
+
+def build(
+    as_of: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], help="Last day to learn from. Default: the latest."),
+    ] = None,
+    window_days: Annotated[
+        int | None, typer.Option(min=1, max=3660, help="Days to learn from. Default: 14.")
+    ] = None,
+    select: Annotated[str | None, typer.Option(help="Build only this dbt selection.")] = None,
+    full_refresh: Annotated[
+        bool, typer.Option("--full-refresh", help="Redo every day, not only those that changed.")
+    ] = False,
+    target: Annotated[str, typer.Option(help="Engine: duckdb or spark.")] = "duckdb",
+    warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
+) -> None:
+    """Learn the tables from the logs that have landed.
+
+    \b
+    Examples:
+      spat build
+      spat build --as-of 2024-03-31 --window-days 60
+      spat build --select +fct_intervals
+    """
+    from spat import builder
+
+    store = Warehouse(warehouse)
+    tell("Starting dbt")
+    builder.build(
+        store,
+        as_of=as_of.date() if as_of else None,
+        window_days=window_days,
+        select=select,
+        full_refresh=full_refresh,
+        target=target,
+        progress=tell,
+    )
+    tell(f"Built {store.database}")
+    if not any(store.raw.iterdir()):
+        tell("warning: the tables are empty, because no log has landed. Run `spat ingest LOG`.")

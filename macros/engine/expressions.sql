@@ -1,0 +1,51 @@
+{# Expressions that DuckDB and Spark spell differently. The default is DuckDB's spelling. #}
+
+{# One row for each integer from `first` to `last`. Callers make sure that first <= last. #}
+{% macro each_integer(first, last) -%}
+    {{ adapter.dispatch('each_integer', 'spat')(first, last) }}
+{%- endmacro %}
+{% macro default__each_integer(first, last) -%}
+    unnest(generate_series({{ first }}, {{ last }}))
+{%- endmacro %}
+{% macro spark__each_integer(first, last) -%}
+    explode(sequence({{ first }}, {{ last }}))
+{%- endmacro %}
+
+{# Integer division, rounding toward zero. #}
+{% macro div(dividend, divisor) -%}
+    (({{ dividend }}) {{ adapter.dispatch('div_operator', 'spat')() }} ({{ divisor }}))
+{%- endmacro %}
+{% macro default__div_operator() -%} // {%- endmacro %}
+{% macro spark__div_operator() -%} div {%- endmacro %}
+
+{# The last value that is not null in a window frame. #}
+{% macro last_known(value) -%}
+    {{ adapter.dispatch('last_known', 'spat')(value) }}
+{%- endmacro %}
+{% macro default__last_known(value) -%} last_value({{ value }} ignore nulls) {%- endmacro %}
+{% macro spark__last_known(value) -%} last_value({{ value }}, true) {%- endmacro %}
+
+{# Milliseconds from 1970 to a timestamp, with no regard to any zone. #}
+{% macro to_ms(timestamp) -%}
+    {{ adapter.dispatch('to_ms', 'spat')(timestamp) }}
+{%- endmacro %}
+{% macro default__to_ms(timestamp) -%} epoch_ms({{ timestamp }}) {%- endmacro %}
+{% macro spark__to_ms(timestamp) -%} unix_millis(cast({{ timestamp }} as timestamp)) {%- endmacro %}
+
+{# The timestamp that lies so many tenths of a second after 1970. #}
+{% macro from_ds(tenths) -%}
+    {{ adapter.dispatch('from_ds', 'spat')(tenths) }}
+{%- endmacro %}
+{% macro default__from_ds(tenths) -%} make_timestamp(({{ tenths }}) * 100000) {%- endmacro %}
+{% macro spark__from_ds(tenths) -%} timestamp_millis(({{ tenths }}) * 100) {%- endmacro %}
+
+{# Milliseconds from 1970 UTC to the instant when a zone's clocks show `timestamp`. #}
+{% macro zoned_ms(timestamp, zone) -%}
+    {{ adapter.dispatch('zoned_ms', 'spat')(timestamp, zone) }}
+{%- endmacro %}
+{% macro default__zoned_ms(timestamp, zone) -%}
+    epoch_ms(timezone({{ zone }}, {{ timestamp }}))
+{%- endmacro %}
+{% macro spark__zoned_ms(timestamp, zone) -%}
+    unix_millis(to_utc_timestamp({{ timestamp }}, {{ zone }}))
+{%- endmacro %}

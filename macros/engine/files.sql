@@ -1,0 +1,48 @@
+{# Reading the warehouse folder. A source with no file yet is an empty table of the right types. #}
+
+{% macro raw_rows(pattern, columns) -%}
+    {{ file_rows(env_var('SPAT_WAREHOUSE', 'warehouse'), 'raw/*/' ~ pattern, columns) }}
+{%- endmacro %}
+
+{# `spat build` hands over checked copies of the settings. Plain dbt reads them as written. #}
+{% macro settings_rows(name, columns) -%}
+    {%- if env_var('SPAT_SETTINGS', '') -%}
+        {{ file_rows(env_var('SPAT_SETTINGS'), name ~ '.parquet', columns) }}
+    {%- else -%}
+        {{ file_rows(env_var('SPAT_WAREHOUSE', 'warehouse'), 'settings/' ~ name ~ '.csv', columns) }}
+    {%- endif -%}
+{%- endmacro %}
+
+{% macro file_rows(folder, pattern, columns) -%}
+    {%- set files = adapter.dispatch('files', 'spat')(folder, pattern) if execute -%}
+    select
+    {%- for name, type in columns.items() %}
+        cast({{ name if files else 'null' }} as {{ type }}) as {{ name }}{{ ',' if not loop.last }}
+    {%- endfor %}
+    {{ 'from ' ~ files if files else 'limit 0' }}
+{%- endmacro %}
+
+{# The table expression for the files that match, or nothing if none does. #}
+{% macro default__files(folder, pattern) -%}
+    {%- set plain = modules.re.sub('([*?\\[])', '[\\1]', folder) -%}
+    {%- set path = "'" ~ (plain ~ '/' ~ pattern) | replace("'", "''") ~ "'" -%}
+    {%- if not run_query('select 1 from glob(' ~ path ~ ') limit 1').rows -%}
+        {{ return(none) }}
+    {%- elif pattern.endswith('.csv') -%}
+        {{ return('read_csv(' ~ path ~ ', header = true, all_varchar = true)') }}
+    {%- endif -%}
+    {{ return('read_parquet(' ~ path ~ ', hive_partitioning = false)') }}
+{%- endmacro %}
+
+{# The rows of one kind of log: the columns that all kinds share, then its own. #}
+{% macro logged_rows(kind, own_columns) -%}
+    {%- set columns = {
+        'intersection_id': 'string', 'logged_at': 'timestamp', 'utc_offset_s': 'integer',
+        'is_ambiguous': 'boolean'
+    } -%}
+    {%- do columns.update(own_columns) -%}
+    select
+        *,
+        cast(logged_at as date) as log_date
+    from ({{ raw_rows(kind ~ '-*.parquet', columns) }}) as landed
+{%- endmacro %}

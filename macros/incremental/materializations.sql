@@ -1,0 +1,62 @@
+{#
+    Tables that replace only what `int_work` marks as changed: whole intersection-days, or whole
+    intersections. dbt's own `delete+insert` would keep a row whose key has vanished.
+#}
+
+{% materialization by_day, default %}
+    {{ return(replace_changed(pending_condition(), 'log_date')) }}
+{% endmaterialization %}
+
+{% materialization by_intersection, default %}
+    {{ return(replace_changed('log_date is null and days_since_change = 0')) }}
+{% endmaterialization %}
+
+{% macro replace_changed(changed, date_column=none) %}
+    {% set relation = this.incorporate(type='table') %}
+    {% set is_new = not is_partial() %}
+    {% set condition = 'true' if is_new else changed %}
+    {% set rows %}
+        select * from (
+            {{ model.compiled_code }}
+        ) as fresh
+        where {{ is_work('fresh', condition, date_column) if date_column and not is_new else 'true' }}
+    {% endset %}
+    {% set batches = run_query(
+        'select distinct batch from ' ~ ref('int_work') ~ ' where ' ~ condition ~ ' order by 1'
+    ).columns[0].values() %}
+
+    {% if is_new %}
+        {% if config.get('contract').enforced %}
+            {% do get_assert_columns_equivalent(model.compiled_code) %}
+        {% endif %}
+        {% do adapter.dispatch('create_empty', 'spat')(relation, rows, date_column) %}
+        {% do adapter.dispatch('describe_table', 'spat')(relation) %}
+    {% endif %}
+    {% if batches %}
+        {% set stale = none if is_new else is_work('stale', condition, date_column) %}
+        {% do adapter.dispatch('replace_rows', 'spat')(relation, rows, stale, batches, date_column) %}
+    {% endif %}
+    {% call noop_statement('main', 'OK' if batches else 'unchanged') %}{{ rows }}{% endcall %}
+    {{ return({'relations': [relation]}) }}
+{% endmacro %}
+
+{% macro default__create_empty(relation, rows, date_column) %}
+    {% call statement('create') %}
+        create or replace table {{ relation }} as {{ rows }} limit 0
+    {% endcall %}
+{% endmacro %}
+
+{% macro default__describe_table(relation) %}
+    {% do persist_docs(relation, model) %}
+{% endmacro %}
+
+{# A batch at a time, so that memory does not grow with the fleet. #}
+{% macro default__replace_rows(relation, rows, stale, batches, date_column) %}
+    {% call statement('replace') %}
+        {% if stale %}delete from {{ relation }} as stale where {{ stale }};{% endif %}
+        {% for batch in batches %}
+            insert into {{ relation }} {{ rows | replace(batch_marker(), 'batch = ' ~ batch) }};
+        {% endfor %}
+    {% endcall %}
+    {% do adapter.commit() %}
+{% endmacro %}

@@ -1,0 +1,83 @@
+{#
+    The part of an input that a model must read in this build. `int_work` decides what is redone;
+    the materializations in this folder keep a model's output to exactly that.
+#}
+
+{# The days being redone. #}
+{% macro pending_days(relation) -%}
+    {{ scoped(relation, pending_condition(), 'log_date') }}
+{%- endmacro %}
+
+{# The days being redone, with the day before and the day after each. #}
+{% macro nearby_days(relation, time_column='log_date') -%}
+    {{ scoped(relation, 'is_nearby', time_column) }}
+{%- endmacro %}
+
+{# All rows of the intersections being redone. #}
+{% macro pending_intersections(relation) -%}
+    {{ scoped(relation, 'log_date is null and days_since_change = 0') }}
+{%- endmacro %}
+
+{# The learning window of the intersections being redone. #}
+{% macro in_window(relation) -%}
+    (
+        select dated.*
+        from {{ pending_intersections(relation) }} as dated
+        inner join {{ ref('dim_intersections') }} as windows
+            on dated.intersection_id = windows.intersection_id
+        where dated.log_date between windows.window_first_date and windows.window_last_date
+    )
+{%- endmacro %}
+
+{# A model that looks back `memory_days` is redone for that long after a changed day. #}
+{% macro pending_condition() -%}
+    log_date is not null and days_since_change <= {{ model.config.meta.get('memory_days', 0) }}
+{%- endmacro %}
+
+{% macro scoped(relation, condition, time_column=none) -%}
+    {%- if model.resource_type == 'unit_test' -%}
+        {{ return(relation) }}
+    {%- endif -%}
+    {%- set condition = condition if is_partial() else 'true' -%}
+    (
+        select * from {{ relation }} as candidate
+        where {{ is_work('candidate', condition ~ ' and ' ~ batch_marker(), time_column) }}
+    )
+{%- endmacro %}
+
+{# Whether a row belongs to the rows of `int_work` that meet a condition. #}
+{% macro is_work(alias, condition, time_column=none) -%}
+    exists (
+        select 1 from {{ ref('int_work') }} as todo
+        where
+            {{ condition }}
+            and todo.intersection_id = {{ alias }}.intersection_id
+            {%- if time_column %}
+            and todo.log_date = {{ alias }}.log_date
+            {%- endif %}
+    )
+    {%- if time_column and is_partial() %}
+    and ({{ date_ranges(alias ~ '.' ~ time_column, condition) }})
+    {%- endif %}
+{%- endmacro %}
+
+{# The same dates as literal ranges, which lets an engine skip the rest of the history unread. #}
+{% macro date_ranges(column, condition) -%}
+    {%- set ranges = run_query(
+        'select min(log_date), max(log_date) + 1 from (select log_date, '
+        ~ day_number('log_date') ~ ' - dense_rank() over (order by log_date) as island from '
+        ~ ref('int_work') ~ ' where ' ~ condition ~ ') as dates group by island order by 1'
+    ) -%}
+    {%- for first, after in ranges.rows -%}
+        {{ 'or ' if not loop.first }}({{ column }} >= date '{{ first }}' and {{ column }} < date '{{ after }}')
+    {% else -%}
+        false
+    {%- endfor -%}
+{%- endmacro %}
+
+{# True where the materialization puts the condition for one batch of intersections. #}
+{% macro batch_marker() -%} 'each batch' = 'each batch' {%- endmacro %}
+
+{% macro is_partial() -%}
+    {{ return(execute and not should_full_refresh() and load_cached_relation(this) is not none) }}
+{%- endmacro %}

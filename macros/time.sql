@@ -1,0 +1,48 @@
+{#
+    Time is counted in whole tenths of a second (`_ds`) from 1970, so that sums are exact.
+    `at_ds` is true time. Adding `offset_ds` gives `local_ds`, the intersection's wall clock.
+#}
+
+{% macro to_ds(timestamp) -%}
+    {{ div(to_ms(timestamp) ~ ' + 50', 100) }}
+{%- endmacro %}
+
+{% macro to_s(tenths) -%}
+    cast({{ tenths }} as double) / 10
+{%- endmacro %}
+
+{% macro day_number(date) -%}
+    {{ div(to_ms('cast(' ~ date ~ ' as timestamp)'), 86400000) }}
+{%- endmacro %}
+
+{# How many whole seconds t >= 0 have t < duration: the first second that it does not survive. #}
+{% macro ceil_s(tenths) -%}
+    cast({{ div(tenths ~ ' + 9', 10) }} as integer)
+{%- endmacro %}
+
+{#
+    Raw rows with their true time. Rows that landed before the intersection had a time zone take
+    the offset that the zone has at noon of their day.
+#}
+{% macro timed(relation, time_column='logged_at') -%}
+    (
+        select
+            *,
+            {{ to_ds(time_column) }} - offset_ds as at_ds
+        from (
+            select
+                logged.*,
+                10 * coalesce(logged.utc_offset_s, days.utc_offset_s, 0) as offset_ds
+            from {{ nearby_days(relation, time_column) }} as logged
+            inner join {{ ref('int_days') }} as days
+                on logged.intersection_id = days.intersection_id and logged.log_date = days.log_date
+        ) as zoned
+    )
+{%- endmacro %}
+
+{# Joins a row of fct_plans to a dated row, at a local time of that row's day. #}
+{% macro is_plan_at(plans, dated, local_time) -%}
+    {{ dated }}.intersection_id = {{ plans }}.intersection_id
+    and {{ dated }}.log_date = {{ plans }}.log_date
+    and {{ local_time }} >= {{ plans }}.started_at and {{ local_time }} < {{ plans }}.ended_at
+{%- endmacro %}

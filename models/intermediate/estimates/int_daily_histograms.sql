@@ -1,0 +1,26 @@
+{{ config(materialized='by_day') }}
+
+select
+    intervals.intersection_id,
+    intervals.log_date,
+    plans.cycle_length_s,
+    intervals.phase,
+    intervals.state,
+    intervals.ended_ds - intervals.started_ds as duration_ds,
+    count(*) as n
+from {{ pending_days(ref('fct_intervals')) }} as intervals
+inner join {{ pending_days(ref('fct_plans')) }} as plans
+    on {{ is_plan_at('plans', 'intervals', 'intervals.started_at') }}
+where intervals.is_valid and intervals.state != 'split'
+group by all
+union all
+select
+    intersection_id,
+    log_date,
+    cycle_length_s,
+    phase,
+    'split' as state,
+    cast(round(split_s * 10) as bigint) as duration_ds,
+    count(*) as n
+from {{ pending_days(ref('fct_splits')) }} as splits
+group by all

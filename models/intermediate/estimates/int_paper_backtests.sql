@@ -1,0 +1,132 @@
+{{ config(materialized='by_day', meta={'memory_days': var('backtest_windows') | max}) }}
+
+{% set key = paper_key() ~ ', log_date, window_days' %}
+{% set predictors = ['mean', 'median', 'confidence_80', 'history_only'] %}
+
+with outcomes as (
+    select * from {{ pending_days(ref('int_daily_histograms')) }} as histograms
+    where duration_ds > 0
+),
+
+days as (
+    select distinct
+        intersection_id,
+        log_date
+    from outcomes
+),
+
+pasts as (
+    select
+        past.intersection_id,
+        past.cycle_length_s,
+        past.phase,
+        past.state,
+        days.log_date,
+        past.duration_ds,
+        {% for length in var('backtest_windows') %}
+            sum(case when past.log_date >= days.log_date - {{ length }} then past.n end)
+                as n_{{ length }}{{ ',' if not loop.last }}
+        {% endfor %}
+    from days
+    inner join {{ ref('int_daily_histograms') }} as past
+        on days.intersection_id = past.intersection_id
+    where past.log_date between days.log_date - {{ var('backtest_windows') | max }} and days.log_date - 1
+    group by all
+),
+
+first_days as (
+    select
+        intersection_id,
+        min(log_date) as first_date
+    from {{ ref('int_days') }}
+    group by intersection_id
+),
+
+windows as (
+    -- Windows that reach back past the first day hold the same cases: the shortest stands for all.
+    select
+        days.intersection_id,
+        days.log_date,
+        lengths.asked_days,
+        min(lengths.asked_days) over (
+            partition by
+                days.intersection_id,
+                days.log_date,
+                greatest(days.log_date - lengths.asked_days, first_days.first_date)
+        ) as window_days
+    from days
+    inner join first_days on days.intersection_id = first_days.intersection_id
+    cross join (values ({{ var('backtest_windows') | join('), (') }})) as lengths (asked_days)
+),
+
+bins as (
+    {% for length in var('backtest_windows') %}
+        select
+            {{ key }},
+            duration_ds,
+            n_{{ length }} as n
+        from pasts
+        inner join windows using (intersection_id, log_date)
+        where asked_days = {{ length }} and window_days = {{ length }} and n_{{ length }} > 0
+        {{ 'union all' if not loop.last }}
+    {% endfor %}
+),
+
+tails as (
+    {{ tail_sums('bins', key) }}
+),
+
+guesses as (
+    select
+        {{ key }},
+        first_s,
+        last_s,
+        {% for name in predictors %}
+            max(case when predictor = '{{ name }}' then guess_ds end) as {{ name }}_ds{{ ',' if not loop.last }}
+        {% endfor %}
+    from ({{ paper_guesses('tails', key) }}) as guesses
+    group by all
+),
+
+trials as (
+    -- A guess is tried once for each of its seconds that a case survives.
+    select
+        guesses.*,
+        outcomes.duration_ds,
+        outcomes.n * (least(guesses.last_s + 1, {{ ceil_s('outcomes.duration_ds') }}) - guesses.first_s)
+            as n_seconds
+    from guesses
+    inner join outcomes using ({{ paper_key() }}, log_date)
+    where outcomes.duration_ds > 10 * guesses.first_s
+),
+
+scores as (
+    select
+        intersection_id,
+        log_date,
+        window_days,
+        state,
+        cast(sum(n_seconds) as bigint) as n_seconds,
+        {% for name in predictors %}
+            {{ exact_mean('abs(' ~ name ~ '_ds - duration_ds) / 10', 'n_seconds') }} as {{ name }}_mae_s,
+            {{ exact_mean('power(' ~ name ~ '_ds - duration_ds, 2) / 100', 'n_seconds') }}
+                as {{ name }}_mse_s2{{ ',' if not loop.last }}
+        {% endfor %}
+    from trials
+    group by intersection_id, log_date, window_days, state
+)
+
+{% for name in predictors %}
+    select
+        intersection_id,
+        log_date,
+        '{{ name }}' as predictor,
+        asked_days as window_days,
+        state,
+        n_seconds,
+        {{ name }}_mae_s as mae_s,
+        {{ name }}_mse_s2 as mse_s2
+    from scores
+    inner join windows using (intersection_id, log_date, window_days)
+    {{ 'union all' if not loop.last }}
+{% endfor %}

@@ -1,0 +1,46 @@
+with samples as (
+    select
+        *,
+        case state when 'green' then 1 when 'yellow' then 2 when 'red' then 3 else 0 end as step
+    from {{ timed(ref('stg_phase_samples')) }} as sampled
+    where phase between 1 and 16
+),
+
+logged as (
+    -- Two codes for one step at one instant, such as 7 and 8, are one change.
+    select
+        events.intersection_id,
+        events.log_date,
+        events.event_param as phase,
+        events.at_ds,
+        events.offset_ds,
+        codes.step,
+        min(codes.is_stand_in) as is_stand_in
+    from {{ pending_days(ref('int_events')) }} as events
+    inner join {{ ref('event_codes') }} as codes on events.event_code = codes.event_code
+    where codes.step is not null and events.event_param between 1 and 16
+    group by all
+)
+
+select
+    *,
+    true as is_seen,
+    false as is_sampled
+from logged
+union all
+select
+    intersection_id,
+    log_date,
+    phase,
+    at_ds,
+    offset_ds,
+    step,
+    false as is_stand_in,
+    is_seen,
+    true as is_sampled
+from ({{ sample_changes('samples', 'phase', 'step') }}) as sampled
+-- Where both exist, the event log is the more exact.
+where not exists (
+    select 1 from logged
+    where logged.intersection_id = sampled.intersection_id and logged.log_date = sampled.log_date
+)

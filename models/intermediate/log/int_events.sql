@@ -1,0 +1,11 @@
+select distinct
+    events.intersection_id,
+    events.log_date,
+    events.at_ds,
+    events.offset_ds,
+    events.event_code,
+    events.event_param
+from {{ timed(ref('stg_events')) }} as events
+where
+    not events.is_ambiguous
+    and events.event_code in (select codes.event_code from {{ ref('event_codes') }} as codes)

@@ -1,0 +1,39 @@
+{{ config(materialized='table') }}
+
+with days as (
+    select
+        intersection_id,
+        log_date,
+        max(load_id) as last_load_id,
+        cast(sum(n_rows) as bigint) as n_rows,
+        count(distinct minute_at) as n_minutes,
+        min(minute_at) as first_minute_at,
+        max(minute_at) as last_minute_at
+    from {{ ref('stg_minutes') }}
+    group by intersection_id, log_date
+),
+
+zoned as (
+    select
+        days.*,
+        {{ day_number('days.log_date') }} as day_number,
+        cast(days.log_date as timestamp) + interval 12 hour as noon_at,
+        coalesce(own.timezone, fleet.timezone) as timezone
+    from days
+    left join {{ ref('stg_timezones') }} as own on days.intersection_id = own.intersection_id
+    left join {{ ref('stg_timezones') }} as fleet on fleet.intersection_id = '*'
+)
+
+select
+    intersection_id,
+    log_date,
+    day_number,
+    last_load_id,
+    n_rows,
+    n_minutes,
+    first_minute_at,
+    last_minute_at,
+    timezone,
+    cast({{ div(to_ms('noon_at') ~ ' - ' ~ zoned_ms('noon_at', 'timezone'), 1000) }} as integer)
+        as utc_offset_s
+from zoned

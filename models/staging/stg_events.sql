@@ -1,0 +1,1 @@
+{{ logged_rows('events', {'event_code': 'integer', 'event_param': 'integer'}) }}

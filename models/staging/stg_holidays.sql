@@ -1,0 +1,1 @@
+{{ settings_rows('holidays', {'holiday_date': 'date'}) }}

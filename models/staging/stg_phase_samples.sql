@@ -1,0 +1,1 @@
+{{ logged_rows('samples', {'phase': 'integer', 'state': 'string'}) }}

@@ -1,0 +1,4 @@
+{{ raw_rows('rejects.parquet', {
+    'load_id': 'integer', 'file': 'string', 'line': 'bigint', 'reason': 'string',
+    'intersection_id': 'string', 'log_date': 'date', 'row_text': 'string'
+}) }}

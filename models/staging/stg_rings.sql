@@ -1,0 +1,4 @@
+{{ settings_rows('rings', {
+    'intersection_id': 'string', 'phase': 'integer', 'ring': 'integer', 'side': 'integer',
+    'is_coordinated': 'boolean'
+}) }}

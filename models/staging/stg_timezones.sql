@@ -1,0 +1,1 @@
+{{ settings_rows('timezones', {'intersection_id': 'string', 'timezone': 'string'}) }}
