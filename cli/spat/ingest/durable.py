@@ -1,0 +1,24 @@
+"""Changes that survive a power cut."""
+
+import os
+from pathlib import Path
+
+
+def sync(path: Path) -> None:
+    """Force a file, or a folder's list of names, to disk."""
+    if os.name == "nt" and path.is_dir():
+        return  # Windows cannot open a folder.
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def move_whole(folder: Path, target: Path) -> None:
+    """Move a folder in one step, after its files are on disk."""
+    for path in (*folder.iterdir(), folder):
+        sync(path)
+    folder.rename(target)
+    sync(target.parent)
+    sync(folder.parent)

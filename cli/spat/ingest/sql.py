@@ -1,0 +1,93 @@
+"""Small helpers for the SQL that ingest writes."""
+
+import glob
+import json
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import duckdb
+
+from spat.errors import SpatError
+from spat.warehouse import scratch_connection, sql_text
+
+Database = duckdb.DuckDBPyConnection
+DEFAULT_MEMORY_LIMIT = "1500MB"
+# Delta-coded times are less than half the size of plain ones. A small dictionary gives up early on
+# times, and still holds the codes and parameters.
+_PARQUET = (
+    "format parquet, compression snappy, parquet_version v2, write_bloom_filter false, "
+    "dictionary_size_limit 2048"
+)
+
+
+class Cell(NamedTuple):
+    """A SQL expression and its DuckDB type."""
+
+    sql: str
+    type: str = "VARCHAR"
+
+    @property
+    def is_integer(self) -> bool:
+        return self.type.endswith(("INT", "INTEGER"))
+
+    @property
+    def is_timestamp(self) -> bool:
+        return self.type.startswith("TIMESTAMP")
+
+    @property
+    def text(self) -> str:
+        return f"cast({self.sql} as varchar)"
+
+
+def connect(spill: Path | None = None) -> Database:
+    """A scratch database that keeps to SPAT_MEMORY_LIMIT and ignores the machine's zone."""
+    db = scratch_connection(spill)
+    limit = os.environ.get("SPAT_MEMORY_LIMIT") or DEFAULT_MEMORY_LIMIT
+    try:
+        db.execute(f"set memory_limit = {sql_text(limit)}")
+    except duckdb.Error:
+        db.close()
+        raise SpatError(f'SPAT_MEMORY_LIMIT is "{limit}". Write a size such as 2GB.') from None
+    # Keeping files in memory would fill it with bytes that the system has cached already.
+    db.execute("set enable_external_file_cache = false")
+    db.execute("set enable_progress_bar = false; set timezone = 'UTC'")
+    return db
+
+
+def path_list(paths: Iterable[Path]) -> str:
+    """Paths for a DuckDB reader, which would otherwise take * ? and [ as patterns."""
+    return "[" + ", ".join(sql_text(glob.escape(str(path.absolute()))) for path in paths) + "]"
+
+
+def read_parquet(paths: Iterable[Path]) -> str:
+    return f"read_parquet({path_list(paths)}, hive_partitioning = false)"
+
+
+def write_parquet(db: Database, query: str, path: Path, *, keep_order: bool = True) -> int:
+    """Write a query's rows and return their number."""
+    db.execute(f"set preserve_insertion_order = {keep_order}")
+    return int(db.execute(f"copy ({query}) to {sql_text(path)} ({_PARQUET})").fetchall()[0][0])
+
+
+def among(column: str, values: Iterable[int | str]) -> str:
+    """A condition: the column holds one of the values."""
+    texts = [str(value) if isinstance(value, int) else sql_text(value) for value in values]
+    return f"{column} in ({', '.join(texts)})" if texts else "false"
+
+
+def literal_rows(types: Mapping[str, str], rows: Iterable[Sequence[object]]) -> str:
+    """A query that returns the rows. One JSON text is far quicker to parse than a VALUES list."""
+    data = json.dumps([dict(zip(types, row, strict=True)) for row in rows], default=str)
+    shape = json.dumps([dict(types)])
+    return f"select unnest(from_json({sql_text(data)}, '{shape}'), recursive := true)"
+
+
+def union(queries: Iterable[str]) -> str:
+    """All the queries' rows, nested as a tree so that thousands stay within the parser's depth."""
+    parts = list(queries)
+    if len(parts) == 1:
+        return parts[0]
+    half = len(parts) // 2
+    return f"({union(parts[:half])}) union all ({union(parts[half:])})"

@@ -1,0 +1,52 @@
+"""Parses each batch and counts its rows by the minute. Most later steps need only these counts."""
+
+from pathlib import Path
+
+from spat.ingest.batch import Batch
+from spat.ingest.options import IngestOptions
+from spat.ingest.sql import Database, among, read_parquet, write_parquet
+from spat.ingest.values import parsed_rows
+
+
+def create_survey(db: Database) -> None:
+    db.execute("""
+        create table survey (
+            batch_no integer, file_no integer, intersection_id varchar, written_at timestamp,
+            stated_offset_s integer, is_rejected boolean, n_rows bigint, n_detector_rows bigint
+        )""")
+
+
+def survey_batch(db: Database, batch: Batch, folder: Path, options: IngestOptions) -> None:
+    """Set `batch.parsed` and add the batch's minutes to the table `survey`."""
+    batch.parsed = parsed_rows(batch, options)
+    intersection, time, *_ = batch.cells
+    if not time.is_timestamp:
+        # Text is parsed once. Typed Parquet is quicker to read again than to copy.
+        staged = folder / f"parsed-{batch.number}.parquet"
+        write_parquet(db, batch.parsed, staged)
+        line = "line" if batch.first_line is None else f"file_row_number + {batch.first_line}"
+        batch.parsed = f"select * replace ({line} as line) from {read_parquet([staged])}"
+    db.execute(f"""
+        insert into survey
+        select {batch.number}, file_no, id, minute_at, stated_offset_s, is_rejected, n, n_detector
+        from (
+            select file_no, {"id_number" if intersection.is_integer else "intersection_id"} as id,
+                date_trunc('minute', written_at) as minute_at, stated_offset_s,
+                reason is not null as is_rejected, count(*) as n,
+                {detector_count(batch.kind)} as n_detector
+            from ({batch.parsed}) group by all
+        )""")
+
+
+def detector_count(kind: str) -> str:
+    return "count_if(value1 between 81 and 82)" if kind == "events" else "0"
+
+
+def forget_refused(db: Database, batches: list[Batch]) -> list[Batch]:
+    """Drop refused files from the survey and from their batches. Returns the batches left."""
+    for batch in batches:
+        if refused := [file.number for file in batch.files if file.error]:
+            db.execute(f"delete from survey where {among('file_no', refused)}")
+            batch.parsed = f"from ({batch.parsed}) where not {among('file_no', refused)}"
+            batch.files = batch.live
+    return [batch for batch in batches if batch.files]

@@ -1,0 +1,76 @@
+"""Takes off gzip and zlib compression, within limits."""
+
+import gzip
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from spat.ingest import limits
+from spat.ingest.logfile import UnreadableError
+
+CHUNK_BYTES = 2**20
+_GZIP = b"\x1f\x8b"
+# zlib's fourth header, "x^", is left out: a text can begin with it.
+_ZLIB = (b"\x78\x01", b"\x78\x9c", b"\x78\xda")
+
+
+def first_bytes(path: Path, size: int = 4096) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(size)
+
+
+def unpacked(path: Path, folder: Path, stem: str) -> Path:
+    """The file itself if it is not compressed, else its content as a file in `folder`."""
+    packed_bytes = path.stat().st_size
+    for layer in range(limits.MAX_PACKING_LAYERS + 1):
+        magic = first_bytes(path, 4)
+        if not magic.startswith((_GZIP, *_ZLIB)):
+            return path
+        if layer < limits.MAX_PACKING_LAYERS:
+            chunks = _gunzip(path) if magic.startswith(_GZIP) else _inflate(path)
+            path = folder / f"{stem}.unpacked{layer}"
+            _save(chunks, path, packed_bytes)
+    raise UnreadableError(
+        f"it is compressed more than {limits.MAX_PACKING_LAYERS} times over. Unpack it first."
+    )
+
+
+def check_growth(packed_bytes: int, n_bytes: int, most: int) -> None:
+    """Refuse content that is too large, in itself or for the file that it comes from."""
+    allowed = min(most, max(limits.RATIO_FREE_BYTES, packed_bytes * limits.MAX_PACKING_RATIO))
+    if n_bytes > allowed:
+        raise UnreadableError(
+            f"it unpacks to more than {allowed // 2**20:,} MB, the limit for a file of its size. "
+            "If it is a real log, unpack it or save it as CSV first."
+        )
+
+
+def _save(chunks: Iterator[bytes], target: Path, packed_bytes: int) -> None:
+    try:
+        with target.open("wb") as out:
+            for chunk in chunks:
+                check_growth(packed_bytes, out.tell() + len(chunk), limits.MAX_UNPACKED_BYTES)
+                out.write(chunk)
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise UnreadableError(
+            "the compressed data is damaged or cut short. Fetch the file again."
+        ) from None
+
+
+def _gunzip(path: Path) -> Iterator[bytes]:
+    with gzip.open(path) as stream:
+        while chunk := stream.read(CHUNK_BYTES):
+            yield chunk
+
+
+def _inflate(path: Path) -> Iterator[bytes]:
+    inflater = zlib.decompressobj()
+    with path.open("rb") as stream:
+        while not inflater.eof:
+            data = inflater.unconsumed_tail or stream.read(CHUNK_BYTES)
+            chunk = inflater.decompress(data, CHUNK_BYTES)
+            if not (data or chunk):
+                raise EOFError
+            yield chunk
+        if (inflater.unused_data + stream.read(CHUNK_BYTES)).strip(b"\0\r\n"):
+            raise zlib.error("data follows the end of the stream")
