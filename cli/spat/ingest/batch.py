@@ -20,15 +20,16 @@ _MACHINE = re.compile(r"^(Out of Memory|INTERRUPT)|Could not (write|fsync|trunca
 class Batch:
     """Files of one kind and shape.
 
-    `source(files)` is a query for their file_no, line, problem, row_text and the four `cells`:
-    intersection, time and the kind's two values. It may return the rows of refused files too.
-    Where it gives no line, the rows come in order from `first_line`.
+    `source(files)` is a query for their rows, with file_no, line and problem; it may return those
+    of refused files too. `cells` (intersection, time and the kind's two values) and `row_text` are
+    expressions on it. Where it gives no line, the rows come in order from `first_line`.
     """
 
     kind: str
     files: list[LogFile]
     source: Callable[[list[LogFile]], str]
     cells: tuple[Cell, ...]
+    row_text: str
     first_line: int | None = None
     # Set by the survey: the batch's number, and a query for its parsed rows.
     number: int = field(default=0, init=False)
@@ -67,6 +68,12 @@ def refuse_as_damaged(file: LogFile, error: Exception) -> None:
     raise_if_machine(error)
     cause = str(error).partition("\n")[0][:200]
     file.refuse(f"the file is damaged or cut short ({cause}). Fetch it again.")
+
+
+def joined(cells: list[Cell], separator: str) -> str:
+    """An expression for a row's text."""
+    texts = ", ".join(f"coalesce({cell.text}, '')" for cell in cells)
+    return f"concat_ws({sql_text(separator)}, {texts})"
 
 
 def layout_cells(layout: Layout, columns: list[Cell], options: IngestOptions) -> tuple[Cell, ...]:

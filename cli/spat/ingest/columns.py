@@ -62,7 +62,7 @@ def find_layout(top: Sequence[Record], options: IngestOptions) -> Layout:
             raise UnreadableError(f"over {MAX_COLUMNS:,} columns. Export only the log's.", line)
         if _is_data(cells) and not any(_looks_like_header(c, options) for _, c in titles):
             if layout := _guess_layout(cells, options):
-                below = (c for i, _, c in rows if i > index)
+                below = (c for i, _, c in rows if i > index and not _TIME.search(",".join(c)))
                 if not any(_kind(_find_columns(c, options), options) for c in below):
                     return replace(layout, n_rows_above=index)
         elif not _is_data(cells) and _kind(_find_columns(cells, options), options):

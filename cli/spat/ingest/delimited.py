@@ -27,7 +27,15 @@ class Dialect:
 
 def find_dialect(path: Path, options: IngestOptions) -> Dialect:
     """The separator under which the file's first rows make a log."""
-    top = list(islice(_lines(path), limits.MAX_TITLE_ROWS + 1))
+    # Most files begin with their header, and many small ones make it worth trying that first.
+    with suppress(UnreadableError):
+        dialect = _dialect_of(list(islice(_lines(path), 1)), options)
+        if dialect.layout.has_header:
+            return dialect
+    return _dialect_of(list(islice(_lines(path), limits.MAX_TITLE_ROWS + 1)), options)
+
+
+def _dialect_of(top: list[str], options: IngestOptions) -> Dialect:
     if top and (stated := _SEPARATOR_LINE.match(top[0])):
         separators, top[0] = [stated[1]], "\n"
     else:

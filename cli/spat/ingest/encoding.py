@@ -34,11 +34,7 @@ def as_utf8(path: Path, target: Path, file: LogFile, given: str | None) -> Path:
         # A few damaged bytes do not make a UTF-8 file a legacy one.
         encoding = encoding or ("utf-8" if n_good > 4 * n_bad else _declared(head))
     if encoding is None:
-        encoding = "cp1252"
-        file.warnings.append(
-            "the text is not UTF-8 and was read as Windows-1252. If ids look wrong, undo the load "
-            "and name the code page with --encoding."
-        )
+        encoding, file.is_code_page_guessed = "cp1252", True
     try:
         with (
             path.open(encoding=encoding, errors="replace", newline="") as text,

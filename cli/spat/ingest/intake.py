@@ -28,7 +28,8 @@ _OTHER_FORMATS = {
     b"\x28\xb5\x2f\xfd": "this is a zstd archive. Unpack it first.",
     b"BZh91AY": "this is a bzip2 archive. Unpack it first.",
 }
-_JSON = re.compile(r'\A\s*\[?\s*\{|\A\s*\[\s*\]\s*\Z|\A.*\n\{"')
+# A recording may begin in the middle of a message.
+_JSON = re.compile(r'\s*\[?\s*\{|\s*\[\s*\]\s*\Z|.*\n\[?\s*\{\s*"')
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 

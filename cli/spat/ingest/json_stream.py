@@ -49,7 +49,7 @@ def _by_line(stream: TextIO) -> Iterator[Message]:
         if len(line) > limits.MAX_MESSAGE_CHARS:
             raise UnreadableError(_TOO_LONG, number)
         if text := line.strip():
-            yield number, _parse(text), text
+            yield number, _parse(text.removesuffix(",")), text
 
 
 def _by_value(stream: TextIO) -> Iterator[Message]:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import duckdb
 
-from spat.ingest.batch import Batch, layout_cells, raise_if_machine
+from spat.ingest.batch import Batch, joined, layout_cells, raise_if_machine
 from spat.ingest.delimited import Dialect
 from spat.ingest.limits import MAX_LINE_CHARS
 from spat.ingest.logfile import LogFile
@@ -40,13 +40,12 @@ def large_csv_batch(
     # Only then is a row's place its line number, and no row empty.
     if not n_rows == n_timed == _count_lines(path) - dialect.n_lines_above:
         return None
-    texts = ", ".join(f"coalesce({name}, '')" for name in names)
     query = f"""
-        select *, {file.number} as file_no, null::bigint as line, null::varchar as problem,
-            concat_ws({separator}, {texts}) as row_text
+        select *, {file.number} as file_no, null::bigint as line, null::varchar as problem
         from {table}"""
-    cells = layout_cells(layout, [Cell(name) for name in names], options)
-    return Batch(layout.kind, [file], lambda _: query, cells, dialect.n_lines_above + 1)
+    columns = [Cell(name) for name in names]
+    cells, text = layout_cells(layout, columns, options), joined(columns, dialect.separator)
+    return Batch(layout.kind, [file], lambda _: query, cells, text, dialect.n_lines_above + 1)
 
 
 def _count_lines(path: Path) -> int:

@@ -1,8 +1,8 @@
 """How large an input may be. Each limit is far above real files, and stated in docs/inputs.md."""
 
 MAX_UNPACKED_BYTES = 32 * 2**30
-# Logs compress 5 to 50 times, and recorded SPaT JSON up to 300 times. Deflate tops out at 1,032.
-MAX_PACKING_RATIO = 500
+# Recorded SPaT JSON, the most repetitive of the formats, compresses under 100 times.
+MAX_PACKING_RATIO = 300
 RATIO_FREE_BYTES = 16 * 2**20
 MAX_PACKING_LAYERS = 3
 MAX_WORKBOOK_BYTES = 2**30

@@ -43,6 +43,7 @@ class LogFile:
     # How its times are written: "mdy", "dmy" or "serial"; and whether its header calls them UTC.
     date_style: str | None = None
     is_utc: bool = False
+    is_code_page_guessed: bool = False
 
     @property
     def name(self) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import duckdb
 
-from spat.ingest.batch import Batch, layout_cells, refuse_as_damaged
+from spat.ingest.batch import Batch, joined, layout_cells, refuse_as_damaged
 from spat.ingest.columns import header_layout
 from spat.ingest.logfile import LogFile, UnreadableError
 from spat.ingest.options import IngestOptions
@@ -80,13 +80,13 @@ def _batch(
     def source(live: list[LogFile]) -> str:
         numbers = [file.number for file in live]
         file_no = f"{numbers}[file_index::integer + 1]" if len(live) > 1 else numbers[0]
-        texts = ", ".join(f"coalesce({cell.text}, '')" for cell in used)
         # Renaming by place keeps the file's own names out of the SQL, and off the virtual columns.
         return f"""
             select {", ".join(cell.sql for cell in used)}, {file_no} as file_no,
-                file_row_number + 1 as line, null::varchar as problem,
-                concat_ws(',', {texts}) as row_text
+                file_row_number + 1 as line, null::varchar as problem
             from {read_parquet(paths[file] for file in live)}
                 as log({", ".join(cell.sql for cell in columns)})"""
 
-    return Batch(layout.kind, files, source, layout_cells(layout, columns, options))
+    return Batch(
+        layout.kind, files, source, layout_cells(layout, columns, options), joined(used, ",")
+    )

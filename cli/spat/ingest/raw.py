@@ -8,7 +8,7 @@ from spat.errors import SpatError
 from spat.ingest.batch import Batch
 from spat.ingest.clock import on_local_clock
 from spat.ingest.logfile import LogFile
-from spat.ingest.options import KINDS, IngestOptions
+from spat.ingest.options import COLOURS, KINDS, IngestOptions
 from spat.ingest.repeated_hour import with_passes
 from spat.ingest.sql import Database, literal_rows, union, write_parquet
 from spat.ingest.survey import detector_count
@@ -81,12 +81,15 @@ def write_part(
     # Short stretches of many days would share row groups, which no query by day could then skip.
     is_mixed = (last_at - first_at).days > 1 and n_rows / n_stretches < _ROW_GROUP_ROWS < n_rows
     first, second = KINDS[batch.kind]
+    # Enums reach Parquet as plain text with a ready dictionary. Building dictionaries for the other
+    # columns would take a third of the time.
+    value2 = f"cast(value2 as enum{COLOURS})" if batch.kind == "samples" else "value2"
     query = f"""
-        select {_quick_id(db, batch, ids)} as intersection_id, logged_at, utc_offset_s,
-            is_ambiguous, value1 as {first}, value2 as {second}
+        select {_id_as_enum(db, batch, ids)} as intersection_id, logged_at, utc_offset_s,
+            is_ambiguous, value1 as {first}, {value2} as {second}
         from ({rows}) {"order by logged_at::date, 1, logged_at" if is_mixed else ""}"""
     path = folder / f"{batch.kind}-{batch.number:05}.parquet"
-    if write_parquet(db, query, path, keep_order=is_mixed) != n_rows:
+    if write_parquet(db, query, path, keep_order=is_mixed, dictionary_size=0) != n_rows:
         raise SpatError(
             f"{batch.files[0].name}, or a file after it, changed while it was read. Nothing was "
             "landed. Run the command again when the export has finished."
@@ -94,15 +97,16 @@ def write_part(
     return Part(batch, rows, local(f"from ({batch.parsed}) where reason is not null"))
 
 
-def _quick_id(db: Database, batch: Batch, ids: list[str]) -> str:
-    """The id as text. From numbers, an enum spares the writer hashing a string for every row."""
-    numbers = [int(text) for text in ids] if batch.cells[0].is_integer else []
-    if not numbers or max(numbers) - min(numbers) > _MOST_ID_RANGE:
-        return "intersection_id"
-    name, lowest, present = f"ids_{batch.number}", min(numbers), set(numbers)
+def _id_as_enum(db: Database, batch: Batch, ids: list[str]) -> str:
+    name = f"ids_{batch.number}"
     db.execute(f"create type {name} as enum ({', '.join(map(sql_text, ids))})")
-    by_place = ",".join(str(n) if n in present else "NULL" for n in range(lowest, max(numbers) + 1))
-    return f"cast('[{by_place}]' as {name}[])[cast(id_number - ({lowest}) as integer) + 1]"
+    numbers = {int(text) for text in ids} if batch.cells[0].is_integer else set()
+    if not numbers or max(numbers) - min(numbers) > _MOST_ID_RANGE or max(numbers) >= 2**63:
+        return f"cast(intersection_id as {name})"
+    # Picking from a list by number spares making and hashing a text for every row.
+    places = range(min(numbers), max(numbers) + 1)
+    by_place = ",".join(str(number) if number in numbers else "NULL" for number in places)
+    return f"cast('[{by_place}]' as {name}[])[id_number::bigint - ({places.start}) + 1]"
 
 
 def write_minutes(db: Database, load_id: int, folder: Path) -> None:

@@ -39,12 +39,12 @@ class Spool:
 
     def _start(self, kind: str) -> tuple[Path, Batch]:
         path = self._folder / f"spool-{len(self.batches)}"
-        texts = dict.fromkeys((*_CELLS, "problem", "row_text"), "varchar")
+        texts = dict.fromkeys((*_CELLS, "problem", "text"), "varchar")
         columns = {"file_no": "integer", "line": "bigint", **texts}
         query = f"""
             from read_csv({path_list([path])}, columns = {columns}, delim = '\x1f', quote = '',
                 escape = '', header = false, auto_detect = false, hive_partitioning = false)"""
-        self.batches.append(Batch(kind, [], lambda _: query, tuple(map(Cell, _CELLS))))
+        self.batches.append(Batch(kind, [], lambda _: query, tuple(map(Cell, _CELLS)), "text"))
         self._open[kind] = path, self.batches[-1]
         return self._open[kind]
 
@@ -54,7 +54,7 @@ def _lines(number: int, rows: Iterator[Row]) -> Iterator[str]:
         cells = (intersection, at, first, second, problem, text)
         whole = "".join(cells)
         if len(whole) > MAX_CELL_CHARS or not whole.isprintable():
-            body = "\x1f".join(cell[:MAX_CELL_CHARS].translate(_UNSAFE) for cell in cells)
+            body = "\x1f".join(c[:MAX_CELL_CHARS].rstrip("\0").translate(_UNSAFE) for c in cells)
         else:
             body = "\x1f".join(cells)
         yield f"{number}\x1f{line}\x1f{body}\n"

@@ -14,12 +14,8 @@ from spat.warehouse import scratch_connection, sql_text
 
 Database = duckdb.DuckDBPyConnection
 DEFAULT_MEMORY_LIMIT = "1500MB"
-# Delta-coded times are less than half the size of plain ones. A small dictionary gives up early on
-# times, and still holds the codes and parameters.
-_PARQUET = (
-    "format parquet, compression snappy, parquet_version v2, write_bloom_filter false, "
-    "dictionary_size_limit 2048"
-)
+# Version 2 codes times as differences, which halves a log's size.
+_PARQUET = "format parquet, compression snappy, parquet_version v2, write_bloom_filter false"
 
 
 class Cell(NamedTuple):
@@ -65,10 +61,13 @@ def read_parquet(paths: Iterable[Path]) -> str:
     return f"read_parquet({path_list(paths)}, hive_partitioning = false)"
 
 
-def write_parquet(db: Database, query: str, path: Path, *, keep_order: bool = True) -> int:
-    """Write a query's rows and return their number."""
+def write_parquet(
+    db: Database, query: str, path: Path, *, keep_order: bool = True, dictionary_size: int = 2048
+) -> int:
+    """Write a query's rows and return their number. A small dictionary gives up early on times."""
+    options = f"{_PARQUET}, dictionary_size_limit {dictionary_size}"
     db.execute(f"set preserve_insertion_order = {keep_order}")
-    return int(db.execute(f"copy ({query}) to {sql_text(path)} ({_PARQUET})").fetchall()[0][0])
+    return int(db.execute(f"copy ({query}) to {sql_text(path)} ({options})").fetchall()[0][0])
 
 
 def among(column: str, values: Iterable[int | str]) -> str:

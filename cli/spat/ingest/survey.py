@@ -7,8 +7,11 @@ from spat.ingest.options import IngestOptions
 from spat.ingest.sql import Database, among, read_parquet, write_parquet
 from spat.ingest.values import parsed_rows
 
+_MINUTE_US = 60_000_000
+
 
 def create_survey(db: Database) -> None:
+    db.execute("set perfect_ht_threshold = 20")  # Room for a day of 500 intersections.
     db.execute("""
         create table survey (
             batch_no integer, file_no integer, intersection_id varchar, written_at timestamp,
@@ -26,20 +29,25 @@ def survey_batch(db: Database, batch: Batch, folder: Path, options: IngestOption
         write_parquet(db, batch.parsed, staged)
         line = "line" if batch.first_line is None else f"file_row_number + {batch.first_line}"
         batch.parsed = f"select * replace ({line} as line) from {read_parquet([staged])}"
+    # With whole numbers for keys DuckDB counts in an array, not a hash table. No offset is 1 s.
     db.execute(f"""
         insert into survey
-        select {batch.number}, file_no, id, minute_at, stated_offset_s, is_rejected, n, n_detector
-        from (
+        with counts as (
             select file_no, {"id_number" if intersection.is_integer else "intersection_id"} as id,
-                date_trunc('minute', written_at) as minute_at, stated_offset_s,
-                reason is not null as is_rejected, count(*) as n,
+                epoch_us(written_at) // {_MINUTE_US} as minute,
+                coalesce(stated_offset_s, 1) as offset_s,
+                count(*) as n_all, count(reason) as n_rejected,
                 {detector_count(batch.kind)} as n_detector
             from ({batch.parsed}) group by all
-        )""")
+        )
+        select {batch.number}, file_no, id, make_timestamp(minute * {_MINUTE_US}),
+            nullif(offset_s, 1), is_rejected, if(is_rejected, n_rejected, n_all - n_rejected) as n,
+            n_detector
+        from counts, (values (false), (true)) as sides (is_rejected) where n > 0""")
 
 
 def detector_count(kind: str) -> str:
-    return "count_if(value1 between 81 and 82)" if kind == "events" else "0"
+    return "count_if(value1 between 81 and 82 and reason is null)" if kind == "events" else "0"
 
 
 def forget_refused(db: Database, batches: list[Batch]) -> list[Batch]:

@@ -52,7 +52,7 @@ def parsed_rows(batch: Batch, options: IngestOptions) -> str:
         select file_no, line, intersection_id, id_number, written_at, stated_offset_s, value1,
             value2, case {reason} end as reason,
             case when reason is not null then left(case {bad_cell} end, 60) end as bad_cell,
-            case when reason is not null then left(row_text, {limits.MAX_CELL_CHARS}) end
+            case when reason is not null then left({batch.row_text}, {limits.MAX_CELL_CHARS}) end
                 as row_text
         from (
             select *, {_id(intersection)} as intersection_id, {_whole(first)} as value1,
@@ -71,12 +71,9 @@ def _checks(batch: Batch) -> list[tuple[str, str, str]]:
         when regexp_full_match({time.text}, '\s*\d+[-/.]\d+[-/.]\d+([ T]\d\d?:\d\d( ?[AP]M)?)?\s*')
             then 'no_seconds'
         else 'bad_time' end"""
-    in_range = (
-        f"written_at >= '{limits.FIRST_YEAR}-01-01' and written_at < '{limits.LAST_YEAR + 1}-01-01'"
-    )
     no_id = intersection.sql if intersection.is_integer else "intersection_id"
     checks = [
-        ("problem is not null", "problem", "row_text"),
+        ("problem is not null", "problem", batch.row_text),
         ("written_at is null", bad_time, time.text),
         (f"not ({IS_IN_RANGE})", "'year_out_of_range'", time.text),
         (f"{no_id} is null", "'bad_id'", intersection.text),
@@ -105,11 +102,12 @@ def _is_blank(cell: Cell) -> str:
 
 
 def _id(cell: Cell) -> str:
+    """The id, without what saving and typing add: padding, look-alike characters, a ".0"."""
     if cell.is_integer:
         return cell.text
     most = limits.MAX_ID_CHARS
-    # A column of numbers that went through a spreadsheet or a data frame may have gained a ".0".
-    tidy = rf"regexp_replace({_trim(cell.text)}, '^(\d+)[.,]0$', '\1')"
+    typed = f"translate(nfc_normalize({_trim(cell.text)}), '{_WIDE_DIGITS}\xa0', '0123456789 ')"
+    tidy = rf"regexp_replace({typed}, '^(\d+)[.,]0$', '\1')"
     return rf"""case
         when regexp_full_match({cell.text}, '[\w-]{{1,{most}}}') then {cell.text}
         when length({tidy}) between 1 and {most}

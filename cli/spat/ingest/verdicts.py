@@ -1,5 +1,6 @@
 """Counts each file's rows, and refuses a file whose faults show that it was misunderstood."""
 
+import re
 import shlex
 from collections import defaultdict
 from typing import NamedTuple
@@ -87,6 +88,8 @@ def judge_files(db: Database, batches: list[Batch], options: IngestOptions) -> N
         for file in batch.files:
             if file.n_rejected:
                 _judge_faults(file, faults[file.number])
+            if file.is_code_page_guessed:
+                _judge_code_page(file)
             if not file.error:
                 _warn(file, file.number in with_greens, options)
 
@@ -128,6 +131,19 @@ def _judge_faults(file: LogFile, faults: list[_Fault]) -> None:
 
 def _has_lost_times(file: LogFile, commonest: _Fault) -> bool:
     return commonest.reason in ("no_date", "no_seconds") and commonest.n * 2 > file.n_rows
+
+
+def _judge_code_page(file: LogFile) -> None:
+    """The guess matters only where it shows in an id."""
+    for intersection in (i for i in file.intersections if not i.isascii()):
+        problem = f'the text is not UTF-8, and as Windows-1252 an id reads "{intersection}"'
+        # Western words have their accents apart. Other scripts come out as runs of them.
+        if re.search(r"[^\x00-\x7f]{3}", intersection):
+            file.refuse(f"{problem}. Name the code page, for example with --encoding cp1251.")
+        else:
+            file.warnings.append(
+                f"{printable(problem)}. If that is wrong, undo the load and give --encoding."
+            )
 
 
 def _with_greens(db: Database, batch: Batch) -> set[int]:
