@@ -1,8 +1,10 @@
 """`spat ingest`, and the reading options that every command that reads a log shares."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from threading import Event, Thread
 from time import monotonic
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -57,7 +59,7 @@ SheetOption = Annotated[
 
 _COUNTS = ("n_rows", "n_landed", "n_duplicate", "n_rejected")
 _MOST_LINES = 20
-_PROGRESS_EVERY_S = 2
+_PROGRESS_EVERY_S = 3
 
 
 def ingest(
@@ -98,7 +100,8 @@ def ingest(
         encoding=encoding,
         sheet=sheet,
     )
-    result = land_logs(paths, Warehouse(warehouse), options, progress=_progress_printer())
+    with _progress() as progress:
+        result = land_logs(paths, Warehouse(warehouse), options, progress=progress)
     accepted = [file for file in result.files if not file.error]
     if style is not Format.TABLE:
         accounts = (
@@ -129,14 +132,25 @@ def _account(file: "LogFile") -> tuple[object, ...]:
     return (file.name, file.format or None, *(getattr(file, count) for count in _COUNTS))
 
 
-def _progress_printer() -> Callable[[str, int, int], None]:
+@contextmanager
+def _progress() -> Iterator[Callable[[str, int, int], None]]:
     """Says nothing during a short run, and a line every few seconds during a long one."""
-    last_at = monotonic()
+    latest, is_done, began_at = "", Event(), monotonic()
 
-    def show(step: str, n_done: int, n_all: int) -> None:
-        nonlocal last_at
-        if monotonic() - last_at >= _PROGRESS_EVERY_S:
-            last_at = monotonic()
-            tell(f"{step} {n_done + 1:,} of {n_all:,}")
+    def note(step: str, n_done: int, n_all: int) -> None:
+        nonlocal latest
+        latest = f"{step} {n_done + 1:,} of {n_all:,}" if n_all > 1 else step
 
-    return show
+    def show() -> None:
+        while not is_done.wait(_PROGRESS_EVERY_S):
+            if latest:
+                tell(f"{latest} ({monotonic() - began_at:.0f} s)")
+
+    # A thread of its own, because one large file keeps the main one in a single query.
+    printer = Thread(target=show)
+    printer.start()
+    try:
+        yield note
+    finally:
+        is_done.set()
+        printer.join()

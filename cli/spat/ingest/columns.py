@@ -39,12 +39,14 @@ class Layout:
     positions: dict[str, int]
     width: int
     is_utc: bool = False
+    is_id_column_guessed: bool = False
     has_header: bool = True
     n_rows_above: int = 0
 
     def describe(self, file: LogFile) -> None:
         """Note in the file's account what the layout says about it."""
         file.kind, file.is_utc = self.kind, self.is_utc
+        file.is_id_column_guessed = self.is_id_column_guessed
         if not self.has_header:
             names = sorted(self.positions, key=self.positions.__getitem__)
             file.warnings.append(
@@ -101,7 +103,8 @@ def header_layout(header: Sequence[str], options: IngestOptions, line: int | Non
                 line,
             )
     is_utc = bool(re.search(r"(?i)(utc|gmt)(?!\s*[-+\u2212]\s*\d)", header[found["timestamp"]]))
-    return Layout(kind, positions, len(header), is_utc)
+    id_at = None if "intersection_id" in options.columns else found.get("intersection_id")
+    return Layout(kind, positions, len(header), is_utc, id_at is not None and plain[id_at] == "id")
 
 
 def table_rows(

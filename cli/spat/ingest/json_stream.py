@@ -71,7 +71,8 @@ def _decode(decoder: json.JSONDecoder, text: str, at: int, line: int) -> tuple[o
     try:
         return decoder.raw_decode(text, at)
     except json.JSONDecodeError as error:
-        if error.pos - at >= limits.MAX_MESSAGE_CHARS:
+        reached = len(text) if error.msg.startswith("Unterminated") else error.pos
+        if reached - at >= limits.MAX_MESSAGE_CHARS:
             raise UnreadableError(_TOO_LONG, line) from None
         problem = f"the JSON is damaged or cut short ({error.msg}). Fetch the file again."
         raise UnreadableError(problem, line + text.count("\n", at, error.pos)) from None

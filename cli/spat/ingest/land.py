@@ -156,6 +156,7 @@ class _Landing:
             raw.write_part(db, batch, zones, folder, has_passes=batch in repeated)
             for batch in self._each("Writing", batches)
         ]
+        self._report("Comparing", 0, 1)
         read_history(db, loads)
         count_duplicates(db, parts, loads)
         raw.write_minutes(db, load_id, folder)
@@ -164,9 +165,12 @@ class _Landing:
 
     def _each(self, step: str, items: Sequence[_Item]) -> Iterator[_Item]:
         for n_done, item in enumerate(items):
-            if self.progress:
-                self.progress(step, n_done, len(items))
+            self._report(step, n_done, len(items))
             yield item
+
+    def _report(self, step: str, n_done: int, n_all: int) -> None:
+        if self.progress:
+            self.progress(step, n_done, n_all)
 
 
 def _skip(file: LogFile, form: str, kind: str, n_rows: int) -> None:

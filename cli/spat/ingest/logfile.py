@@ -43,7 +43,9 @@ class LogFile:
     # How its times are written: "mdy", "dmy" or "serial"; and whether its header calls them UTC.
     date_style: str | None = None
     is_utc: bool = False
+    # Guesses that its rows may yet prove wrong.
     is_code_page_guessed: bool = False
+    is_id_column_guessed: bool = False
 
     @property
     def name(self) -> str:

@@ -3,7 +3,8 @@
 import glob
 import json
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -37,19 +38,24 @@ class Cell(NamedTuple):
         return f"cast({self.sql} as varchar)"
 
 
-def connect(spill: Path | None = None) -> Database:
+@contextmanager
+def connect(spill: Path | None = None) -> Iterator[Database]:
     """A scratch database that keeps to SPAT_MEMORY_LIMIT and ignores the machine's zone."""
-    db = scratch_connection(spill)
     limit = os.environ.get("SPAT_MEMORY_LIMIT") or DEFAULT_MEMORY_LIMIT
-    try:
-        db.execute(f"set memory_limit = {sql_text(limit)}")
-    except duckdb.Error:
-        db.close()
-        raise SpatError(f'SPAT_MEMORY_LIMIT is "{limit}". Write a size such as 2GB.') from None
-    # Keeping files in memory would fill it with bytes that the system has cached already.
-    db.execute("set enable_external_file_cache = false")
-    db.execute("set enable_progress_bar = false; set timezone = 'UTC'")
-    return db
+    with scratch_connection(spill) as db:
+        try:
+            db.execute(f"set memory_limit = {sql_text(limit)}")
+        except duckdb.Error:
+            raise SpatError(f'SPAT_MEMORY_LIMIT is "{limit}". Write a size such as 2GB.') from None
+        # Keeping files in memory would fill it with bytes that the system has cached already.
+        db.execute("set enable_external_file_cache = false")
+        db.execute("set enable_progress_bar = false; set timezone = 'UTC'")
+        try:
+            yield db
+        except RuntimeError as error:
+            if str(error) == "Query interrupted":  # DuckDB's way to pass on Ctrl-C.
+                raise KeyboardInterrupt from None
+            raise
 
 
 def path_list(paths: Iterable[Path]) -> str:

@@ -37,8 +37,7 @@ def with_times(source: str, time: Cell, files: list[LogFile]) -> str:
         with texts as (select *, {time.text} as stamp from ({source})),
         usual as (
             select *, case
-                when regexp_full_match(stamp, '{_ISO}')
-                    then try_cast(rtrim(stamp, 'Z') as timestamp)
+                when regexp_full_match(stamp, '{_ISO}') then try_cast(stamp as timestamp)
                 when not regexp_full_match(stamp, '{_SLASHED}') then null
                 when {is_day_first} then try_strptime(stamp, '%d/%m/%Y %H:%M:%S.%f')
                 else try_strptime(stamp, '%m/%d/%Y %H:%M:%S.%f')

@@ -60,6 +60,7 @@ REASONS = {
     ),
 }
 _MOST_STATES = 20
+_FEW_IDS = 10
 
 
 class _Fault(NamedTuple):
@@ -90,6 +91,11 @@ def judge_files(db: Database, batches: list[Batch], options: IngestOptions) -> N
                 _judge_faults(file, faults[file.number])
             if file.is_code_page_guessed:
                 _judge_code_page(file)
+            if file.is_id_column_guessed and _FEW_IDS < len(file.intersections) == file.n_landed:
+                file.refuse(
+                    'the column "id" differs in every row, so it probably numbers the rows. Give '
+                    "--intersection ID, or name the column with --column intersection_id=HEADER."
+                )
             if not file.error:
                 _warn(file, file.number in with_greens, options)
 
