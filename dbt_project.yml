@@ -20,8 +20,12 @@ vars:
   longest_interval_ds: 360000
   # How far a regular cycle may miss its plan's length, and splits their ring's and side's.
   cycle_tolerance_ds: 20
-  # Intersection-days that DuckDB works on at once. Fewer need less memory.
-  batch_days: 140
+  # How many intersections, with 14 days each, DuckDB works on at once.
+  batch_size: 10
+  # Instants of an intersection's window that the context tables learn from, and the most cells
+  # that it may keep. They set the cost of a build and the size of an export.
+  n_instants: 200000
+  most_cells: 72000
 
 models:
   spat:

@@ -14,3 +14,16 @@ seeds:
     description: The probabilities of fct_quantiles, in whole percent so that ranks are exact.
     config:
       column_types: {percent: integer}
+  - name: contexts
+    description: >
+      One row per context. `key_columns` and `clock` name columns of the `situations` macro. Cases are
+      counted by phase, state, keys and 5 s step of the clock; on a widening clock the steps grow
+      with time. A context is silent where one of its columns is null. One with no clock is the
+      last resort.
+    config:
+      column_types:
+        context: string
+        key_columns: string
+        clock: string
+        is_widening: boolean
+        gives_bounds: boolean

@@ -49,3 +49,33 @@
 {% macro spark__zoned_ms(timestamp, zone) -%}
     unix_millis(to_utc_timestamp({{ timestamp }}, {{ zone }}))
 {%- endmacro %}
+
+{# The values of a group as a sorted array, and its item at a place counted from 1. #}
+{% macro sorted_values(value) -%}
+    {{ adapter.dispatch('sorted', 'spat')('array_agg(' ~ value ~ ')') }}
+{%- endmacro %}
+{% macro item(items, place) -%}
+    {{ adapter.dispatch('item', 'spat')(items, place) }}
+{%- endmacro %}
+{% macro default__item(items, place) -%} {{ items }}[{{ place }}] {%- endmacro %}
+{% macro spark__item(items, place) -%} element_at({{ items }}, cast({{ place }} as integer)) {%- endmacro %}
+{% macro default__sorted(items) -%} list_sort({{ items }}) {%- endmacro %}
+{% macro spark__sorted(items) -%} sort_array({{ items }}) {%- endmacro %}
+
+{# A sorted array of the given expressions. #}
+{% macro sorted_array(values) -%}
+    {{ adapter.dispatch('sorted', 'spat')(adapter.dispatch('array_of', 'spat')(values | join(',\n'))) }}
+{%- endmacro %}
+{% macro default__array_of(values) -%} list_value({{ values }}) {%- endmacro %}
+{% macro spark__array_of(values) -%} array({{ values }}) {%- endmacro %}
+
+{# Folds an array into a bigint. `step` is an expression of `so_far` and `next_item`. #}
+{% macro fold(items, start, step) -%}
+    {{ adapter.dispatch('fold', 'spat')(items, 'cast(' ~ start ~ ' as bigint)', step) }}
+{%- endmacro %}
+{% macro default__fold(items, start, step) -%}
+    list_reduce({{ items }}, lambda so_far, next_item: {{ step }}, {{ start }})
+{%- endmacro %}
+{% macro spark__fold(items, start, step) -%}
+    aggregate({{ items }}, {{ start }}, (so_far, next_item) -> {{ step }})
+{%- endmacro %}

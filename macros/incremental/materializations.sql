@@ -22,7 +22,7 @@
         where {{ is_work('fresh', condition, date_column) if date_column and not is_new else 'true' }}
     {% endset %}
     {% set batches = run_query(
-        'select distinct batch from ' ~ ref('int_work') ~ ' where ' ~ condition ~ ' order by 1'
+        'select distinct ' ~ batch_number() ~ ' from ' ~ ref('int_work') ~ ' where ' ~ condition ~ ' order by 1'
     ).columns[0].values() %}
 
     {% if is_new %}
@@ -40,6 +40,11 @@
     {{ return({'relations': [relation]}) }}
 {% endmacro %}
 
+{# A model with many rows for each intersection sets a lower `batch_size` in its meta. #}
+{% macro batch_number() -%}
+    {{ div('place', model.config.meta.get('batch_size', var('batch_size'))) }}
+{%- endmacro %}
+
 {% macro default__create_empty(relation, rows, date_column) %}
     {% call statement('create') %}
         create or replace table {{ relation }} as {{ rows }} limit 0
@@ -55,7 +60,7 @@
     {% call statement('replace') %}
         {% if stale %}delete from {{ relation }} as stale where {{ stale }};{% endif %}
         {% for batch in batches %}
-            insert into {{ relation }} {{ rows | replace(batch_marker(), 'batch = ' ~ batch) }};
+            insert into {{ relation }} {{ rows | replace(batch_marker(), batch_number() ~ ' = ' ~ batch) }};
         {% endfor %}
     {% endcall %}
     {% do adapter.commit() %}

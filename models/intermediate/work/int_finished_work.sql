@@ -2,7 +2,8 @@
 
 {# Runs last. Until it has, as after a failed or partial build, the work stays to be done. #}
 {% for model_name in [
-    'fct_errors', 'fct_later_starts', 'fct_quantiles', 'fct_residuals', 'fct_survivors', 'int_paper_backtests'
+    'fct_backtests', 'fct_confidences', 'fct_context_cells', 'fct_context_trusts', 'fct_errors',
+    'fct_later_starts', 'fct_phases', 'fct_quantiles', 'fct_residuals', 'fct_scores', 'fct_survivors'
 ] %}
     -- depends_on: {{ ref(model_name) }}
 {% endfor %}

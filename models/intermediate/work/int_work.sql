@@ -42,7 +42,11 @@ versions as (
         concat_ws(
             '|', max(last_load_id), sum(n_rows), max(settings),
             '{{ var("as_of") }}', {{ var('window_days') }},
-            (select bit_xor(hash(holiday_date)) from {{ ref('stg_holidays') }})
+            (select bit_xor(hash(holiday_date)) from {{ ref('stg_holidays') }}),
+            (
+                select bit_xor(hash(context, key_columns, clock, is_widening, gives_bounds))
+                from {{ ref('contexts') }}
+            )
         ) as version
     from days
     group by intersection_id
@@ -76,14 +80,13 @@ changes as (
             and revisions.log_date is not distinct from built.log_date
 ),
 
-batches as (
-    -- Intersections in order, cut into batches of about the same number of days to read.
+places as (
+    -- Intersections queue in order, each taking a place for every 14 days it has to redo.
     select
         intersection_id,
         {{ div(
-            'sum(greatest(count(log_date), ' ~ var('window_days') ~ ')) over (order by intersection_id) - 1',
-            var('batch_days')
-        ) }} as batch
+            'sum(greatest(count(log_date), 14)) over (order by intersection_id) - 1', 14
+        ) }} as place
     from changes
     where is_changed
     group by intersection_id
@@ -94,12 +97,12 @@ select
     changes.log_date,
     changes.version,
     changes.revision,
-    cast(coalesce(batches.batch, 0) as integer) as batch,
+    cast(coalesce(places.place, 0) as integer) as place,
     changes.day_number - max(case when changes.is_changed then changes.day_number end)
         over earlier as days_since_change,
     changes.log_date is not null and max(changes.is_changed) over near as is_nearby
 from changes
-left join batches on changes.intersection_id = batches.intersection_id
+left join places on changes.intersection_id = places.intersection_id
 window
     earlier as (
         partition by changes.intersection_id, changes.log_date is null order by changes.day_number

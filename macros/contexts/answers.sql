@@ -1,0 +1,140 @@
+{#
+    From situations to answers, in whole tenths and whole weights, so that every engine and
+    spat_reader.py agree exactly. docs/bundle.md states the procedure.
+#}
+
+{# Each situation beside its cell in every context. A context's columns begin with its name. #}
+{% macro matches(situations, cells, cell_columns) -%}
+    select
+        situations.*
+        {%- for context in contexts() %},
+            {{ context.name }}_cells.weight as {{ context.name }}_weight,
+            {{ into_step_ds(context) }} as {{ context.name }}_into_ds
+            {%- for percent in percents() %},
+                {{ context.name }}_cells.p{{ percent }}_ds - {{ into_step_ds(context) }}
+                    as {{ context.name }}_p{{ percent }}_ds
+            {%- endfor %}
+            {%- for column in cell_columns if context.gives_bounds %},
+                {{ context.name }}_cells.{{ column }} as {{ context.name }}_{{ column }}
+            {%- endfor %}
+        {%- endfor %}
+    from {{ situations }} as situations
+    {%- for context in contexts() %}
+        {%- set cells_of = context.name ~ '_cells' %}
+        left join (
+            select
+                *,
+                {%- for column in context.columns %}
+                    cast(split_part(cell_key, ' ', {{ loop.index }}) as integer) as key_{{ loop.index }},
+                {%- endfor %}
+                case state when 'green' then 1 else 3 end as cell_colour
+            from {{ cells }} as cells
+            where context = '{{ context.name }}'
+        ) as {{ cells_of }}
+            on
+                situations.intersection_id = {{ cells_of }}.intersection_id
+                and situations.phase = {{ cells_of }}.phase
+                and situations.colour = {{ cells_of }}.cell_colour
+                and {{ step_start_ds(context) }} = {{ cells_of }}.step_ds
+                {%- for column in context.columns %}
+                    and situations.{{ column }} = {{ cells_of }}.key_{{ loop.index }}
+                {%- endfor %}
+    {%- endfor %}
+{%- endmacro %}
+
+{#
+    Pools the five points of every matching cell into `points`, sorted by time. A point packs its
+    time above its weight. One that has already passed says "now", with a hundredth of the weight.
+    `trusts` has a row per context and `trust_key`.
+#}
+{% macro pools(matches, trusts, trust_key) -%}
+    {%- set weights, points, strengths = [], [], [] -%}
+    {%- for context in contexts() -%}
+        {%- do strengths.append(context.name ~ '_weight') -%}
+        {%- for percent in percents() -%}
+            {%- set time = context.name ~ '_p' ~ percent ~ '_ds' -%}
+            {%- do points.append(
+                'coalesce(greatest(' ~ time ~ ', 3) * 4294967296 + ' ~ context.name
+                ~ '_trusted * case when ' ~ time ~ ' > 0 then 100 else 1 end, 0)'
+            ) -%}
+            {%- do weights.append(
+                'coalesce(' ~ context.name ~ '_trusted * case when ' ~ time ~ ' > 0 then 100 else 1 end, 0)'
+            ) -%}
+        {%- endfor -%}
+    {%- endfor -%}
+    select
+        *,
+        {{ sorted_array(points) }} as points,
+        {{ weights | join('\n+ ') }} as total_weight,
+        case
+            when greatest({{ strengths | join(', ') }}, 0) >= 1000 then 2
+            when greatest({{ strengths | join(', ') }}, 0) >= 100 then 1
+            else 0
+        end as strength
+    from (
+        select
+            matches.*
+            {%- for context in contexts() %},
+                cast(matches.{{ context.name }}_weight as bigint) * coalesce(trusts.{{ context.name }}_trust, 100)
+                    as {{ context.name }}_trusted
+            {%- endfor %}
+        from {{ matches }} as matches
+        left join (
+            select
+                {{ trust_key | join(', ') }},
+                case state when 'green' then 1 else 3 end as colour
+                {%- for context in contexts() %},
+                    max(case when context = '{{ context.name }}' then trust end) as {{ context.name }}_trust
+                {%- endfor %}
+            from {{ trusts }} as trusts
+            group by {{ trust_key | join(', ') }}, state
+        ) as trusts
+            on
+                matches.colour = trusts.colour
+                {%- for column in trust_key %}
+                    and matches.{{ column }} = trusts.{{ column }}
+                {%- endfor %}
+    ) as trusted
+{%- endmacro %}
+
+{# The first point of a pool at which the weights so far reach `percent` of the total. #}
+{% macro pool_quantile_ds(percent) -%}
+    nullif(-{{ fold(
+        'points',
+        div('total_weight * ' ~ percent ~ ' + 99', 100),
+        'case when so_far <= 0 then so_far'
+        ~ ' when so_far <= (next_item & 4294967295) then -(next_item >> 32)'
+        ~ ' else so_far - (next_item & 4294967295) end'
+    ) }}, 0)
+{%- endmacro %}
+
+{# The weight of a pool's points from `first_ds` to `last_ds`. #}
+{% macro pool_weight(first_ds, last_ds) -%}
+    (0
+    {%- for context in contexts() %}{% for percent in percents() %}
+        {%- set time = context.name ~ '_p' ~ percent ~ '_ds' %}
+        + case
+            when {{ time }} is not null and greatest({{ time }}, 3) between {{ first_ds }} and {{ last_ds }}
+                then {{ context.name }}_trusted * case when {{ time }} > 0 then 100 else 1 end
+            else 0
+        end
+    {%- endfor %}{% endfor -%}
+    )
+{%- endmacro %}
+
+{# 0 to 9: the tenths of the weight that lie within 2 s of the likely time. #}
+{% macro agreement() -%}
+    cast(least(
+        {{ div('10 * ' ~ pool_weight('likely_ds - 20', 'likely_ds + 20'), 'greatest(total_weight, 1)') }}, 9
+    ) as integer)
+{%- endmacro %}
+
+{# The best of an expression over the contexts that give bounds. `@` stands for each one's name. #}
+{% macro over_bounding(function, expression) -%}
+    {{ function }}(
+        null
+        {%- for context in contexts() if context.gives_bounds -%}
+            , {{ expression | replace('@', context.name) }}
+        {%- endfor -%}
+    )
+{%- endmacro %}

@@ -1,0 +1,125 @@
+{{ config(meta={'batch_size': 1}) }}
+
+with cuts as (
+    select distinct
+        intersection_id,
+        fit,
+        period_last_ds
+    from {{ pending_intersections(ref('int_samplings')) }} as samplings
+    where not is_held_out
+),
+
+cases as (
+    -- A trial must not learn from an interval that ends on its held-out side.
+    select cases.*
+    from ({{ cases(is_held_out=false) }}) as cases
+    inner join cuts on cases.intersection_id = cuts.intersection_id and cases.fit = cuts.fit
+    where cases.fit = 'final' or cases.now_ds + cases.truth_ds <= cuts.period_last_ds
+),
+
+counts as (
+    {% for context in contexts() %}
+        select
+            intersection_id,
+            fit,
+            '{{ context.name }}' as context,
+            phase,
+            colour,
+            {{ "concat_ws(' ', " ~ context.columns | join(', ') ~ ')' if context.columns else "''" }}
+                as cell_key,
+            step_ds,
+            {{ 'true' if context.clock else 'false' }} as has_clock,
+            {{ 'true' if context.gives_bounds else 'false' }} as gives_bounds,
+            {{ sorted_values('end_ds') }} as ends,
+            count(*) as n_instants,
+            {% if context.clock %}
+                -- A stride shorter than the step meets one interval several times.
+                {{ div(
+                    'cast(sum(least(10 * stride_s, ' ~ step_ds(context, 'step_ds') ~ ')) as bigint) + 49',
+                    step_ds(context, 'step_ds')
+                ) }} as n
+            {% else %}
+                count(distinct started_ds) as n
+            {% endif %}
+        from (
+            select
+                *,
+                {{ step_start_ds(context) }} as step_ds,
+                truth_ds + {{ into_step_ds(context) }} as end_ds
+            from cases
+            where true
+                {%- for column in context.columns + [context.clock] if column %}
+                    and {{ column }} is not null
+                {%- endfor %}
+                {%- if not context.clock %} and now_ds % 70 = 0{% endif %}
+        ) as stepped
+        group by {{ (['intersection_id', 'fit', 'phase', 'colour', 'step_ds'] + context.columns) | join(', ') }}
+        {{ 'union all' if not loop.last }}
+    {% endfor %}
+),
+
+summaries as (
+    select
+        intersection_id,
+        fit,
+        context,
+        phase,
+        case colour when 1 then 'green' else 'red' end as state,
+        cell_key,
+        cast(step_ds as integer) as step_ds,
+        has_clock,
+        n,
+        n_instants,
+        {% for percent in percents() %}
+            {{ item('ends', div(percent ~ ' * n_instants + 99', 100)) }} as p{{ percent }}_ds,
+        {% endfor %}
+        -- The extremes but for one interval, so that a stray one does not set them.
+        {% set one_case = div('n_instants + n - 1', 'n') %}
+        case when gives_bounds and n >= 10 then {{ item('ends', '1 + ' ~ one_case) }} end as low_ds,
+        case when gives_bounds and n >= 10 then {{ item('ends', 'n_instants - ' ~ one_case) }} end
+            as high_ds
+    from counts
+    where n >= case when has_clock then 3 else 1 end
+),
+
+spreads as (
+    select
+        *,
+        -- The mean miss of the median in seconds, up to 100 s ahead, as if two more cases had
+        -- missed it by 10 s.
+        (
+            n * (
+                least(p90_ds, 1000) + least(p70_ds, 1000) - least(p30_ds, 1000) - least(p10_ds, 1000)
+            ) / 50 + 20
+        ) / (n + 2) as spread_s,
+        row_number() over (
+            partition by intersection_id, fit
+            order by has_clock, n_instants desc, context, phase, state, cell_key, step_ds
+        ) as place
+    from summaries
+)
+
+select
+    intersection_id,
+    fit,
+    context,
+    phase,
+    state,
+    cell_key,
+    step_ds,
+    n,
+    cast(
+        case when has_clock then ceil(10000 / ((spread_s + 1) * (spread_s + 1))) else 1 end as integer
+    ) as weight,
+    {% for percent in percents() %}p{{ percent }}_ds, {% endfor %}
+    low_ds,
+    high_ds,
+    -- How far a case not yet seen may lie outside: further where cases are few or spread out.
+    case when low_ds is not null then
+        low_ds * (0.05e0 + 25 / n) + 5 + 2 * least(p50_ds - low_ds, 600) / sqrt(n)
+    end as low_margin_ds,
+    case when high_ds is not null then
+        high_ds * (0.1e0 + 60 / n) + 2 * (high_ds - p50_ds) + 600 * least(1, 30 / sqrt(n))
+    end as high_margin_ds
+from spreads
+where place <= {{ var('most_cells') }}

@@ -1,0 +1,41 @@
+with cells as (
+    select * from {{ pending_intersections(ref('int_cells')) }} as pending
+    where fit = 'trial'
+),
+
+matches as (
+    {{ matches(
+        pending_intersections(ref('int_trials')), 'cells',
+        ['low_ds', 'high_ds', 'low_margin_ds', 'high_margin_ds']
+    ) }}
+),
+
+guesses as (
+    select
+        *,
+        {{ pool_quantile_ds(50) }} as likely_ds
+    from ({{ pools(
+        'matches', pending_intersections(ref('int_trusts')),
+        ['intersection_id', 'log_date', 'cycle_length_s', 'phase']
+    ) }}) as pools
+)
+
+select
+    intersection_id,
+    log_date,
+    case colour when 1 then 'green' else 'red' end as state,
+    stride_s,
+    off_plan,
+    strength,
+    {{ agreement() }} as agreement,
+    truth_ds,
+    likely_ds,
+    -- The paper's key, with the same fallback.
+    greatest(coalesce(paper_p50_ds, likely_ds), 3) as baseline_ds,
+    -- A bound holds if it is taken at this percent of the pool, or lower.
+    cast({{ div('100 * ' ~ pool_weight(0, 'truth_ds'), 'total_weight') }} as integer) as safe_percent,
+    -- The share of its margin that each hard bound needed.
+    {{ over_bounding('greatest', '(@_low_ds - @_into_ds - truth_ds) / @_low_margin_ds') }} as low_need,
+    {{ over_bounding('greatest', '(truth_ds + @_into_ds - @_high_ds) / @_high_margin_ds') }} as high_need
+from guesses
+where likely_ds is not null

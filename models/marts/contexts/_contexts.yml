@@ -1,0 +1,277 @@
+models:
+  - name: dim_holidays
+    description: >
+      One row per day in settings/holidays.csv.
+    columns:
+      - name: holiday_date
+        data_type: date
+        description: A day on which the signals run their holiday schedule.
+
+  - name: fct_schedule
+    description: >
+      One row per intersection, day type and quarter hour, with the plan that usually runs then.
+      Recent days count most.
+    data_tests:
+      - one_row_per:
+          name: fct_schedule_keeps_its_grain
+          arguments:
+            key: intersection_id, day_type, quarter_hour
+    columns:
+      - &intersection_id
+        name: intersection_id
+        data_type: string
+        description: "The signal's id, as text."
+      - name: day_type
+        data_type: integer
+        description: "0 to 6 for Monday to Sunday, 7 for a holiday."
+      - name: quarter_hour
+        data_type: integer
+        description: "0 to 95, from local midnight."
+      - &cycle_length_s
+        name: cycle_length_s
+        data_type: integer
+        description: Length of the plan in force. 0 is free running.
+      - name: anchor_phase
+        data_type: integer
+        description: The phase whose green ends most steadily on the cycle clock. 0 if none.
+      - name: anchor_s
+        data_type: integer
+        description: "Where it ends, in seconds since midnight modulo the cycle length."
+      - name: silence_s
+        data_type: integer
+        description: "After so long with no change of colour, the answer is unknown."
+
+  - name: fct_context_cells
+    description: >
+      One row per intersection, context, phase, state, key and step of the context's clock that
+      has at least three cases in the window.
+    data_tests:
+      - one_row_per:
+          name: fct_context_cells_keeps_its_grain
+          arguments:
+            key: intersection_id, context, phase, state, cell_key, step_ds
+    columns:
+      - *intersection_id
+      - name: context
+        data_type: string
+        description: A row of the contexts seed.
+      - &phase
+        name: phase
+        data_type: integer
+        description: "Phase number, 1 to 16."
+      - name: state
+        data_type: string
+        description: green or red.
+      - name: cell_key
+        data_type: string
+        description: "The values of the context's key columns, in their order, with spaces between."
+      - name: step_ds
+        data_type: integer
+        description: "Where the step begins on the context's clock, in tenths of a second."
+      - name: n
+        data_type: bigint
+        description: About how many intervals the cell was counted from.
+      - name: weight
+        data_type: integer
+        description: >
+          The cell's say among those that match, up to 10000. Thick, narrow cells have more.
+      - name: p10_ds
+        data_type: integer
+        description: >
+          Tenths of a second from the start of the step to the end of the state, at the 10%
+          quantile.
+      - name: p30_ds
+        data_type: integer
+        description: The same at 30%.
+      - name: p50_ds
+        data_type: integer
+        description: "The same at 50%: the cell's likely time."
+      - name: p70_ds
+        data_type: integer
+        description: The same at 70%.
+      - name: p90_ds
+        data_type: integer
+        description: The same at 90%.
+      - name: min_ds
+        data_type: integer
+        description: >
+          Hard minimum, counted like p10_ds. Null if the cell is thin or its context gives no
+          bounds.
+      - name: max_ds
+        data_type: integer
+        description: "Hard maximum, likewise."
+
+  - name: fct_context_trusts
+    description: >
+      One row per intersection, cycle length, phase, state and context, with how well the context
+      did on the held-out days.
+    data_tests:
+      - one_row_per:
+          name: fct_context_trusts_keeps_its_grain
+          arguments:
+            key: intersection_id, cycle_length_s, phase, state, context
+    columns:
+      - *intersection_id
+      - *cycle_length_s
+      - *phase
+      - name: state
+        data_type: string
+        description: green or red.
+      - name: context
+        data_type: string
+        description: A row of the contexts seed.
+      - name: trust
+        data_type: integer
+        description: >
+          Multiplies the weight of the context's cells. 100, also where there is no row, means as
+          good as the others.
+
+  - name: fct_confidences
+    description: >
+      One row per intersection and grade of answer, with how often such answers were right on the
+      held-out days.
+    data_tests:
+      - one_row_per:
+          name: fct_confidences_keeps_its_grain
+          arguments:
+            key: intersection_id, off_plan, strength, agreement
+    columns:
+      - *intersection_id
+      - name: off_plan
+        data_type: integer
+        description: "1 if the signal was out of step or just preempted, else 0."
+      - name: strength
+        data_type: integer
+        description: >
+          0, 1 or 2 as the heaviest matching cell weighs under 100, under 1000, or more.
+      - name: agreement
+        data_type: integer
+        description: "Whole tenths of the pooled weight within 2 s of the likely time, at most 9."
+      - name: n
+        data_type: bigint
+        description: Held-out answers of this grade.
+      - name: n_hits
+        data_type: bigint
+        description: Those that were within 2 s.
+      - name: confidence
+        data_type: double
+        description: "The chance, as stated in answers, that the likely time is within 2 s."
+
+  - name: fct_tunings
+    description: >
+      One row per intersection, with what its held-out days say about the bounds.
+    data_tests:
+      - one_row_per:
+          name: fct_tunings_keeps_its_grain
+          arguments:
+            key: intersection_id
+    columns:
+      - *intersection_id
+      - name: bound_percent
+        data_type: integer
+        description: The quantile of the pooled points that gives the 80% bound.
+      - name: min_caution
+        data_type: double
+        description: "The share of the full safety margin that hard minimums keep, 0.1 to 1."
+      - name: max_caution
+        data_type: double
+        description: The same for hard maximums.
+
+  - name: fct_phases
+    description: >
+      One row per intersection and phase with a valid green in the window.
+    data_tests:
+      - one_row_per:
+          name: fct_phases_keeps_its_grain
+          arguments:
+            key: intersection_id, phase
+    columns:
+      - *intersection_id
+      - *phase
+      - name: yellow_s
+        data_type: double
+        description: Its yellow time. Null if it shows no yellow.
+      - name: yellow_confidence
+        data_type: double
+        description: Share of its yellows within 2 s of yellow_s.
+      - name: red_clearance_s
+        data_type: double
+        description: Its red clearance time.
+      - name: conflicts
+        data_type: integer
+        description: The phases that are never green with it. Phase p adds 2 to the power p - 1.
+
+  - name: fct_scores
+    description: >
+      One row per intersection and held-out day: the last quarter of the window, up to three days,
+      answered by context tables learned before it. A log of hours is held out within its day.
+    data_tests:
+      - one_row_per:
+          name: fct_scores_keeps_its_grain
+          arguments:
+            key: intersection_id, log_date
+    columns:
+      - *intersection_id
+      - &log_date
+        name: log_date
+        data_type: date
+        description: The local day that the row belongs to.
+      - name: n_seconds
+        data_type: bigint
+        description: >
+          Seconds of green and red, over all phases, that the sampled answers stand for.
+      - name: mae60_s
+        data_type: double
+        description: "Mean absolute error of the likely time, with it and the truth capped at 60 s."
+      - name: baseline_mae60_s
+        data_type: double
+        description: The same for the median under the paper's key alone.
+      - name: within_2s
+        data_type: double
+        description: Share of likely times within 2 s.
+      - name: bound_held
+        data_type: double
+        description: Share of 80% bounds that held.
+      - name: min_held
+        data_type: double
+        description: "Share of hard minimums that held, with the full margin."
+      - name: max_held
+        data_type: double
+        description: "Share of hard maximums that held, with the full margin."
+      - name: off_plan_share
+        data_type: double
+        description: Share of answers given while out of step or just preempted.
+
+  - name: fct_backtests
+    description: >
+      One row per intersection, day, predictor, window length and state. Each day is predicted
+      from earlier days alone, at every second of every interval for which they hold a survivor.
+    data_tests:
+      - one_row_per:
+          name: fct_backtests_keeps_its_grain
+          arguments:
+            key: intersection_id, log_date, predictor, window_days, state
+    columns:
+      - *intersection_id
+      - *log_date
+      - name: predictor
+        data_type: string
+        description: >
+          mean, median, confidence_80 or history_only; on the held-out days also context, which is
+          scored on a sample of the seconds of green and red.
+      - name: window_days
+        data_type: integer
+        description: How many earlier days it may learn from.
+      - &state
+        name: state
+        data_type: string
+        description: "green, yellow, red, or split (green, yellow and red clearance together)."
+      - name: n_seconds
+        data_type: bigint
+        description: Seconds predicted.
+      - name: mae_s
+        data_type: double
+        description: Mean absolute error.
+      - name: mse_s2
+        data_type: double
+        description: Mean squared error.

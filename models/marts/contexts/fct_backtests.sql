@@ -1,0 +1,25 @@
+select
+    intersection_id,
+    log_date,
+    predictor,
+    cast(window_days as integer) as window_days,
+    state,
+    n_seconds,
+    mae_s,
+    mse_s2
+from {{ pending_intersections(ref('int_paper_backtests')) }} as paper
+union all
+select
+    outcomes.intersection_id,
+    outcomes.log_date,
+    'context' as predictor,
+    {{ var('window_days') }} as window_days,
+    outcomes.state,
+    cast(sum(outcomes.stride_s) as bigint) as n_seconds,
+    {{ exact_mean('abs(outcomes.likely_ds - outcomes.truth_ds) / 10') }} as mae_s,
+    {{ exact_mean('power(outcomes.likely_ds - outcomes.truth_ds, 2) / 100') }} as mse_s2
+from {{ pending_intersections(ref('int_outcomes')) }} as outcomes
+inner join {{ ref('int_fits') }} as fits on outcomes.intersection_id = fits.intersection_id
+-- A log of hours is held out within its day, which is no prediction from earlier days.
+where fits.fit = 'trial' and fits.cut_local_ds % 864000 = 0
+group by outcomes.intersection_id, outcomes.log_date, outcomes.state
