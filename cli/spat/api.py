@@ -54,7 +54,13 @@ def lookup(
         else:
             shift = cycles_ahead
         later = estimates.later_start(
-            db, key, elapsed, wishes, target_phase=target_phase, approach=approach, cycles_ahead=shift
+            db,
+            key,
+            elapsed,
+            wishes,
+            target_phase=target_phase,
+            approach=approach,
+            cycles_ahead=shift,
         )
         asked = {"target_phase": target_phase, "approach": approach, "cycles_ahead": cycles_ahead}
         return question | asked | {"start_s": None, "end_s": None} | later

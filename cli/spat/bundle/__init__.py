@@ -1,0 +1,6 @@
+"""The export: a bundle of CSV tables that a controller loads. docs/bundle.md specifies it."""
+
+from spat.bundle.files import intersection_files
+from spat.bundle.publish import export, folder_name
+
+__all__ = ["export", "folder_name", "intersection_files"]
