@@ -84,7 +84,9 @@ def later_start(
             db, "fct_later_start_histograms", "target_phase", key.where(with_state=False)
         )
         if not targets:
-            raise explain_missing(db, Key(key.intersection_id, key.cycle_length_s, key.phase, "split"))
+            raise explain_missing(
+                db, Key(key.intersection_id, key.cycle_length_s, key.phase, "split")
+            )
         if target_phase not in targets:
             raise SpatError(f"No target phase {target_phase}. There are: {listed(targets)}.")
         return unknown(f"no case in the window lasted over {elapsed_s:g} s")

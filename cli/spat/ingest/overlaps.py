@@ -7,6 +7,8 @@ from spat.ingest.raw import Part
 from spat.ingest.sql import Database, read_parquet, union
 
 _MINUTE = "kind, intersection_id, minute_at"
+_INSTANT = "intersection_id, logged_at, utc_offset_s"
+_ROW = f"{_INSTANT}, value1, value2"
 
 
 def read_history(db: Database, loads: dict[int, Path]) -> None:
@@ -30,32 +32,66 @@ def count_duplicates(db: Database, parts: list[Part], loads: dict[int, Path]) ->
         union
         select {_MINUTE} from file_minutes semi join history using ({_MINUTE})""")
     files = {file.number: file for part in parts for file in part.batch.files}
-    spans = db.execute("select kind, min(minute_at), max(minute_at) from shared group by all")
-    for kind, first_at, last_at in spans.fetchall():
+    for (kind,) in db.execute("select distinct kind from shared").fetchall():
         batches = _sharing(db, "file_minutes", "batch_no", kind)
-        key = "intersection_id, logged_at, utc_offset_s"
         sources = [
-            f"select file_no, {key}, value1, value2 from ({part.rows})"
+            f"select file_no, {_ROW} from ({part.rows})"
             for part in parts
             if part.batch.number in batches
         ]
-        if earlier := _sharing(db, "history", "load_id", kind):
-            paths = (path for number in earlier for path in loads[number].glob(f"{kind}-*.parquet"))
-            sources.append(f"select -1, {key}, {', '.join(KINDS[kind])} from {read_parquet(paths)}")
-        for number, n_duplicate in db.execute(f"""
-            with candidates as (
-                select *, '{kind}' as kind, date_trunc('minute', logged_at) as minute_at
-                from ({union(sources)})
-                where logged_at >= '{first_at}'
-                    and logged_at < timestamp '{last_at}' + interval 1 minute
-            ),
-            ranked as (
-                select file_no, min(file_no) over (partition by {key}, value1, value2) as first_no
-                from candidates semi join shared using ({_MINUTE})
-            )
-            select file_no, count(*) from ranked where file_no > first_no group by all
-        """).fetchall():
-            files[number].n_duplicate = n_duplicate
+        values = ", ".join(KINDS[kind])
+        for load_id in _sharing(db, "history", "load_id", kind):
+            # An earlier load takes the place of one file that comes before all the new ones.
+            landed = read_parquet(loads[load_id].glob(f"{kind}-*.parquet"))
+            sources.append(f"select -{load_id}, {_INSTANT}, {values} from {landed}")
+        for number, n_duplicate in _repeats(db, union(sources), kind):
+            files[number].n_duplicate += n_duplicate
+
+
+def _repeats(db: Database, rows: str, kind: str) -> list[tuple[int, int]]:
+    """Files and their counts of repeated rows.
+
+    Overlapping exports mostly repeat whole minutes, which a checksum shows. Only the other minutes
+    are compared row by row.
+    """
+    db.execute(f"""
+        create or replace table digests as
+        with sums as (
+            select file_no, {_MINUTE}, count(*) as n, sum(hash(hash({_ROW}))) as digest
+            from ({_in_minutes(db, rows, kind, "shared")}) group by all
+        ),
+        compared as (
+            select *, file_no > min(file_no) over (partition by {_MINUTE}) as is_later,
+                file_no > min(file_no) over (partition by {_MINUTE}, n, digest) as is_copy
+            from sums
+        )
+        select *,
+            bool_or(file_no >= 0 and is_later and not is_copy) over (partition by {_MINUTE})
+                as is_open
+        from compared""")
+    counts = "select file_no, n from digests where is_copy and not is_open"
+    if open_rows := _in_minutes(db, rows, kind, "(from digests where is_open)"):
+        counts += f"""
+            union all (
+                select file_no, 1 from ({open_rows})
+                qualify file_no > min(file_no) over (partition by {_ROW})
+            )"""
+    query = f"select file_no, sum(n) from ({counts}) where file_no >= 0 group by all"
+    return db.execute(query).fetchall()
+
+
+def _in_minutes(db: Database, rows: str, kind: str, minutes: str) -> str | None:
+    """A query for those of the rows that lie in the minutes; None if there are no minutes."""
+    first_at, end_at = db.execute(f"""
+        select min(minute_at), max(minute_at) + interval 1 minute from {minutes}
+        where kind = '{kind}'""").fetchall()[0]
+    if first_at is None:
+        return None
+    return f"""
+        select * from (
+            select *, '{kind}' as kind, date_trunc('minute', logged_at) as minute_at from ({rows})
+            where logged_at >= '{first_at}' and logged_at < '{end_at}'
+        ) semi join {minutes} using ({_MINUTE})"""
 
 
 def _sharing(db: Database, table: str, column: str, kind: str) -> set[int]:

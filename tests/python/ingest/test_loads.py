@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import shutil
 import sys
 from datetime import datetime, timedelta
@@ -42,6 +43,19 @@ def test_overlapping_rows_count_as_duplicates_and_survive_an_undo(site):
     assert counts(site.land(seconds(3, 3, 4, 100)).files[0]) == (2, 2, 0)
     undo_load(site.warehouse, 1)
     assert site.select("second(logged_at)", "events") == [(3,), (3,), (4,), (40,)]
+
+
+def test_duplicates_are_the_rows_that_any_earlier_file_has(site):
+    rng, seen = random.Random(5), set()
+    pool = [f"{i},{AT + timedelta(seconds=s)},{c},{p}" for s in range(0, 300, 20)
+            for i in "ab" for c, p in ((1, 8), (8, 1))]  # fmt: skip
+    for _ in range(3):
+        cuts = [sorted(rng.sample(range(len(pool)), 2)) for _ in range(4)]
+        logs = [[row for row in pool[a : b + 1] if rng.random() < 0.9] for a, b in cuts]
+        result = site.land(*("\n".join([HEADER, *rows]) for rows in logs))
+        for file, rows in zip(result.files, logs, strict=True):
+            assert file.n_duplicate == len(seen.intersection(rows))
+            seen.update(rows)
 
 
 def test_an_undone_file_can_land_again_under_a_new_number(site):
