@@ -39,11 +39,8 @@
     colour_spans as (
         select
             *,
-            lead(at_ds) over in_order as until_ds,
-            max(case when colour_before = {{ GREEN }} and colour != {{ GREEN }} then at_ds end)
-                over in_order as green_ended_ds
+            lead(at_ds) over (partition by intersection_id, phase order by at_ds) as until_ds
         from colour_changes
-        window in_order as (partition by intersection_id, phase order by at_ds)
     ),
 
     colours as (
@@ -170,8 +167,21 @@
         group by intersection_id, fit, now_ds
     ),
 
-    phase_instants as (
-        {{ at_instants('colours', samplings) }}
+    anchor_spans as (
+        select
+            intersection_id,
+            phase,
+            at_ds,
+            lead(at_ds) over (partition by intersection_id, phase order by at_ds) as until_ds
+        from colour_changes
+        where
+            colour_before = {{ GREEN }} and colour != {{ GREEN }}
+            and exists (
+                select 1 from {{ schedules }} as slots
+                where
+                    slots.intersection_id = colour_changes.intersection_id
+                    and slots.anchor_phase = colour_changes.phase
+            )
     ),
 
     planned as (
@@ -194,17 +204,17 @@
             call_instants.calls,
             coalesce(planned.now_ds - alarm_instants.preempted_ds < 1800, false) as is_preempted,
             greatest(planned.silence_ended_ds, alarm_instants.reset_ds, 0) as known_from_ds,
-            planned.now_ds - anchors.green_ended_ds as anchor_ds,
+            planned.now_ds - anchors.at_ds as anchor_ds,
             -- How far from its usual place on the cycle clock the anchor phase's last green ended.
             coalesce(
                 (
-                    (anchors.green_ended_ds + planned.offset_ds) % 864000
+                    (anchors.at_ds + planned.offset_ds) % 864000
                     - 10 * planned.anchor_s + 15 * planned.cycle_length_s
                 ) % (10 * nullif(planned.cycle_length_s, 0)) - 5 * planned.cycle_length_s,
                 0
             ) as drift_ds
         from planned
-        left join phase_instants as anchors
+        left join ({{ at_instants('anchor_spans', samplings) }}) as anchors
             on {{ same_instant('planned', 'anchors') }} and planned.anchor_phase = anchors.phase
         left join call_instants on {{ same_instant('planned', 'call_instants') }}
         left join ({{ at_instants('alarms', samplings) }}) as alarm_instants
@@ -258,8 +268,8 @@
                     then own.now_ds - own.at_ds - own.last_time_ds + 900
             end as integer
         ) as previous_ds
-    from shared
-    inner join phase_instants as own on {{ same_instant('shared', 'own') }}
+    from ({{ at_instants('colours', samplings) }}) as own
+    inner join shared on {{ same_instant('shared', 'own') }}
     where own.is_seen and own.colour > 0 and own.at_ds >= shared.known_from_ds
 {%- endmacro %}
 

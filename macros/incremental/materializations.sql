@@ -55,13 +55,20 @@
     {% do persist_docs(relation, model) %}
 {% endmacro %}
 
-{# A batch at a time, so that memory does not grow with the fleet. #}
+{#
+    A batch at a time, so that memory does not grow with the fleet. DuckDB cannot foresee how many
+    rows an unnest makes, so a model with `joins_as_written` hashes the right side of every join.
+#}
 {% macro default__replace_rows(relation, rows, stale, batches, date_column) %}
     {% call statement('replace') %}
         {% if stale %}delete from {{ relation }} as stale where {{ stale }};{% endif %}
+        {% if model.config.meta.get('joins_as_written') %}
+            set disabled_optimizers = 'join_order,build_side_probe_side';
+        {% endif %}
         {% for batch in batches %}
             insert into {{ relation }} {{ rows | replace(batch_marker(), batch_number() ~ ' = ' ~ batch) }};
         {% endfor %}
+        reset disabled_optimizers;
     {% endcall %}
     {% do adapter.commit() %}
 {% endmacro %}

@@ -1,4 +1,8 @@
-{{ config(materialized='by_intersection', enabled=var('is_replay', false), meta={'batch_size': 1}) }}
+{{ config(
+    materialized='by_intersection',
+    enabled=var('is_replay', false),
+    meta={'batch_size': 1, 'joins_as_written': true}
+) }}
 
 with times as (
     {% for name in ('stg_events', 'stg_phase_samples') %}

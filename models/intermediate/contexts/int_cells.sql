@@ -1,4 +1,4 @@
-{{ config(meta={'batch_size': 1}) }}
+{{ config(meta={'batch_size': 1, 'joins_as_written': true}) }}
 
 with cuts as (
     select distinct

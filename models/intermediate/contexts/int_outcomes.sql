@@ -1,3 +1,5 @@
+{{ config(meta={'batch_size': 4, 'joins_as_written': true}) }}
+
 with cells as (
     select * from {{ pending_intersections(ref('int_cells')) }} as pending
     where fit = 'trial'
@@ -38,4 +40,4 @@ select
     {{ over_bounding('greatest', '(@_low_ds - @_into_ds - truth_ds) / @_low_margin_ds') }} as low_need,
     {{ over_bounding('greatest', '(truth_ds + @_into_ds - @_high_ds) / @_high_margin_ds') }} as high_need
 from guesses
-where likely_ds is not null
+where total_weight > 0

@@ -1,3 +1,5 @@
+{{ config(meta={'batch_size': 4, 'joins_as_written': true}) }}
+
 select
     *,
     cast({{ from_ds('now_ds + offset_ds') }} as date) as log_date
