@@ -1,0 +1,17 @@
+{# The rows of a daily table that this build wrote, so that a data test's cost does not grow with history. #}
+{% macro written_days(relation) -%}
+    {%- set work = ref('int_work') -%}
+    {%- set condition = 'log_date is not null and days_since_change = 0' -%}
+    (
+        select * from {{ relation }} as written
+        where
+            ({{ date_ranges('written.log_date', condition) if execute else 'true' }})
+            and exists (
+                select 1 from {{ work }} as todo
+                where
+                    {{ condition }}
+                    and todo.intersection_id = written.intersection_id
+                    and todo.log_date = written.log_date
+            )
+    )
+{%- endmacro %}
