@@ -1,4 +1,4 @@
 {{ raw_rows('files.parquet', {
-    'load_id': 'integer', 'file': 'string', 'format': 'string', 'n_rows': 'bigint',
-    'n_landed': 'bigint', 'n_duplicate': 'bigint', 'n_rejected': 'bigint'
+    'load_id': 'integer', 'file': 'string', 'format': 'string', 'kind': 'string', 'n_rows': 'bigint',
+    'n_landed': 'bigint', 'n_duplicate': 'bigint', 'n_rejected': 'bigint', 'is_skipped': 'boolean'
 }) }}

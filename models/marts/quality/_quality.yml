@@ -31,3 +31,107 @@ models:
       - name: window_last_date
         data_type: date
         description: Last day that they learn from.
+
+  - name: fct_coverage
+    description: One row per intersection and day with a landed row.
+    data_tests:
+      - one_row_per:
+          name: fct_coverage_keeps_its_grain
+          arguments:
+            key: intersection_id, log_date
+    columns:
+      - *intersection_id
+      - name: log_date
+        data_type: date
+        description: The local day.
+      - name: n_rows
+        data_type: bigint
+        description: Rows of log. A row that several files have counts once for each.
+      - name: n_minutes
+        data_type: bigint
+        description: Minutes of the local clock with a row, out of 1,440.
+      - name: n_intervals
+        data_type: bigint
+        description: Rows of fct_intervals.
+      - name: n_valid_intervals
+        data_type: bigint
+        description: Those that are valid.
+      - name: n_cycles
+        data_type: bigint
+        description: Rows of fct_cycles.
+      - name: n_regular_cycles
+        data_type: bigint
+        description: Those that are regular.
+      - name: valid_share
+        data_type: double
+        description: n_valid_intervals over n_intervals. Null if there are none.
+      - name: regular_share
+        data_type: double
+        description: n_regular_cycles over n_cycles. Null if there are none.
+      - name: is_in_window
+        data_type: boolean
+        description: Whether the estimates learn from this day.
+
+  - name: fct_exclusions
+    description: One row per intersection, day, kind of thing left out, and reason.
+    data_tests:
+      - one_row_per:
+          name: fct_exclusions_keeps_its_grain
+          arguments:
+            key: intersection_id, log_date, kind, reason
+    columns:
+      - name: intersection_id
+        data_type: string
+        description: "The signal's id, as text. Null for rejected rows with no usable id."
+      - name: log_date
+        data_type: date
+        description: The local day. Null for rejected rows with no usable date.
+      - name: kind
+        data_type: string
+        description: >
+          row (rejected, or at a time that a clock change leaves in doubt), interval (invalid) or
+          cycle (irregular).
+      - name: reason
+        data_type: string
+        description: >
+          Why ingest rejected the row, or ambiguous_time; fct_intervals.invalid_reason; or
+          fct_cycles.irregular_reason.
+      - name: n
+        data_type: bigint
+        description: How many were left out.
+
+  - name: fct_loads
+    description: One row per landed file. Loads that were taken back are not listed.
+    data_tests:
+      - one_row_per:
+          name: fct_loads_keeps_its_grain
+          arguments:
+            key: load_id, file
+          config:
+            # Two paths that are not UTF-8 can print alike.
+            severity: warn
+    columns:
+      - name: load_id
+        data_type: integer
+        description: The number that `spat undo` takes.
+      - name: file
+        data_type: string
+        description: The file's path, as it was given.
+      - name: format
+        data_type: string
+        description: The format that its content showed.
+      - name: kind
+        data_type: string
+        description: "events, samples (of phases) or rings."
+      - name: n_rows
+        data_type: bigint
+        description: "Its rows: landed, duplicate and rejected together."
+      - name: n_landed
+        data_type: bigint
+        description: Rows that were new.
+      - name: n_duplicate
+        data_type: bigint
+        description: Rows that an earlier file had when this one landed.
+      - name: n_rejected
+        data_type: bigint
+        description: Rows that could not be read. fct_exclusions gives the reasons.

@@ -1,0 +1,31 @@
+{{ config(materialized='table') }}
+
+with counts as (
+    select
+        days.intersection_id,
+        days.log_date,
+        days.n_rows,
+        days.n_minutes,
+        {% for name, condition in {
+            'n_intervals': "tallies.kind = 'interval'",
+            'n_valid_intervals': "tallies.kind = 'interval' and tallies.reason is null",
+            'n_cycles': "tallies.kind = 'cycle'",
+            'n_regular_cycles': "tallies.kind = 'cycle' and tallies.reason is null"
+        }.items() %}
+            cast(sum(case when {{ condition }} then tallies.n else 0 end) as bigint) as {{ name }}
+            {{- ',' if not loop.last }}
+        {% endfor %}
+    from {{ ref('int_days') }} as days
+    left join {{ ref('int_tallies') }} as tallies
+        on days.intersection_id = tallies.intersection_id and days.log_date = tallies.log_date
+    group by days.intersection_id, days.log_date, days.n_rows, days.n_minutes
+)
+
+select
+    counts.*,
+    counts.n_valid_intervals / nullif(counts.n_intervals, 0) as valid_share,
+    counts.n_regular_cycles / nullif(counts.n_cycles, 0) as regular_share,
+    coalesce(counts.log_date between windows.window_first_date and windows.window_last_date, false)
+        as is_in_window
+from counts
+left join {{ ref('dim_intersections') }} as windows on counts.intersection_id = windows.intersection_id

@@ -1,0 +1,20 @@
+{{ config(materialized='table') }}
+
+select
+    intersection_id,
+    log_date,
+    kind,
+    reason,
+    n
+from {{ ref('int_tallies') }}
+where reason is not null
+union all
+-- A rejected row may have no day to be redone with, so these are counted afresh in every build.
+select
+    intersection_id,
+    log_date,
+    'row' as kind,
+    reason,
+    count(*) as n
+from {{ ref('stg_rejects') }}
+group by intersection_id, log_date, reason
