@@ -49,6 +49,7 @@
     {% call statement('create') %}
         create or replace table {{ relation }} as {{ rows }} limit 0
     {% endcall %}
+    {% do adapter.commit() %}
 {% endmacro %}
 
 {% macro default__describe_table(relation) %}

@@ -1,0 +1,7 @@
+models:
+  - name: int_daily_histograms
+    description: One row per intersection, day, cycle length, phase, state and duration.
+  - name: int_tails
+    description: One row per histogram bin above 0 s, with the sums over it and all longer bins.
+  - name: int_paper_backtests
+    description: One row per intersection, day, predictor of the paper, window length and state.

@@ -1,0 +1,5 @@
+models:
+  - name: int_rhythms
+    description: One row per stretch of a day in which a phase's green keeps ending at one place of a cycle.
+  - name: int_services
+    description: One row per split, with the cycle that it belongs to and that cycle's day.

@@ -1,0 +1,49 @@
+unit_tests:
+  - name: a_skipped_target_starts_in_a_later_cycle_but_never_across_a_gap
+    model: fct_later_start_histograms
+    given:
+      - input: ref('fct_splits')
+        format: csv
+        rows: |
+          intersection_id,log_date,cycle_length_s,cycle_started_ds,phase,start_in_cycle_s,split_s
+          a,1970-01-01,100,0,4,0,30
+          a,1970-01-01,100,0,1,30,10
+          a,1970-01-01,100,1000,4,0,40
+          a,1970-01-01,100,1000,1,,0
+          a,1970-01-01,100,2000,4,0,30
+          a,1970-01-01,100,2000,1,30,20
+          a,1970-01-01,100,5000,4,0,30
+          a,1970-01-01,100,5000,1,,0
+      - input: ref('dim_intersections')
+        rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-01"}]
+    expect:
+      format: csv
+      rows: |
+        phase,target_phase,split_s,start_s,end_s,n
+        4,1,30,30,40,1
+        4,1,40,130,150,1
+        4,1,30,30,50,1
+        4,4,30,100,140,1
+        4,4,40,100,130,1
+        1,4,10,70,110,1
+        1,1,10,200,220,1
+
+  - name: sum_keeps_later_starts_and_joint_keeps_running_phases
+    model: fct_later_starts
+    given:
+      - input: ref('fct_later_start_histograms')
+        format: csv
+        rows: |
+          intersection_id,cycle_length_s,phase,target_phase,split_s,start_s,n
+          a,100,4,2,1,3,1
+          a,100,4,2,2,2,1
+    expect:
+      # At 1 s only the second case still runs. It starts at 2 s, which sum misses by 0.5 s.
+      format: csv
+      rows: |
+        approach,elapsed_s,n,mean_s,bound_s,mae_s,mse_s2,running_mse_s2
+        joint,0,2,2.5,2,0.5,0.25,0.25
+        joint,1,1,2,2,0,0,0
+        sum,0,2,2.5,2,0.5,0.25,0.25
+        sum,1,2,2.5,2,0.5,0.25,0.25
+        sum,2,1,3,3,0,0,
