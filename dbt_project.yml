@@ -25,7 +25,7 @@ vars:
   # Instants of an intersection's window that the context tables learn from, and the most cells
   # that it may keep. They set the cost of a build and the size of an export.
   n_instants: 200000
-  most_cells: 72000
+  most_cells: 66000
 
 models:
   spat:

@@ -8,3 +8,12 @@
         / cast(sum({{ weight }}) as double) + 0.5e0
     ) / 1e4
 {%- endmacro %}
+
+{#
+    The sum, over the whole seconds first_s to last_s, of how far the time left until `end_ds` is
+    short of a minute. Two such sums differ by the total error with both times capped at 60 s.
+#}
+{% macro shortfall_ds(end_ds, first_s, last_s) -%}
+    {%- set from_s = 'greatest(' ~ first_s ~ ', ' ~ div(end_ds ~ ' - 591', 10) ~ ')' -%}
+    greatest({{ last_s }} - {{ from_s }} + 1, 0) * (5 * ({{ from_s }} + {{ last_s }}) + 600 - {{ end_ds }})
+{%- endmacro %}

@@ -19,7 +19,8 @@ seeds:
       One row per context. `key_columns` and `clock` name columns of the `situations` macro. Cases are
       counted by phase, state, keys and 5 s step of the clock; on a widening clock the steps grow
       with time. A context is silent where one of its columns is null. One with no clock is the
-      last resort.
+      last resort. `prior_trust` is under 100 for a coarse context, which adds little where finer
+      ones answer.
     config:
       column_types:
         context: string
@@ -27,3 +28,4 @@ seeds:
         clock: string
         is_widening: boolean
         gives_bounds: boolean
+        prior_trust: integer

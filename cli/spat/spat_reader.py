@@ -108,7 +108,7 @@ def blend(answer: Answer, matches: list[tuple[Cell, int, int]], percent: int) ->
     answer.points = points
     answer.likely_ds = likely = quantile(points, 50, 100)
     answer.bound_ds = quantile(points, percent, 100)
-    answer.min_ds = min(low, answer.bound_ds * 9 // 10)
+    answer.min_ds = min(low, quantile(points, 1, 100) * 9 // 10)
     answer.max_ds = None if high is None else max(high, likely)
     near = sum([weight for time, weight in points if likely - 20 <= time <= likely + 20])
     agreement = min(10 * near // sum([weight for _, weight in points]), 9)

@@ -45,10 +45,10 @@
 {#
     Pools the five points of every matching cell into `points`, sorted by time. A point packs its
     time above its weight. One that has already passed says "now", with a hundredth of the weight.
-    `trusts` has a row per context and `trust_key`.
+    `trusts` has a row per context and `trust_key`. `strength` is null where no cell matches.
 #}
 {% macro pools(matches, trusts, trust_key) -%}
-    {%- set weights, points, strengths = [], [], [] -%}
+    {%- set points, strengths = [], [] -%}
     {%- for context in contexts() -%}
         {%- do strengths.append(context.name ~ '_weight') -%}
         {%- for percent in percents() -%}
@@ -57,44 +57,45 @@
                 'coalesce(greatest(' ~ time ~ ', 3) * 4294967296 + ' ~ context.name
                 ~ '_trusted * case when ' ~ time ~ ' > 0 then 100 else 1 end, 0)'
             ) -%}
-            {%- do weights.append(
-                'coalesce(' ~ context.name ~ '_trusted * case when ' ~ time ~ ' > 0 then 100 else 1 end, 0)'
-            ) -%}
         {%- endfor -%}
     {%- endfor -%}
     select
         *,
-        {{ sorted_array(points) }} as points,
-        {{ weights | join('\n+ ') }} as total_weight,
-        case
-            when greatest({{ strengths | join(', ') }}, 0) >= 1000 then 2
-            when greatest({{ strengths | join(', ') }}, 0) >= 100 then 1
-            else 0
-        end as strength
+        {{ fold('points', 0, 'so_far + (next_item & 4294967295)') }} as total_weight
     from (
         select
-            matches.*
-            {%- for context in contexts() %},
-                cast(matches.{{ context.name }}_weight as bigint) * coalesce(trusts.{{ context.name }}_trust, 100)
-                    as {{ context.name }}_trusted
-            {%- endfor %}
-        from {{ matches }} as matches
-        left join (
+            *,
+            {{ sorted_array(points) }} as points,
+            case
+                when greatest({{ strengths | join(', ') }}, 0) >= 1000 then 2
+                when greatest({{ strengths | join(', ') }}, 0) >= 100 then 1
+                when greatest({{ strengths | join(', ') }}, 0) >= 1 then 0
+            end as strength
+        from (
             select
-                {{ trust_key | join(', ') }},
-                case state when 'green' then 1 else 3 end as colour
+                matches.*
                 {%- for context in contexts() %},
-                    max(case when context = '{{ context.name }}' then trust end) as {{ context.name }}_trust
+                    cast(matches.{{ context.name }}_weight as bigint) * coalesce(trusts.{{ context.name }}_trust, 100)
+                        as {{ context.name }}_trusted
                 {%- endfor %}
-            from {{ trusts }} as trusts
-            group by {{ trust_key | join(', ') }}, state
-        ) as trusts
-            on
-                matches.colour = trusts.colour
-                {%- for column in trust_key %}
-                    and matches.{{ column }} = trusts.{{ column }}
-                {%- endfor %}
-    ) as trusted
+            from {{ matches }} as matches
+            left join (
+                select
+                    {{ trust_key | join(', ') }},
+                    case state when 'green' then 1 else 3 end as colour
+                    {%- for context in contexts() %},
+                        max(case when context = '{{ context.name }}' then trust end) as {{ context.name }}_trust
+                    {%- endfor %}
+                from {{ trusts }} as trusts
+                group by {{ trust_key | join(', ') }}, state
+            ) as trusts
+                on
+                    matches.colour = trusts.colour
+                    {%- for column in trust_key %}
+                        and matches.{{ column }} = trusts.{{ column }}
+                    {%- endfor %}
+        ) as trusted
+    ) as pooled
 {%- endmacro %}
 
 {# The first point of a pool at which the weights so far reach `percent` of the total. #}
@@ -110,16 +111,12 @@
 
 {# The weight of a pool's points from `first_ds` to `last_ds`. #}
 {% macro pool_weight(first_ds, last_ds) -%}
-    (0
-    {%- for context in contexts() %}{% for percent in percents() %}
-        {%- set time = context.name ~ '_p' ~ percent ~ '_ds' %}
-        + case
-            when {{ time }} is not null and greatest({{ time }}, 3) between {{ first_ds }} and {{ last_ds }}
-                then {{ context.name }}_trusted * case when {{ time }} > 0 then 100 else 1 end
-            else 0
-        end
-    {%- endfor %}{% endfor -%}
-    )
+    {{ fold(
+        'points',
+        0,
+        'case when (next_item >> 32) between ' ~ first_ds ~ ' and ' ~ last_ds
+        ~ ' then so_far + (next_item & 4294967295) else so_far end'
+    ) }}
 {%- endmacro %}
 
 {# 0 to 9: the tenths of the weight that lie within 2 s of the likely time. #}

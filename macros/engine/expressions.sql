@@ -62,6 +62,19 @@
 {% macro default__sorted(items) -%} list_sort({{ items }}) {%- endmacro %}
 {% macro spark__sorted(items) -%} sort_array({{ items }}) {%- endmacro %}
 
+{# An array of a group's quantiles, each the smallest value that has its percent at or below it. #}
+{% macro quantiles(value, percents) -%}
+    {{ adapter.dispatch('quantiles', 'spat')(value, percents) }}
+{%- endmacro %}
+{% macro default__quantiles(value, percents) -%}
+    quantile_disc({{ value }}, [{% for percent in percents %}{{ percent / 100 }}, {% endfor %}])
+{%- endmacro %}
+{% macro spark__quantiles(value, percents) -%}
+    array({% for percent in percents -%}
+        {{ item(sorted_values(value), div(percent ~ ' * count(*) + 99', 100)) }}{{ ', ' if not loop.last }}
+    {%- endfor %})
+{%- endmacro %}
+
 {# A sorted array of the given expressions. #}
 {% macro sorted_array(values) -%}
     {{ adapter.dispatch('sorted', 'spat')(adapter.dispatch('array_of', 'spat')(values | join(',\n'))) }}

@@ -55,7 +55,8 @@ guesses as (
     select
         pools.*,
         {{ pool_quantile_ds(50) }} as likely_ds,
-        {{ pool_quantile_ds('bound_percent') }} as bound_ds
+        {{ pool_quantile_ds('bound_percent') }} as bound_ds,
+        {{ pool_quantile_ds(1) }} as soonest_ds
     from ({{ pools('matches', ref('fct_context_trusts'), ['intersection_id', 'cycle_length_s', 'phase']) }}) as pools
     inner join {{ ref('fct_tunings') }} as tunings on pools.intersection_id = tunings.intersection_id
 ),
@@ -69,12 +70,12 @@ answers as (
         now_ds + offset_ds as local_ds,
         elapsed_ds,
         off_plan,
-        strength,
+        coalesce(strength, 0) as strength,
         {{ agreement() }} as agreement,
         likely_ds,
         bound_ds,
         case when likely_ds is not null then least(
-            greatest({{ over_bounding('greatest', '@_min_ds - @_into_ds') }}, 0), {{ div('bound_ds * 9', 10) }}
+            greatest({{ over_bounding('greatest', '@_min_ds - @_into_ds') }}, 0), {{ div('soonest_ds * 9', 10) }}
         ) end as min_ds,
         {{ over_bounding('least', '@_max_ds - @_into_ds') }} as max_ds
     from guesses

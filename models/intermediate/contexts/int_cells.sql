@@ -29,8 +29,8 @@ counts as (
                 as cell_key,
             step_ds,
             {{ 'true' if context.clock else 'false' }} as has_clock,
-            {{ 'true' if context.gives_bounds else 'false' }} as gives_bounds,
-            {{ sorted_values('end_ds') }} as ends,
+            {{ quantiles('end_ds', percents()) }} as points,
+            {{ sorted_values('end_ds') if context.gives_bounds else 'null' }} as ends,
             count(*) as n_instants,
             {% if context.clock %}
                 -- A stride shorter than the step meets one interval several times.
@@ -71,13 +71,12 @@ summaries as (
         n,
         n_instants,
         {% for percent in percents() %}
-            {{ item('ends', div(percent ~ ' * n_instants + 99', 100)) }} as p{{ percent }}_ds,
+            {{ item('points', loop.index) }} as p{{ percent }}_ds,
         {% endfor %}
         -- The extremes but for one interval, so that a stray one does not set them.
         {% set one_case = div('n_instants + n - 1', 'n') %}
-        case when gives_bounds and n >= 10 then {{ item('ends', '1 + ' ~ one_case) }} end as low_ds,
-        case when gives_bounds and n >= 10 then {{ item('ends', 'n_instants - ' ~ one_case) }} end
-            as high_ds
+        case when n >= 10 then {{ item('ends', '1 + ' ~ one_case) }} end as low_ds,
+        case when n >= 10 then {{ item('ends', 'n_instants - ' ~ one_case) }} end as high_ds
     from counts
     where n >= case when has_clock then 3 else 1 end
 ),

@@ -40,4 +40,4 @@ select
     {{ over_bounding('greatest', '(@_low_ds - @_into_ds - truth_ds) / @_low_margin_ds') }} as low_need,
     {{ over_bounding('greatest', '(truth_ds + @_into_ds - @_high_ds) / @_high_margin_ds') }} as high_need
 from guesses
-where total_weight > 0
+where strength is not null

@@ -52,11 +52,13 @@ sums as (
         {{ key }},
         totals.context,
         uses.log_date,
-        coalesce(sum(totals.own_ds), 0) as own_ds,
-        coalesce(sum(totals.usual_ds), 0) as usual_ds
+        {% for name in ('own_ds', 'usual_ds') %}
+            coalesce(
+                sum(case when uses.log_date is null or totals.log_date < uses.log_date then totals.{{ name }} end), 0
+            ) as {{ name }}{{ ',' if not loop.last }}
+        {% endfor %}
     from totals
     inner join ({{ uses_of_trials('totals') }}) as uses using (intersection_id)
-    where uses.log_date is null or totals.log_date < uses.log_date
     group by all
 ),
 
@@ -93,11 +95,12 @@ select
     case pooled.colour when 1 then 'green' else 'red' end as state,
     pooled.context,
     -- Where a plan and phase had few trials, the context's advantage over all of them stands in.
-    cast(least(2000, greatest(1, round(100 * power(
+    cast(least(2000, greatest(1, round(contexts.prior_trust * power(
         (coalesce(sums.usual_ds, 0) + 5000 * pooled.advantage) / (coalesce(sums.own_ds, 0) + 5000), 4
     )))) as integer) as trust
 from wanted
 inner join pooled on wanted.intersection_id = pooled.intersection_id
+inner join {{ ref('contexts') }} as contexts on pooled.context = contexts.context
 left join sums
     on
         wanted.intersection_id = sums.intersection_id

@@ -82,7 +82,9 @@ guesses as (
         first_s,
         last_s,
         {% for name in predictors %}
-            max(case when predictor = '{{ name }}' then guess_ds end) as {{ name }}_ds{{ ',' if not loop.last }}
+            max(case when predictor = '{{ name }}' then guess_ds end) as {{ name }}_ds,
+            cast(floor(max(case when predictor = '{{ name }}' then guess_ds end) + 0.5e0) as bigint)
+                as {{ name }}_whole_ds{{ ',' if not loop.last }}
         {% endfor %}
     from ({{ paper_guesses('tails', key) }}) as guesses
     group by all
@@ -93,11 +95,19 @@ trials as (
     select
         guesses.*,
         outcomes.duration_ds,
-        outcomes.n * (least(guesses.last_s + 1, {{ ceil_s('outcomes.duration_ds') }}) - guesses.first_s)
-            as n_seconds
+        outcomes.n,
+        least(guesses.last_s, {{ ceil_s('outcomes.duration_ds') }} - 1) as final_s
     from guesses
     inner join outcomes using ({{ paper_key() }}, log_date)
     where outcomes.duration_ds > 10 * guesses.first_s
+),
+
+counted as (
+    select
+        *,
+        n * (final_s - first_s + 1) as n_seconds,
+        {{ shortfall_ds('duration_ds', 'first_s', 'final_s') }} as true_shortfall_ds
+    from trials
 ),
 
 scores as (
@@ -109,10 +119,13 @@ scores as (
         cast(sum(n_seconds) as bigint) as n_seconds,
         {% for name in predictors %}
             {{ exact_mean('abs(' ~ name ~ '_ds - duration_ds) / 10', 'n_seconds') }} as {{ name }}_mae_s,
+            round(sum(n * abs(
+                {{ shortfall_ds(name ~ '_whole_ds', 'first_s', 'final_s') }} - true_shortfall_ds
+            )) / (10 * sum(n_seconds)), 4) as {{ name }}_mae60_s,
             {{ exact_mean('power(' ~ name ~ '_ds - duration_ds, 2) / 100', 'n_seconds') }}
                 as {{ name }}_mse_s2{{ ',' if not loop.last }}
         {% endfor %}
-    from trials
+    from counted
     group by intersection_id, log_date, window_days, state
 )
 
@@ -125,6 +138,7 @@ scores as (
         state,
         n_seconds,
         {{ name }}_mae_s as mae_s,
+        {{ name }}_mae60_s as mae60_s,
         {{ name }}_mse_s2 as mse_s2
     from scores
     inner join windows using (intersection_id, log_date, window_days)

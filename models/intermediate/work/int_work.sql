@@ -44,7 +44,7 @@ versions as (
             '{{ var("as_of") }}', {{ var('window_days') }},
             (select bit_xor(hash(holiday_date)) from {{ ref('stg_holidays') }}),
             (
-                select bit_xor(hash(context, key_columns, clock, is_widening, gives_bounds))
+                select bit_xor(hash(context, key_columns, clock, is_widening, gives_bounds, prior_trust))
                 from {{ ref('contexts') }}
             )
         ) as version

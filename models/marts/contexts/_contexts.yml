@@ -123,8 +123,8 @@ models:
       - name: trust
         data_type: integer
         description: >
-          Multiplies the weight of the context's cells. 100, also where there is no row, means as
-          good as the others.
+          Multiplies the weight of the context's cells: its prior trust, raised or lowered as it
+          did better or worse than the others. 100 where there is no row.
 
   - name: fct_confidences
     description: >
@@ -271,7 +271,10 @@ models:
         description: Seconds predicted.
       - name: mae_s
         data_type: double
-        description: Mean absolute error.
+        description: Mean absolute error. Hours-long reds at night can dominate it.
+      - name: mae60_s
+        data_type: double
+        description: The same with the guessed and the true time left capped at 60 s, which drivers plan on.
       - name: mse_s2
         data_type: double
         description: Mean squared error.

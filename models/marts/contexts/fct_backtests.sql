@@ -6,6 +6,7 @@ select
     state,
     n_seconds,
     mae_s,
+    mae60_s,
     mse_s2
 from {{ pending_intersections(ref('int_paper_backtests')) }} as paper
 union all
@@ -17,6 +18,7 @@ select
     outcomes.state,
     cast(sum(outcomes.stride_s) as bigint) as n_seconds,
     {{ exact_mean('abs(outcomes.likely_ds - outcomes.truth_ds) / 10') }} as mae_s,
+    {{ exact_mean(capped_error_s('outcomes.likely_ds', 'outcomes.truth_ds')) }} as mae60_s,
     {{ exact_mean('power(outcomes.likely_ds - outcomes.truth_ds, 2) / 100') }} as mse_s2
 from {{ pending_intersections(ref('int_outcomes')) }} as outcomes
 inner join {{ ref('int_fits') }} as fits on outcomes.intersection_id = fits.intersection_id
