@@ -7,16 +7,17 @@ with samples as (
 ),
 
 logged as (
-    -- Two codes for one step at one instant, such as 7 and 8, are one change.
+    -- Two codes for one step at one instant, such as 7 and 8, are one change. So is one instant
+    -- that two files write with different offsets, even if that puts it on different days.
     select
         events.intersection_id,
-        events.log_date,
+        min(events.log_date) as log_date,
         events.event_param as phase,
         events.at_ds,
-        events.offset_ds,
+        min(events.offset_ds) as offset_ds,
         codes.step,
         min(codes.is_stand_in) as is_stand_in
-    from {{ pending_days(ref('int_events')) }} as events
+    from {{ nearby_days(ref('int_events')) }} as events
     inner join {{ ref('event_codes') }} as codes on events.event_code = codes.event_code
     where codes.step is not null and events.event_param between 1 and 16
     group by all

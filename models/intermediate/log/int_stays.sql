@@ -100,8 +100,14 @@ services as (
             else 1
         end as n_steps
     from kinds
-    -- A service that shows no start still marks its cycle as incomplete.
-    where step = {{ GREEN }} or (step > {{ GREEN }} and step_before >= step)
+    -- A service that shows no start still marks its cycle as incomplete, unless a green begins at
+    -- that very instant: a phase has one split at a time.
+    where step = {{ GREEN }} or (
+        step > {{ GREEN }} and step_before >= step
+        {% for ahead in (1, 2, 3) %}
+            and not coalesce(step_{{ ahead }} = {{ GREEN }} and at_{{ ahead }} = at_ds, false)
+        {% endfor %}
+    )
 ),
 
 splits as (
@@ -185,19 +191,21 @@ stays as (
             and splits.phase = clearances.phase
             and splits.started_ds = clearances.started_ds
     union all
+    -- Both rings may name one phase.
     select
         intersection_id,
-        log_date,
+        min(log_date) as log_date,
         phase,
         'split' as state,
         at_ds as started_ds,
-        offset_ds,
-        is_seen as has_start,
-        ended_ds,
-        end_step,
+        min(offset_ds) as offset_ds,
+        min(is_seen) as has_start,
+        max(ended_ds) as ended_ds,
+        min(end_step) as end_step,
         {{ CLEARED }} as expected_step
     from ring_splits
     where phase between 1 and 16
+    group by intersection_id, phase, at_ds
 )
 
 select

@@ -35,5 +35,7 @@ select
     last_minute_at,
     timezone,
     cast({{ div(to_ms('noon_at') ~ ' - ' ~ zoned_ms('noon_at', 'timezone'), 1000) }} as integer)
-        as utc_offset_s
+        as utc_offset_s,
+    {{ zoned_ms('noon_at', 'timezone') }} - {{ zoned_ms('noon_at - interval 1 day', 'timezone') }} != 86400000
+        as is_clock_changed
 from zoned

@@ -9,8 +9,22 @@
     -- depends_on: {{ ref(model_name) }}
 {% endfor %}
 
+{# A selection such as +fct_intervals+ gets here without having built everything. #}
+{% set is_whole = not execute or not (
+    graph.nodes.values() | selectattr('config.materialized', 'in', ['table', 'by_day', 'by_intersection'])
+    | rejectattr('unique_id', 'in', selected_resources) | list
+) %}
+
 select
     intersection_id,
     log_date,
     revision
-from {{ ref('int_work') }}
+-- depends_on: {{ ref('int_work') }}
+{% if is_whole %}
+    from {{ ref('int_work') }}
+{% elif is_partial() %}
+    from {{ this }}
+{% else %}
+    from {{ ref('int_work') }}
+    where false
+{% endif %}

@@ -36,8 +36,8 @@ unit_tests:
           a,2,green,1000,,36000,no_end
       - input: ref('int_disruptions')
         rows:
-          - {intersection_id: a, at_ds: 305, reason: clock_set}
-          - {intersection_id: a, at_ds: 500, reason: preemption}
+          - {intersection_id: a, at_ds: 315, margin_ds: 10, reason: clock_set}
+          - {intersection_id: a, at_ds: 500, margin_ds: 0, reason: preemption}
       - {input: ref('dim_rings'), rows: []}
     expect:
       format: csv
@@ -61,8 +61,8 @@ unit_tests:
           a,2,red,80000,152060,0
       - input: ref('int_disruptions')
         rows:
-          - {intersection_id: a, at_ds: 600, reason: silence, silence_ds: 71400}
-          - {intersection_id: a, at_ds: 80400, reason: silence, silence_ds: 71400}
+          - {intersection_id: a, at_ds: 600, margin_ds: 0, reason: silence, silence_ds: 71400}
+          - {intersection_id: a, at_ds: 80400, margin_ds: 0, reason: silence, silence_ds: 71400}
       - input: ref('dim_rings')
         rows:
           - {intersection_id: a, phase: 2, is_coordinated: true}

@@ -11,6 +11,13 @@ hours as (
     where ended_ds is not null
 ),
 
+disruptions as (
+    select
+        *,
+        {{ each_integer(div('at_ds - margin_ds', 36000), div('at_ds + margin_ds', 36000)) }} as hour_number
+    from {{ nearby_days(ref('int_disruptions')) }} as nearby
+),
+
 meetings as (
     select
         hours.intersection_id,
@@ -22,11 +29,11 @@ meetings as (
         disruptions.reason,
         disruptions.silence_ds
     from hours
-    inner join {{ nearby_days(ref('int_disruptions')) }} as disruptions
-        on
-            hours.intersection_id = disruptions.intersection_id
-            and hours.hour_number = {{ div('disruptions.at_ds', 36000) }}
-    where disruptions.at_ds >= hours.started_ds and disruptions.at_ds < hours.ended_ds
+    inner join disruptions
+        on hours.intersection_id = disruptions.intersection_id and hours.hour_number = disruptions.hour_number
+    where
+        disruptions.at_ds + disruptions.margin_ds >= hours.started_ds
+        and disruptions.at_ds - disruptions.margin_ds < hours.ended_ds
 ),
 
 rests as (

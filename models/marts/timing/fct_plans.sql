@@ -143,7 +143,8 @@ states as (
         coalesce(logged_length_s, inferred_length_s) as cycle_length_s,
         logged_length_s is not null as is_logged
     from known
-    where inferred_length_s is not null
+    -- A time that rounds up to midnight belongs to the next day.
+    where inferred_length_s is not null and local_ds < day_ended_ds
 ),
 
 starts as (
