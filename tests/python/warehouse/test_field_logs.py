@@ -86,7 +86,7 @@ N_GREENS = {
 
 @pytest.mark.parametrize(("intersection", "n_greens"), N_GREENS.items())
 def test_each_format_gives_its_greens(formats, intersection, n_greens):
-    query = """select count(*), count_if(is_valid), count_if(invalid_reason = 'no_end')
+    query = """select count(*), count_if(is_valid), count_if(ended_at is null)
         from fct_intervals where intersection_id = ? and state = 'green'"""
     ((n, n_valid, n_open),) = formats.rows(query, intersection)
     assert n == n_greens
