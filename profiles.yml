@@ -11,3 +11,18 @@ spat:
         autoinstall_known_extensions: false
         memory_limit: "{{ env_var('SPAT_MEMORY_LIMIT', '1500MB') }}"
         preserve_insertion_order: false
+    # Spark's own settings (SPARK_CONF_DIR) supply what a cluster needs: see docs/performance.md.
+    spark:
+      type: spark
+      method: session
+      host: unused
+      schema: spat
+      threads: "{{ env_var('SPAT_SPARK_THREADS', '2') | int }}"
+      server_side_parameters:
+        spark.sql.warehouse.dir: "{{ env_var('SPAT_WAREHOUSE', 'warehouse') }}/spark/tables"
+        spark.hadoop.javax.jdo.option.ConnectionURL: >-
+          jdbc:derby:;databaseName={{ env_var('SPAT_WAREHOUSE', 'warehouse') }}/spark/metastore;create=true
+        # Times are wall-clock readings. In UTC no conversion can shift them.
+        spark.sql.session.timeZone: UTC
+        spark.sql.parquet.outputTimestampType: TIMESTAMP_MICROS
+        spark.sql.legacy.allowNonEmptyLocationInCTAS: "true"

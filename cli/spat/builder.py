@@ -2,18 +2,18 @@
 
 import hashlib
 import os
-import re
 import shutil
 from datetime import date
 from pathlib import Path
 
 import duckdb
 
-from spat import settings
+from spat import settings, spark
 from spat.dbt_runner import PROJECT, Progress, run_dbt
 from spat.errors import SpatError
-from spat.warehouse import Warehouse, scratch_connection, sql_text
+from spat.warehouse import Warehouse, memory_limit, scratch_connection, sql_text
 
+TARGETS = ("duckdb", "spark")
 # The settings that models read, and the only ones that a build checks.
 _MODEL_SETTINGS = ("timezones", "rings", "holidays")
 
@@ -29,44 +29,54 @@ def build(
     progress: Progress = lambda line: None,
 ) -> None:
     """Bring the tables up to date. If that fails, the last good ones stay in service."""
-    if target != "duckdb":
-        raise SpatError(f'There is no target "{target}". Choose duckdb.')
+    if target not in TARGETS:
+        raise SpatError(f'There is no target "{target}". Choose {" or ".join(TARGETS)}.')
+    if target == "spark":
+        spark.check_installed()
     given = {"as_of": as_of and as_of.isoformat(), "window_days": window_days}
     variables = {name: value for name, value in given.items() if value}
+    arguments = ["build", "--exclude-resource-type", "unit_test"]
+    arguments += ["--select", select] if select else []
     with warehouse.writing():
         environment = dbt_environment(warehouse, warehouse.work)
         draft = warehouse.work / warehouse.database.name
-        models = _models_digest()
-        built_by = _built_by(warehouse)
-        is_afresh = full_refresh or built_by != models
-        arguments = ["build", "--exclude-resource-type", "unit_test"]
-        if select:
-            arguments += ["--select", select, *(["--full-refresh"] if is_afresh else [])]
+        models, built_by = _models_digest(), _built_by(warehouse)
+        is_afresh = full_refresh or built_by != models or target == "spark"
         has_old_rows = built_by is not None and bool(select or not is_afresh)
         if has_old_rows:
             shutil.copyfile(warehouse.database, draft)
         try:
-            run_dbt(
-                arguments,
-                variables=variables,
-                environment=environment,
-                work=warehouse.work,
-                progress=progress,
-            )
+            if target == "spark":
+                spark.build(
+                    warehouse,
+                    draft,
+                    [*arguments, *(["--full-refresh"] if full_refresh and select else [])],
+                    models_digest=models,
+                    is_afresh=full_refresh and not select,
+                    variables=variables,
+                    environment=environment,
+                    progress=progress,
+                )
+            else:
+                run_dbt(
+                    [*arguments, *(["--full-refresh"] if is_afresh and select else [])],
+                    variables=variables,
+                    environment=environment,
+                    work=warehouse.work,
+                    progress=progress,
+                )
         except SpatError as error:
             raise SpatError(
                 f"{error}\nThe tables in {warehouse.folder} are as they were. "
                 "Mend the cause and run `spat build` again."
             ) from None
-        _stamp(draft, str(built_by) if has_old_rows else models)
+        # A copy of Spark's tables lacks the ledger that DuckDB would need to carry on from it.
+        _stamp(draft, target if target == "spark" else str(built_by) if has_old_rows else models)
         _swap_in(draft, warehouse.database)
 
 
 def dbt_environment(warehouse: Warehouse, work: Path) -> dict[str, object]:
     """Where dbt finds the raw rows, checked copies of the settings, and the database to fill."""
-    limit = os.environ.get("SPAT_MEMORY_LIMIT", "1GB")
-    if not re.fullmatch(r"\s*[\d.]+\s*[KMGT]i?B\s*", limit, re.IGNORECASE):
-        raise SpatError(f'SPAT_MEMORY_LIMIT is "{limit}". Write a size like 800MB or 4GB.')
     checked = work / "settings"
     checked.mkdir(exist_ok=True)
     with scratch_connection() as db:
@@ -80,6 +90,7 @@ def dbt_environment(warehouse: Warehouse, work: Path) -> dict[str, object]:
     return {
         "SPAT_WAREHOUSE": warehouse.folder,
         "SPAT_SETTINGS": checked,
+        "SPAT_MEMORY_LIMIT": memory_limit(),
         "SPAT_DATABASE": work / warehouse.database.name,
     }
 

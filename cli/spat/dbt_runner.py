@@ -15,9 +15,6 @@ _PACKAGE = Path(__file__).parent
 # A wheel carries the dbt project inside the package; a checkout has it at the top.
 PROJECT = _PACKAGE / "dbt" if (_PACKAGE / "dbt").is_dir() else _PACKAGE.parents[1]
 
-# Parsing makes millions of small objects that all stay in use, so collecting is wasted time.
-_START_DBT = "import gc; gc.set_threshold(200_000); from dbt.cli.main import cli; cli()"
-
 
 def run_dbt(
     arguments: Sequence[str],
@@ -29,15 +26,17 @@ def run_dbt(
 ) -> None:
     """Run one dbt command, writing only under `work`. Raises SpatError if it fails."""
     command = [
-        *(sys.executable, "-c", _START_DBT, *arguments),
+        # -P keeps spat's own modules, such as `errors`, from standing in for dbt's.
+        *(sys.executable, "-P", str(_PACKAGE / "dbt_process.py"), *arguments),
         *("--project-dir", str(PROJECT), "--profiles-dir", str(PROJECT)),
         *("--target-path", str(work / "target"), "--log-path", str(work / "logs")),
-        *("--vars", json.dumps(variables), "--log-format", "json", "--log-level-file", "none"),
-        *("--no-use-colors", "--no-write-json", "--no-partial-parse", "--fail-fast"),
+        *("--vars", json.dumps(variables), "--log-level", "none", "--log-level-file", "none"),
+        *("--no-use-colors", "--no-partial-parse", "--fail-fast"),
+        *([] if "--write-json" in arguments else ["--no-write-json"]),
     ]
     # The settings of the user's other dbt projects must not steer this one.
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")}
-    errors = []
+    complaints: dict[str, list[str]] = {"error": [], "other": []}
     with subprocess.Popen(
         command,
         cwd=work,
@@ -50,29 +49,26 @@ def run_dbt(
     ) as dbt:
         try:
             for line in dbt.stdout or ():
-                errors += _relay(line, progress)
+                _relay(line, progress, complaints)
         except BaseException:
             dbt.kill()
             raise
     if dbt.returncode:
-        detail = "\n".join(list(dict.fromkeys(errors))[-6:]) or f"exit code {dbt.returncode}"
+        lines = list(dict.fromkeys(complaints["error"] or complaints["other"]))[-6:]
+        detail = "\n".join(line[:2000] for line in lines) or f"exit code {dbt.returncode}"
         raise SpatError(f"dbt stopped:\n{detail}")
 
 
-def _relay(line: str, progress: Progress) -> list[str]:
-    """Report one line of dbt's output if it is progress; return it if it may explain a failure."""
+def _relay(line: str, progress: Progress, complaints: dict[str, list[str]]) -> None:
+    """Report one line of dbt's output if it is progress; keep it if it may explain a failure."""
     try:
         event = json.loads(line)
-        info, data = event["info"], event["data"]
+        kind, text = event["spat"], event["text"]
     except (ValueError, KeyError, TypeError):
-        return [line.rstrip()] if line.strip() else []
-    if info["name"] == "LogModelResult":
-        name = data["node_info"]["node_name"]
-        progress(f"[{data['index']}/{data['total']}] {name} {data['execution_time']:.1f} s")
-    elif info["name"] == "NoNodesForSelectionCriteria":
-        raise SpatError(f"{info['msg']}. Name a model, as in --select +fct_intervals.")
-    elif info["name"] == "RunResultWarningMessage":
-        progress(f"warning: {data.get('node_info', {}).get('node_name', '')}: {info['msg']}")
-    elif info["level"] == "error" and info["name"] != "MainStackTrace":
-        return [info["msg"].strip()]
-    return []
+        kind, text = "other", line.strip()
+    if kind == "refusal":
+        raise SpatError(text)
+    if kind == "progress":
+        progress(text)
+    elif text:
+        complaints[kind].append(text)

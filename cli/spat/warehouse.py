@@ -1,6 +1,7 @@
 """The warehouse folder: where things are, its format version, and who may write."""
 
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -89,6 +90,14 @@ class Warehouse:
                 "close that. If it is damaged, `spat build --full-refresh` makes it anew."
             ) from None
         return db
+
+
+def memory_limit() -> str:
+    """How much memory DuckDB may use before it spills to disk."""
+    limit = os.environ.get("SPAT_MEMORY_LIMIT", "").strip() or "1500MB"
+    if not re.fullmatch(r"\d+(\.\d+)? *[KMGT]i?B", limit, re.IGNORECASE):
+        raise SpatError(f'SPAT_MEMORY_LIMIT is "{limit}". Write a size such as 800MB or 4GB.')
+    return limit
 
 
 def scratch_connection(spill: Path | None = None) -> duckdb.DuckDBPyConnection:

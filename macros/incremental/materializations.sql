@@ -21,9 +21,7 @@
         ) as fresh
         where {{ is_work('fresh', condition, date_column) if date_column and not is_new else 'true' }}
     {% endset %}
-    {% set batches = run_query(
-        'select distinct ' ~ batch_number() ~ ' from ' ~ ref('int_work') ~ ' where ' ~ condition ~ ' order by 1'
-    ).columns[0].values() %}
+    {% set has_work = run_query('select 1 from ' ~ ref('int_work') ~ ' where ' ~ condition ~ ' limit 1').rows %}
 
     {% if is_new %}
         {% if config.get('contract').enforced %}
@@ -32,11 +30,11 @@
         {% do adapter.dispatch('create_empty', 'spat')(relation, rows, date_column) %}
         {% do adapter.dispatch('describe_table', 'spat')(relation) %}
     {% endif %}
-    {% if batches %}
+    {% if has_work %}
         {% set stale = none if is_new else is_work('stale', condition, date_column) %}
-        {% do adapter.dispatch('replace_rows', 'spat')(relation, rows, stale, batches, date_column) %}
+        {% do adapter.dispatch('replace_rows', 'spat')(relation, rows, stale, condition, date_column) %}
     {% endif %}
-    {% call noop_statement('main', 'OK' if batches else 'unchanged') %}{{ rows }}{% endcall %}
+    {% call noop_statement('main', 'OK' if has_work else 'unchanged') %}{{ rows }}{% endcall %}
     {{ return({'relations': [relation]}) }}
 {% endmacro %}
 
@@ -60,7 +58,10 @@
     A batch at a time, so that memory does not grow with the fleet. DuckDB cannot foresee how many
     rows an unnest makes, so a model with `joins_as_written` hashes the right side of every join.
 #}
-{% macro default__replace_rows(relation, rows, stale, batches, date_column) %}
+{% macro default__replace_rows(relation, rows, stale, condition, date_column) %}
+    {% set batches = run_query(
+        'select distinct ' ~ batch_number() ~ ' from ' ~ ref('int_work') ~ ' where ' ~ condition ~ ' order by 1'
+    ).columns[0].values() %}
     {% call statement('replace') %}
         {% if stale %}delete from {{ relation }} as stale where {{ stale }};{% endif %}
         {% if model.config.meta.get('joins_as_written') %}

@@ -2,7 +2,6 @@
 
 import glob
 import json
-import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,11 +9,9 @@ from typing import NamedTuple
 
 import duckdb
 
-from spat.errors import SpatError
-from spat.warehouse import scratch_connection, sql_text
+from spat.warehouse import memory_limit, scratch_connection, sql_text
 
 Database = duckdb.DuckDBPyConnection
-DEFAULT_MEMORY_LIMIT = "1500MB"
 # Version 2 codes times as differences, which halves a log's size.
 _PARQUET = "format parquet, compression snappy, parquet_version v2, write_bloom_filter false"
 
@@ -41,12 +38,8 @@ class Cell(NamedTuple):
 @contextmanager
 def connect(spill: Path | None = None) -> Iterator[Database]:
     """A scratch database that keeps to SPAT_MEMORY_LIMIT and ignores the machine's zone."""
-    limit = os.environ.get("SPAT_MEMORY_LIMIT") or DEFAULT_MEMORY_LIMIT
     with scratch_connection(spill) as db:
-        try:
-            db.execute(f"set memory_limit = {sql_text(limit)}")
-        except duckdb.Error:
-            raise SpatError(f'SPAT_MEMORY_LIMIT is "{limit}". Write a size such as 2GB.') from None
+        db.execute(f"set memory_limit = {sql_text(memory_limit())}")
         # Keeping files in memory would fill it with bytes that the system has cached already.
         db.execute("set enable_external_file_cache = false")
         db.execute("set enable_progress_bar = false; set timezone = 'UTC'")
