@@ -2,5 +2,6 @@
 
 from spat.api import lookup, query
 from spat.errors import SpatError
+from spat.situation import Situation
 
-__all__ = ["SpatError", "lookup", "query"]
+__all__ = ["Situation", "SpatError", "lookup", "query"]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from spat import estimates
 from spat.errors import SpatError
+from spat.situation import Situation
 from spat.warehouse import Warehouse
 
 if TYPE_CHECKING:
@@ -22,16 +23,30 @@ def lookup(
     *,
     cycle_length: int | None = None,
     at: datetime | None = None,
-    state: str = "split",
+    state: str | None = None,
     alpha: float = 0.8,
     under_cost: float = 1,
     over_cost: float = 1,
     target_phase: int | None = None,
     approach: str = "joint",
     cycles_ahead: int = 0,
+    situation: Situation | None = None,
     warehouse: str | os.PathLike[str] | None = None,
 ) -> estimates.Answer:
-    """What `spat lookup --format json` prints, as a dict. Raises SpatError for a bad question."""
+    """What `spat lookup --format json` prints, as a dict. Raises SpatError for a bad question.
+
+    With a `situation` the context tables answer, else the paper's. The state is `split` unless it
+    is given or follows from the situation's greens.
+    """
+    if at is not None and cycle_length is not None:
+        raise SpatError("--at stands for the cycle length at that time. Give only one of the two.")
+    if situation and (target_phase is not None or cycles_ahead):
+        raise SpatError("Later phases are learned by the paper's key. Leave out the context.")
+    if state is None and situation:
+        if situation.greens is None:
+            raise SpatError("A context needs --greens, or --state green or --state red.")
+        state = "green" if phase in situation.greens else "red"
+    state = state or "split"
     if not 0 <= elapsed < math.inf:
         raise SpatError(f"--elapsed is {elapsed}. Give the seconds since the state began.")
     if cycles_ahead < 0:
@@ -44,8 +59,25 @@ def lookup(
             raise SpatError(f'No {name} "{value}". There are: {", ".join(choices)}.')
     wishes = estimates.Wishes.of(alpha, under_cost, over_cost)
     with Warehouse(warehouse).connect() as db:
-        key = estimates.Key(str(intersection), cycle_length or 0, phase, state)
+        name = str(intersection)
+        if at is not None:
+            from spat import schedule
+
+            at = schedule.on_local_clock(db, name, at)
+            cycle_length = (
+                schedule.slot_at(db, name, at)[0].cycle_length_s
+                if situation
+                else schedule.cycle_length_at(db, name, at)
+            )
+        elif cycle_length is None:
+            cycle_length = estimates.only_cycle_length(db, name)
+        key = estimates.Key(name, cycle_length, phase, state)
         question = asdict(key) | {"elapsed_s": elapsed, "alpha": alpha}
+        if situation:
+            from spat.context_lookup import in_context
+
+            answer = in_context(db, key, elapsed, wishes, situation, at)
+            return question | {"start_s": 0.0} | answer
         if target_phase is None and not cycles_ahead:
             return question | {"start_s": 0.0} | estimates.own_end(db, key, elapsed, wishes)
         if target_phase is None:

@@ -62,7 +62,7 @@ def own_end(db: duckdb.DuckDBPyConnection, key: Key, elapsed_s: float, wishes: W
         )
     mean_s = survivors[0][2]
     answer = _summary([row[:2] for row in survivors], mean_s, elapsed_s, wishes)
-    return answer | {"next_s": _next_green(db, key, elapsed_s, mean_s)}
+    return answer | {"next_s": next_green(db, key, elapsed_s, mean_s)}
 
 
 def later_start(
@@ -118,6 +118,7 @@ def _summary(
 
     return {
         "is_known": True,
+        "context": "paper",
         "n": n,
         "mean_s": mean_s,
         "residual_s": mean_s - elapsed_s,
@@ -140,7 +141,7 @@ def _later_bins(
     ).fetchall()
 
 
-def _next_green(
+def next_green(
     db: duckdb.DuckDBPyConnection, key: Key, elapsed_s: float, end_s: float
 ) -> float | None:
     """The paper's nextTime: when the phase next turns green, from the start of this state."""
@@ -183,6 +184,19 @@ def explain_missing(db: duckdb.DuckDBPyConnection, key: Key) -> SpatError:
         f"{here} has no {key.state} of phase {key.phase} at cycle length {key.cycle_length_s}."
         f"{why} Use --state with one of: {listed(states)}."
     )
+
+
+def only_cycle_length(db: duckdb.DuckDBPyConnection, intersection_id: str) -> int:
+    """The plan of a signal that has just one. Any other needs to be told which is meant."""
+    check_intersection(db, intersection_id)
+    where = f"intersection_id = {sql_text(intersection_id)}"
+    lengths = _distinct(db, "fct_survivors", "cycle_length_s", where)
+    if len(lengths) > 1:
+        raise SpatError(
+            f"Give --cycle-length or --at. The cycle lengths of intersection {intersection_id} "
+            f"are: {listed(lengths)} (0 is free running)."
+        )
+    return int(lengths[0]) if lengths else 0
 
 
 def check_intersection(db: duckdb.DuckDBPyConnection, intersection_id: str) -> None:

@@ -9,6 +9,7 @@ import duckdb
 import typer
 
 from spat.errors import SpatError
+from spat.plain_options import read_plain
 
 # Each is the function of that name in the module of that name in `spat.commands`.
 COMMANDS = (
@@ -50,11 +51,20 @@ def make_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     return app
 
 
+def _dispatch(words: list[str]) -> None:
+    # Setting up only the command asked for keeps it quick.
+    asked = tuple(name for name in words[:1] if name in COMMANDS)
+    if asked == ("lookup",):
+        lookup = import_module("spat.commands.lookup").lookup
+        if (arguments := read_plain(lookup, words[1:])) is not None:
+            lookup(**arguments)
+            return
+    make_app(asked or COMMANDS)(prog_name="spat")
+
+
 def run() -> None:
-    # Setting up only the command asked for keeps a look-up quick.
-    asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
     try:
-        make_app(asked or COMMANDS)(prog_name="spat")
+        _dispatch(sys.argv[1:])
     except SpatError as error:
         sys.exit(str(error))
     except BrokenPipeError:

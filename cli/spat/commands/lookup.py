@@ -1,10 +1,16 @@
+from datetime import datetime
 from typing import Annotated
 
 import typer
 
 from spat import api
 from spat.commands.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption
+from spat.errors import SpatError
 from spat.output import Format, print_record
+from spat.situation import Situation
+
+Phases = str | None
+Seconds = float | None
 
 
 def lookup(
@@ -14,7 +20,12 @@ def lookup(
     cycle_length: Annotated[
         int | None, typer.Option(help="Cycle length of the plan, in seconds. 0 is free running.")
     ] = None,
-    state: Annotated[str, typer.Option(help="split, green, yellow or red.")] = "split",
+    at: Annotated[
+        str | None, typer.Option(help='Take the plan at this local time, like "2024-05-13 17:30".')
+    ] = None,
+    state: Annotated[
+        str | None, typer.Option(help="split (the default), green, yellow or red.")
+    ] = None,
     alpha: Annotated[float, typer.Option(help="Confidence of the bound.")] = 0.8,
     under_cost: Annotated[float, typer.Option(help="Cost of a second predicted too short.")] = 1,
     over_cost: Annotated[float, typer.Option(help="Cost of a second predicted too long.")] = 1,
@@ -23,15 +34,62 @@ def lookup(
     ] = None,
     approach: Annotated[str, typer.Option(help="For a later phase: joint or sum.")] = "joint",
     cycles_ahead: Annotated[int, typer.Option(help="Look so many cycles further.")] = 0,
+    greens: Annotated[Phases, typer.Option(help="Context: phases now green, like 2,6.")] = None,
+    clearing: Annotated[
+        Phases, typer.Option(help="Context: phases in yellow, or turned red since a green began.")
+    ] = None,
+    stage_elapsed: Annotated[
+        Seconds, typer.Option(help="Context: seconds since those two last changed.")
+    ] = None,
+    greens_before: Annotated[Phases, typer.Option(help="Context: the greens before these.")] = None,
+    greens_elapsed: Annotated[
+        Seconds, typer.Option(help="Context: seconds since the greens last changed.")
+    ] = None,
+    calls: Annotated[Phases, typer.Option(help="Context: phases with a call, or none.")] = None,
+    previous: Annotated[
+        Seconds, typer.Option(help="Context: seconds that this state lasted last time.")
+    ] = None,
+    anchor_elapsed: Annotated[
+        Seconds, typer.Option(help="Context: seconds since the anchor phase's green ended.")
+    ] = None,
+    recent_greens: Annotated[
+        int | None, typer.Option(help="Context: greens begun in the last ten minutes.")
+    ] = None,
+    off_plan: Annotated[
+        bool, typer.Option("--off-plan", help="Context: in transition, or just preempted.")
+    ] = False,
     style: FormatOption = Format.TABLE,
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
 ) -> None:
-    """Say how long a phase has left."""
+    """Say how long a phase has left. Times are seconds since its state began, but for residual_s.
+
+    The paper's tables answer, or with any context option the context tables.
+
+    \b
+    Examples:
+      spat lookup --intersection 227 --phase 4 --cycle-length 130 --elapsed 20
+      spat lookup --intersection 227 --phase 4 --cycle-length 130 --elapsed 5 --target-phase 2
+      spat lookup --intersection 227 --phase 2 --at "2024-05-13 17:30:10" --elapsed 20 \\
+        --greens 2,6 --stage-elapsed 12 --calls 4
+    """
+    situation = Situation(
+        greens=_phases("--greens", greens),
+        clearing=_phases("--clearing", clearing),
+        stage_elapsed=stage_elapsed,
+        greens_before=_phases("--greens-before", greens_before),
+        greens_elapsed=greens_elapsed,
+        calls=_phases("--calls", calls),
+        previous=previous,
+        anchor_elapsed=anchor_elapsed,
+        recent_greens=recent_greens,
+        off_plan=off_plan,
+    )
     answer = api.lookup(
         intersection,
         phase,
         elapsed,
         cycle_length=cycle_length,
+        at=_time(at),
         state=state,
         alpha=alpha,
         under_cost=under_cost,
@@ -39,6 +97,25 @@ def lookup(
         target_phase=target_phase,
         approach=approach,
         cycles_ahead=cycles_ahead,
+        situation=None if situation == Situation() else situation,
         warehouse=warehouse,
     )
+    if "contexts" in answer and style is not Format.JSON:
+        answer["contexts"] = ", ".join(f"{name} (n={n})" for name, n in answer["contexts"].items())
     print_record(answer, style)
+
+
+def _phases(flag: str, text: str | None) -> list[int] | None:
+    if text is None:
+        return None
+    try:
+        return [int(word) for word in text.replace(",", " ").split() if word.lower() != "none"]
+    except ValueError:
+        raise SpatError(f'{flag} is "{text}". Give phases as in 2,6, or none.') from None
+
+
+def _time(text: str | None) -> datetime | None:
+    try:
+        return None if text is None else datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise SpatError(f'--at is "{text}". Write a time like "2024-05-13 17:30:10".') from None
