@@ -32,5 +32,6 @@ $(UV):
 	$(BIN)/python -m pip install --quiet uv==0.13.15
 
 .venv/%.installed: requirements/%.txt pyproject.toml | $(UV)
-	$(UV) pip install --quiet --python $(BIN)/python -r $< -e .
+	$(UV) pip install --quiet --compile-bytecode --python $(BIN)/python -r $< -e .
+	$(BIN)/python -m compileall -q cli
 	touch $@
