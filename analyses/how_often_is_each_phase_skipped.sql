@@ -1,0 +1,11 @@
+-- How often does a cycle pass with no call on a phase? One that never skips may be on recall.
+select
+    intersection_id,
+    cycle_length_s,
+    phase,
+    sum(n) as n_cycles,
+    round(sum(case when duration_s = 0 then n else 0 end) / sum(n), 3) as skipped_share
+from {{ ref('fct_histograms') }}
+where state = 'split'
+group by intersection_id, cycle_length_s, phase
+order by skipped_share desc, intersection_id asc, cycle_length_s asc, phase asc
