@@ -36,7 +36,7 @@ gaps as (
         intersection_id,
         log_date,
         at_ds + 600 as at_ds,
-        lead(at_ds) over in_order - at_ds - 600 as silence_ds,
+        (lead(at_ds) over in_order) - at_ds - 600 as silence_ds,
         least(n_fewest_before, lead(n_fewest_after) over in_order) as n_fewest,
         least(n_most_before, lead(n_most_after) over in_order) as n_most
     from traffic

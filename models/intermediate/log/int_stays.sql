@@ -7,7 +7,7 @@ with neighbours as (
     select
         *,
         step = lag(step) over in_order and at_ds - lag(at_ds) over in_order <= 20
-        or step = lead(step) over in_order and lead(at_ds) over in_order - at_ds <= 20 as is_doubled
+        or step = lead(step) over in_order and (lead(at_ds) over in_order) - at_ds <= 20 as is_doubled
     from {{ nearby_days(ref('int_changes')) }} as changes
     window in_order as ({{ in_order }})
 ),

@@ -93,7 +93,7 @@ stages as (
         select
             intersection_id,
             cast(sum(sum(green_change)) over in_order as bigint) as greens,
-            lead(at_ds) over in_order - at_ds as length_ds
+            (lead(at_ds) over in_order) - at_ds as length_ds
         from edges
         group by intersection_id, at_ds
         window in_order as (partition by intersection_id order by at_ds)
