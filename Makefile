@@ -21,6 +21,16 @@ lint: .venv/dev.installed
 	$(BIN)/mypy
 	$(BIN)/sqlfluff lint models tests/data analyses
 
+# LOGS=folder measures your own logs, and ONLY="peer lookup" some parts alone.
+bench: .venv/base.installed .venv-peer/installed
+	$(BIN)/python bench/fleet.py --peer-python .venv-peer/bin/python \
+		$(if $(LOGS),--logs "$(LOGS)") $(if $(ONLY),--only $(ONLY))
+
+.venv-peer/installed: | $(UV)
+	$(UV) venv --quiet --clear --python $(BIN)/python .venv-peer
+	$(UV) pip install --quiet --compile-bytecode --python .venv-peer atspm==2.6.1 'duckdb<2'
+	touch $@
+
 LOCK := $(UV) pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 lock: $(UV)
 	$(LOCK) --extra spark --group dev -o requirements/spark.txt

@@ -1,0 +1,160 @@
+"""Measures spat beside the atspm package and beside itself. docs/performance.md has the figures."""
+
+import argparse
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory, TemporaryFile
+
+from logs import Fleet, simulate
+
+from spat.warehouse import Warehouse
+
+SPAT = Path(sys.executable).with_name("spat")
+PARTS = ("peer", "night", "scale", "lookup", "memory", "files")
+LOW_MEMORY = "500MB"
+N_SMALL_FILES = 10_000
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float = 0
+    peak_gb: float = 0
+
+    def __add__(self, other: "Cost") -> "Cost":
+        return Cost(self.seconds + other.seconds, max(self.peak_gb, other.peak_gb))
+
+
+def measure(*command: object, **environment: str) -> Cost:
+    """The wall time of a command, and the peak resident memory of its largest process."""
+    with TemporaryFile("w+") as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            list(map(str, command)), stdout=output, stderr=output, env=os.environ | environment
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        if status:
+            output.seek(0)
+            sys.exit(f"{' '.join(map(str, command))} failed:\n{output.read()[-2000:]}")
+    # macOS counts bytes, Linux KiB.
+    return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9)
+
+
+def show(name: str, ours: float, baseline: float, must: float | None = None) -> None:
+    ratio = ours / baseline
+    verdict = "" if must is None else f"  must {must}: {'held' if ratio <= must else 'MISSED'}"
+    print(f"{name:<52}{ours:>9.2f} s /{baseline:>8.2f} s = {ratio:5.2f}{verdict}", flush=True)
+
+
+def show_memory(name: str, cost: Cost) -> None:
+    print(f"{name:<52}{cost.peak_gb:>9.2f} GB", flush=True)
+
+
+@dataclass
+class Bench:
+    fleet: Fleet
+    work: Path
+    peer_python: Path
+
+    def spat(self, warehouse: str, *arguments: object, **environment: str) -> Cost:
+        return measure(SPAT, *arguments, "--warehouse", self.work / warehouse, **environment)
+
+    def job(self, warehouse: str, *logs: Path, **environment: str) -> Cost:
+        ingest = self.spat(warehouse, "ingest", *logs, **environment)
+        return ingest + self.spat(warehouse, "build", **environment)
+
+    @cached_property
+    def base_job(self) -> Cost:
+        cost = self.job("base", self.fleet.folder)
+        show_memory("peak memory", cost)
+        return cost
+
+    def peer(self) -> None:
+        peer = measure(self.peer_python, Path(__file__).with_name("peer.py"), self.fleet.folder)
+        show_memory("the peer's peak memory", peer)
+        ours = self.spat("intervals", "ingest", self.fleet.folder)
+        ours += self.spat("intervals", "build", "--select", "+fct_intervals")
+        show("ingest and intervals / the peer's timeline", ours.seconds, peer.seconds, 0.25)
+        show("ingest and whole build / the peer's timeline", self.base_job.seconds, peer.seconds, 2)
+        print("(The peer's timeline covers more kinds of event than spat's intervals do.)")
+
+    def night(self) -> None:
+        self.base_job  # noqa: B018
+        past = self.fleet.moved(self.work / "past", range(-9, 0))
+        night = self.fleet.moved(self.work / "night", range(1, 2), n_days=1)
+        show_memory("peak memory, ten times the days", self.job("long", past, self.fleet.folder))
+        shutil.copytree(self.work / "base", self.work / "short")
+        long, short = (self.job(name, night).seconds for name in ("long", "short"))
+        show("one more night, ten times the days held / as is", long, short, 1.3)
+        for name in ("past", "long", "short"):
+            shutil.rmtree(self.work / name)
+
+    def scale(self) -> None:
+        cost = self.job("wide", self.fleet.wider(self.work / "wider", 10))
+        show("whole job, ten times the signals / as is", cost.seconds, self.base_job.seconds, 11)
+        show_memory("peak memory, ten times the signals", cost)
+
+    def lookup(self) -> None:
+        self.base_job  # noqa: B018
+        for name, label in [("base", "as is"), ("wide", "ten times the signals")]:
+            if not (self.work / name).exists():
+                continue
+            with Warehouse(self.work / name).connect() as db:
+                [(intersection, phase, length)] = db.sql("""
+                    select intersection_id, phase, cycle_length_s from fct_residuals
+                    where state = 'split' order by intersection_id desc, n desc limit 1
+                """).fetchall()
+            question = ["--intersection", intersection, "--phase", phase, "--cycle-length", length]
+            pairs = [
+                (
+                    self.spat(name, "lookup", *question, "--elapsed", 5).seconds,
+                    measure(sys.executable, "-c", "import duckdb, typer").seconds,
+                )
+                for _ in range(21)
+            ]
+            ours, bare = map(statistics.median, zip(*pairs, strict=True))
+            show(f"lookup, {label} / two imports", ours, bare, 1.5)
+
+    def memory(self) -> None:
+        cost = self.job("low", self.fleet.folder, SPAT_MEMORY_LIMIT=LOW_MEMORY)
+        show(f"whole job, limited to {LOW_MEMORY} / as is", cost.seconds, self.base_job.seconds)
+        show_memory(f"peak memory, limited to {LOW_MEMORY}", cost)
+
+    def files(self) -> None:
+        parts, whole = self.fleet.small_files(self.work / "small", N_SMALL_FILES)
+        many, one = self.spat("many", "ingest", parts), self.spat("one", "ingest", whole)
+        n_files = len(list(parts.iterdir()))
+        show(f"ingest of {n_files:,} files / of their rows as one", many.seconds, one.seconds)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peer-python", type=Path, required=True, help="a Python that has atspm")
+    parser.add_argument("--logs", type=Path, help=Fleet.__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="parts to run")
+    given = parser.parse_args()
+    if given.logs and not any(given.logs.glob("*.parquet")):
+        parser.error(f"{given.logs} holds no Parquet file. {Fleet.__doc__}")
+    with TemporaryDirectory(prefix="spat-bench-") as work:
+        fleet = Fleet.of(given.logs or simulate(Path(work, "logs")))
+        kind = "signals" if given.logs else "simulated signals"
+        print(
+            f"{len(fleet.signals)} {kind} x {fleet.n_days} days, "
+            f"{fleet.n_events:,} events, {os.cpu_count()} cores",
+            flush=True,
+        )
+        bench = Bench(fleet, Path(work), given.peer_python)
+        for part in PARTS:
+            if part in given.only:
+                getattr(bench, part)()
+
+
+if __name__ == "__main__":
+    main()
