@@ -135,3 +135,67 @@ models:
       - name: n_rejected
         data_type: bigint
         description: Rows that could not be read. fct_exclusions gives the reasons.
+
+  - name: fct_status
+    description: >
+      One row per intersection, with whether its tables can be trusted. Errors are those of
+      fct_scores, from tables that had not seen the held-out days.
+    data_tests:
+      - one_row_per:
+          name: fct_status_keeps_its_grain
+          arguments:
+            key: intersection_id
+    columns:
+      - *intersection_id
+      - name: verdict
+        data_type: string
+        description: "good, thin, worse than baseline, retimed or stale."
+      - name: reason
+        data_type: string
+        description: The figure that decided the verdict, in words.
+      - name: severity
+        data_type: integer
+        description: "0 to 4 for the verdicts in that order, to sort by."
+      - name: last_date
+        data_type: date
+        description: Last day with data.
+      - name: days_behind
+        data_type: integer
+        description: >
+          Days from last_date to the fleet's latest day, leaving out the tenth of the fleet that is
+          furthest ahead.
+      - name: stale_date
+        data_type: date
+        description: The day on which it turns stale if no more data comes.
+      - name: n_days
+        data_type: integer
+        description: Days of the window with data.
+      - name: logged_share
+        data_type: double
+        description: Share of the window's minutes with a row. A signal that rests at night logs none.
+      - name: valid_share
+        data_type: double
+        description: Share of the window's intervals that are valid.
+      - name: scored_date
+        data_type: date
+        description: >
+          The day judged: the latest held-out one with at least a quarter of the fullest one's
+          seconds.
+      - name: mae60_s
+        data_type: double
+        description: "Mean absolute error on that day, with times left capped at 60 s."
+      - name: usual_mae60_s
+        data_type: double
+        description: The same on the held-out days before it. Null if there are none.
+      - name: baseline_mae60_s
+        data_type: double
+        description: The error on the day judged of the median under the paper's key alone.
+      - name: usual_baseline_mae60_s
+        data_type: double
+        description: That predictor's error on the window's median day, from fct_backtests.
+      - name: bound_held
+        data_type: double
+        description: Share of 80% bounds that held on the day judged.
+      - name: off_plan_share
+        data_type: double
+        description: Share of that day's answers given while out of step or just preempted.

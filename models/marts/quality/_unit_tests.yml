@@ -67,3 +67,83 @@ unit_tests:
         rows: [{load_id: 1, file: a.csv, is_skipped: false}, {load_id: 2, file: a.csv, is_skipped: true}]
     expect:
       rows: [{load_id: 1, file: a.csv}]
+
+  - name: each_kind_of_trouble_gets_its_verdict_and_reason
+    model: fct_status
+    given:
+      - input: ref('dim_intersections')
+        format: csv
+        rows: |
+          intersection_id,window_first_date,window_last_date
+          good,2024-03-11,2024-03-20
+          late,2024-03-09,2024-03-18
+          silent,2024-03-08,2024-03-17
+          ahead,2099-01-01,2099-01-01
+          short,2024-03-20,2024-03-20
+          broken,2024-03-11,2024-03-20
+          first-weekday,2024-03-11,2024-03-20
+          new-lengths,2024-03-11,2024-03-20
+          new-offset,2024-03-11,2024-03-20
+          jump,2024-03-11,2024-03-20
+          loose,2024-03-11,2024-03-20
+          no-gain,2024-03-11,2024-03-20
+      # One row stands for all the days that were learned from. The 16th is a Saturday.
+      - input: ref('fct_coverage')
+        format: csv
+        rows: |
+          intersection_id,log_date,n_minutes,n_intervals,n_valid_intervals,is_in_window
+          good,2024-03-11,7200,100,100,true
+          good,2024-03-01,1440,900,0,false
+          late,2024-03-11,14400,100,100,true
+          silent,2024-03-11,14400,100,100,true
+          ahead,2099-01-01,720,0,0,true
+          short,2024-03-20,90,100,100,true
+          broken,2024-03-11,14400,100,40,true
+          first-weekday,2024-03-16,14400,100,100,true
+          new-lengths,2024-03-11,14400,100,100,true
+          new-offset,2024-03-11,14400,100,100,true
+          jump,2024-03-11,14400,100,100,true
+          loose,2024-03-11,14400,100,100,true
+          no-gain,2024-03-11,14400,100,100,true
+      # The good one is always much off its schedule, and its last day is a few bad minutes.
+      - input: ref('fct_scores')
+        format: csv
+        rows: |
+          intersection_id,log_date,n_seconds,mae60_s,baseline_mae60_s,bound_held,off_plan_share
+          good,2024-03-18,1000,3,5,0.8,0.6
+          good,2024-03-19,1000,2,5,0.8,0.6
+          good,2024-03-20,10,30,5,0.1,1
+          late,2024-03-18,1000,2,2,0.8,0
+          silent,2024-03-17,1000,2,5,0.8,0
+          short,2024-03-20,1000,2,5,0.8,0
+          broken,2024-03-20,1000,2,5,0.8,0
+          first-weekday,2024-03-20,1000,9,5,0.8,0.9
+          new-lengths,2024-03-20,1000,4,9,0.8,0.9
+          new-offset,2024-03-20,1000,9,5,0.8,0.25
+          jump,2024-03-19,1000,2,5,0.8,0
+          jump,2024-03-20,1000,5.5,7,0.8,0
+          loose,2024-03-20,1000,2,5,0.5,0
+          no-gain,2024-03-20,1000,6,5,0.8,0
+      - input: ref('fct_backtests')
+        format: csv
+        rows: |
+          intersection_id,log_date,predictor,window_days,state,n_seconds,mae60_s
+          good,2024-03-12,median,14,green,1,2
+          good,2024-03-12,median,14,red,3,6
+          new-lengths,2024-03-12,median,14,red,1,5
+    expect:
+      format: csv
+      rows: |
+        intersection_id,verdict,days_behind,logged_share,usual_mae60_s,usual_baseline_mae60_s,reason
+        good,good,0,0.5,3,5,"error 2.0 s, baseline 5.0 s"
+        late,good,2,1,,,"error 2.0 s, baseline 2.0 s"
+        silent,stale,3,1,,,no data since 2024-03-17
+        ahead,thin,0,0.5,,,too few greens and reds to test on
+        short,thin,0,0.0625,,,only 1.5 hours of log
+        broken,thin,0,1,,,only 40% of intervals are valid
+        first-weekday,thin,0,1,,,tested on a kind of day not yet learned
+        new-lengths,retimed,0,1,,5,off its learned schedule for 90% of the day
+        new-offset,retimed,0,1,,,off its learned schedule for 25% of the day
+        jump,retimed,0,1,2,,error rose from 2.0 s to 5.5 s
+        loose,retimed,0,1,,,only 50% of the 80% bounds held
+        no-gain,worse than baseline,0,1,,,"error 6.0 s, baseline 5.0 s"

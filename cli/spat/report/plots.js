@@ -1,0 +1,346 @@
+// The plots. `make` turns what is chosen into traces; with none, `lacking` says why.
+
+const NO_TRIAL = "The log is too short to hold any of it out for a trial.";
+const NO_BACKTEST = "A backtest needs two days of log with the same plan.";
+const NO_CASES = "No valid interval of this kind was logged in the window.";
+const NO_CYCLES = "This needs regular cycles, and there are none here: the signal runs free, or does not fit its rings.";
+const ERROR = "Mean absolute error (s)";
+const ELAPSED = "Time elapsed (s)";
+const DAY_TYPES = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun", "Holiday"];
+
+const FLEET_PLOTS = [
+  {
+    id: "fleet-errors",
+    title: "Error against the baseline",
+    reading: "Each mark is an intersection's latest day: the further below the diagonal, the more it gains over the paper's method.",
+    x: "Baseline error (s)",
+    y: "Error with context (s)",
+    lacking: NO_TRIAL,
+    make(fleet) {
+      const marks = fleetMarks(fleet, (row) => [row.baseline_mae60_s, row.mae60_s]);
+      const end = 1.2 * Math.max(1, ...marks.flatMap((trace) => [...trace.x, ...trace.y]));
+      return marks.length && { traces: [...marks, diagonal("No gain", end)], layout: { hovermode: "closest" } };
+    },
+  },
+  {
+    id: "fleet-bounds",
+    title: "Bounds against coverage",
+    reading: "An 80% bound should hold on or above the dotted line; marks to the left learned from a patchy log.",
+    x: "Minutes of the window with a log (%)",
+    y: "80% bounds that held (%)",
+    lacking: NO_TRIAL,
+    make(fleet) {
+      const marks = fleetMarks(fleet, (row) => percents([row.logged_share, row.bound_held]));
+      const promise = line({ name: "Promised", color: GREY, dash: "dot" }, [0, 100], [80, 80], { hoverinfo: "skip" });
+      const range = [0, 105];
+      return marks.length && { traces: [...marks, promise], xaxis: { range }, yaxis: { range }, layout: { hovermode: "closest" } };
+    },
+  },
+];
+
+function fleetMarks(fleet, place) {
+  const traces = Object.entries(VERDICTS).map(([name, marker]) => {
+    const rows = fleet.filter((row) => row.verdict === name && !place(row).includes(null));
+    return {
+      type: "scatter",
+      mode: "markers",
+      name,
+      x: rows.map((row) => place(row)[0]),
+      y: rows.map((row) => place(row)[1]),
+      text: rows.map((row) => asText(row.intersection_id)),
+      hovertemplate: "%{text}: %{x:.1f}, %{y:.1f}",
+      marker: { ...marker, size: 11, opacity: 0.85 },
+    };
+  });
+  return traces.filter((trace) => trace.x.length);
+}
+
+const SIGNAL_PLOTS = [
+  {
+    id: "schedule",
+    title: "Learned schedule",
+    reading: "The cycle length that usually runs at each time; a kind of day that is not in the log borrows from those most like it.",
+    x: "Local time of day (h)",
+    y: "Day",
+    isWide: true,
+    lacking: "No plan was found in the log.",
+    make({ series }) {
+      const spans = rowsOf(series.schedule).map((row, place, all) => ({
+        ...row, n_quarters: (all[place + 1]?.quarter_hour || 96) - row.quarter_hour,
+      }));
+      const clock = (quarter) => `${Math.floor(quarter / 4)}:${String((quarter % 4) * 15).padStart(2, "0")}`;
+      const lengths = distinct([0, ...spans.map((span) => span.cycle_length_s)]).sort((a, b) => a - b);
+      const traces = lengths.map((length, place) => {
+        const own = spans.filter((span) => span.cycle_length_s === length);
+        const color = length ? PALETTE[(place - 1) % PALETTE.length] : "#d9dee4";
+        return bars({ name: planName(length), color }, own.map((span) => span.n_quarters / 4), own.map((span) => DAY_TYPES[span.day_type]), {
+          orientation: "h",
+          base: own.map((span) => span.quarter_hour / 4),
+          text: own.map((span) => (span.n_quarters < 3 ? "" : length ? `${length} s` : "free")),
+          textposition: "inside",
+          insidetextanchor: "middle",
+          textangle: 0,
+          hovertext: own.map((span) => `${clock(span.quarter_hour)} to ${clock(span.quarter_hour + span.n_quarters)}`),
+          hoverinfo: "text+name",
+        });
+      });
+      return {
+        traces: traces.filter((trace) => trace.x.length),
+        xaxis: { range: [0, 24], dtick: 2 },
+        yaxis: { categoryarray: DAY_TYPES, autorange: "reversed" },
+        layout: { barmode: "overlay", bargap: 0.12, hovermode: "closest" },
+      };
+    },
+  },
+  {
+    id: "gain",
+    title: "Gain over the paper's method",
+    reading: "Both methods on days that neither learned from; shorter is better.",
+    x: "Held-out day",
+    y: ERROR,
+    lacking: NO_TRIAL,
+    make: ({ series: { scores } }) => scores && {
+      traces: [
+        bars({ ...PREDICTORS.median, name: "Paper's method (median)" }, scores.log_date, scores.baseline_mae60_s, LABELLED),
+        bars(PREDICTORS.context, scores.log_date, scores.mae60_s, LABELLED),
+      ],
+      xaxis: dayAxis(scores.log_date),
+    },
+  },
+  {
+    id: "calibration",
+    title: "Calibration",
+    reading: "On the diagonal, the stated chance of being within 2 s is right; below it, too sure. It is tuned on these same held-out days, so new days will stray more.",
+    x: "Stated confidence (%)",
+    y: "Answers within 2 s (%)",
+    lacking: NO_TRIAL,
+    make({ series: { calibration } }) {
+      if (!calibration) return null;
+      const most = Math.max(...calibration.n);
+      const answers = line({ name: "Answers (larger is more)", color: BLUE }, percents(calibration.stated), percents(calibration.observed), {
+        mode: "markers",
+        marker: { size: calibration.n.map((n) => 5 + 15 * Math.sqrt(n / most)), color: BLUE },
+        text: calibration.n.map((n) => `${n} answers`),
+      });
+      return { traces: [answers, diagonal("Perfect", 100)], xaxis: { range: [0, 105] }, yaxis: { range: [0, 105] } };
+    },
+  },
+  {
+    id: "days",
+    title: "Error by day",
+    reading: "Each day is predicted from earlier days alone; a jump that fades over the next days is a change of timing.",
+    x: "Day",
+    y: ERROR,
+    lacking: NO_BACKTEST,
+    make({ series }) {
+      const traces = predictorLines(["history_only", "median", "context"], (name) => series[`days ${name}`], "log_date", "mae60_s");
+      return {
+        traces: traces.map((trace) => ({ ...trace, mode: "lines+markers" })),
+        xaxis: traces.length && dayAxis(traces.flatMap((trace) => trace.x)),
+      };
+    },
+  },
+  {
+    id: "windows",
+    title: "Error by window length",
+    reading: "Where a longer window has the shorter bar, more history helps.",
+    x: "Predictor",
+    y: ERROR,
+    lacking: NO_BACKTEST,
+    make({ series }) {
+      const lengths = Object.keys(series).filter((name) => name.startsWith("windows ")).map((name) => Number(name.split(" ")[1]));
+      const traces = lengths.sort((a, b) => a - b).map((days, place) => {
+        const { predictor, mae60_s } = series[`windows ${days}`];
+        const names = predictor.map((name) => PREDICTORS[name].name);
+        return bars({ name: `${days} days`, color: [SKY, BLUE, BLACK][place % 3] }, names, mae60_s, LABELLED);
+      });
+      const isTied = distinct(traces.map((trace) => String(trace.y))).length < traces.length;
+      return {
+        traces,
+        xaxis: { categoryorder: "total descending" },
+        remark: isTied ? "Windows tie when they reach back past the first day of the log." : "",
+      };
+    },
+  },
+  {
+    id: "coverage",
+    title: "Data quality by day",
+    reading: "Minutes and intervals should stay near 100%; regular cycles are fewer wherever the signal runs free or changes plan.",
+    x: "Day",
+    y: "Share (%)",
+    lacking: "No day has a log.",
+    make({ series: { coverage } }) {
+      if (!coverage) return null;
+      const share = (look, column) => line(look, coverage.log_date, percents(coverage[column]), { mode: "lines+markers" });
+      return {
+        traces: [
+          bars({ name: "Minutes logged", color: "#d9dee4" }, coverage.log_date, percents(coverage.logged_share)),
+          share({ name: "Valid intervals", color: BLUE }, "valid_share"),
+          share({ name: "Regular cycles", color: VERMILION, dash: "dash" }, "regular_share"),
+        ],
+        xaxis: dayAxis(coverage.log_date),
+        yaxis: { range: [0, 105], hoverformat: ".1f" },
+      };
+    },
+  },
+  {
+    id: "exclusions",
+    title: "What was left out, and why",
+    reading: "Irregular cycles teach no splits but still teach colours; invalid intervals and rejected rows teach nothing.",
+    x: "Number left out",
+    y: "Reason",
+    lacking: "Nothing was left out.",
+    make({ series }) {
+      const kinds = { cycle: "Irregular cycles", interval: "Invalid intervals", row: "Rejected rows" };
+      const traces = Object.entries(kinds).flatMap(([kind, name], place) => {
+        const left = series[`exclusions ${kind}`];
+        if (!left) return [];
+        const reasons = left.reason.map((reason) => asText(reason.replaceAll("_", " ")));
+        return bars({ name, color: PALETTE[place] }, left.n, reasons, { orientation: "h" });
+      });
+      return {
+        traces,
+        yaxis: { categoryorder: "total ascending", dtick: 1, ticksuffix: " " },
+        layout: { barmode: "stack", hovermode: "y unified", showlegend: true },
+      };
+    },
+  },
+];
+
+function predictorLines(names, seriesOf, x, y) {
+  return names.filter(seriesOf).map((name) => line(PREDICTORS[name], seriesOf(name)[x], seriesOf(name)[y]));
+}
+
+function estimates(isResidual) {
+  return ({ series, key }) => {
+    const curve = series[`residuals ${key}`];
+    if (!curve) return null;
+    const from = (ends) => ends.map((end, place) => end - (isResidual ? curve.elapsed_s[place] : 0));
+    return {
+      traces: [
+        line({ ...PREDICTORS.mean, name: "Expected" }, curve.elapsed_s, from(curve.mean_s)),
+        line(PREDICTORS.confidence_80, curve.elapsed_s, from(curve.bound_s)),
+      ],
+      yaxis: { rangemode: isResidual ? "tozero" : "normal", hoverformat: ".1f" },
+    };
+  };
+}
+
+function errors(column) {
+  return ({ series, key }) => ({
+    traces: predictorLines(Object.keys(PREDICTORS), (name) => series[`errors ${key} ${name}`], "elapsed_s", column),
+  });
+}
+
+function approaches(column, yaxis) {
+  const looks = {
+    sum: { name: "Sum: it has not started yet", color: ORANGE, dash: "dash" },
+    joint: { name: "Joint: this phase still runs", color: BLUE },
+  };
+  return ({ series, plan, phase, target }) => ({
+    traces: ["joint", "sum"].flatMap((approach) => {
+      const curve = series[`later ${plan} ${phase} ${target} ${approach}`];
+      return curve ? line(looks[approach], curve.elapsed_s, curve[column]) : [];
+    }),
+    yaxis,
+    remark: target === undefined ? "" : `From the start of phase ${phase} to the next start of phase ${target}.`,
+  });
+}
+
+const TIMING_PLOTS = [
+  {
+    id: "cycles",
+    title: "Stacked cycles",
+    reading: "Each column is one regular cycle of this phase's ring, from bottom to top; a ragged edge is actuation, a straight one a force-off.",
+    x: "Latest regular cycles of this plan (0 is the last)",
+    y: "Time in the cycle (s)",
+    lacking: NO_CYCLES,
+    make({ series, plan, phase }) {
+      const rings = rowsOf(series.rings);
+      const ring = rings.find((row) => row.phase === phase)?.ring;
+      const phases = rings.filter((row) => row.ring === ring && series[`cycles ${plan} ${row.phase}`]);
+      const traces = phases.map((row, place) => {
+        const { ago, split_s, start_in_cycle_s } = series[`cycles ${plan} ${row.phase}`];
+        const look = { name: `Phase ${row.phase}`, color: [ORANGE, SKY, VERMILION, BLUE, GREEN, YELLOW, PURPLE][place % 7] };
+        return bars(look, ago.map((n) => 1 - n), split_s, {
+          base: start_in_cycle_s.map((start) => start ?? 0),
+          customdata: split_s,
+          hovertemplate: "%{customdata} s",
+        });
+      });
+      return { traces, layout: { barmode: "overlay", bargap: 0, showlegend: true } };
+    },
+  },
+  {
+    id: "distribution",
+    title: "Distribution of durations",
+    reading: "How often it lasts each length; spikes are minimums and force-offs, and a split of 0 s is a skipped phase.",
+    x: "Duration (s)",
+    y: "Cases",
+    lacking: NO_CASES,
+    make({ series, key }) {
+      const bins = series[`histograms ${key}`];
+      if (!bins) return null;
+      const width = bins.stride_s[0];
+      return {
+        traces: [bars({ name: "Cases", color: BLUE }, bins.duration_s, bins.n, { width: 0.9 * width })],
+        xaxis: { range: [-width, bins.duration_s.at(-1) + 2 * width] },
+        remark: `Bars are ${width} s wide.`,
+      };
+    },
+  },
+  {
+    id: "expectation",
+    title: "Conditional expectation",
+    reading: "The whole duration to expect, given that it has lasted this long; four cases in five last at least to the bound.",
+    x: ELAPSED,
+    y: "Duration (s)",
+    lacking: NO_CASES,
+    make: estimates(false),
+  },
+  {
+    id: "residual",
+    title: "Residual time",
+    reading: "The time left, as a countdown would show it; it jumps up when the phase outlasts a common ending.",
+    x: ELAPSED,
+    y: "Time left (s)",
+    lacking: NO_CASES,
+    make: estimates(true),
+  },
+  {
+    id: "mae",
+    title: "Mean absolute error by elapsed second",
+    reading: "Lower is better; the gap to the grey dotted line is what knowing the elapsed time is worth.",
+    x: ELAPSED,
+    y: "MAE (s)",
+    lacking: NO_CASES,
+    make: errors("mae_s"),
+  },
+  {
+    id: "mse",
+    title: "Mean squared error by elapsed second",
+    reading: "Large misses count most here, so the mean wins; where leave-one-out parts from it, few cases remain.",
+    x: ELAPSED,
+    y: "MSE (s²)",
+    lacking: NO_CASES,
+    make: errors("mse_s2"),
+  },
+  {
+    id: "later",
+    title: "Start of the later phase",
+    reading: "When the later phase is expected, while this one runs; the joint approach knows more, and so reacts sooner.",
+    x: "Time elapsed in the split (s)",
+    y: "Expected start (s)",
+    lacking: NO_CYCLES,
+    make: approaches("mean_s", { rangemode: "normal" }),
+  },
+  {
+    id: "later-error",
+    title: "Error of the later start",
+    reading: "Both approaches on the cycles in which this phase still runs; lower is better.",
+    x: "Time elapsed in the split (s)",
+    y: "MSE (s²)",
+    lacking: NO_CYCLES,
+    make: approaches("mse_s2"),
+  },
+];

@@ -1,0 +1,135 @@
+"""What the report plots for one intersection, read from the public tables and kept small."""
+
+import json
+from typing import Any
+
+import duckdb
+
+from spat.warehouse import sql_text
+
+# About the most points that one curve gets. Each point is a row of its table, never an average.
+N_POINTS = 80
+N_LATER_POINTS = 30
+N_CYCLES = 150
+N_DAYS = 120
+
+_KEY = "cycle_length_s, phase, state"
+_PAIR = "cycle_length_s, phase, target_phase"
+# Curves stop when 99% of the cases have ended, or one red of hours would flatten all the rest.
+_SPANS = f"""(
+    select {_KEY}, max(elapsed_s) as last_s, max(elapsed_s) // {N_POINTS} + 1 as stride_s
+    from (select *, max(n) over (partition by {_KEY}) as n_all from fct_residuals where $here)
+    where n * 100 >= n_all group by all)"""
+_PLOTTED = f"inner join {_SPANS} using ({_KEY})"
+_IS_POINT = "elapsed_s <= last_s and (elapsed_s % stride_s = 0 or elapsed_s = last_s)"
+_RECENT = f"log_date > (select window_last_date - {N_DAYS} from dim_intersections where $here)"
+_UP_TO_WINDOW = "log_date <= (select window_last_date from dim_intersections where $here)"
+_COLOURS = "state in ('green', 'red')"
+_MEAN_ERROR = "round(sum(mae60_s * n_seconds) / sum(n_seconds), 2) as mae60_s"
+
+# Name: (the columns that pick a series, its rows). A series is in the order of its other columns.
+_SERIES = {
+    "rings": ("", "select phase, ring, is_coordinated from dim_rings where $here"),
+    "cases": (
+        "",
+        f"select {_KEY}, n, round(mean_s, 1) as mean_s from fct_residuals "
+        "where $here and elapsed_s = 0",
+    ),
+    "schedule": (
+        "",
+        """select day_type, quarter_hour, cycle_length_s from fct_schedule where $here
+        qualify cycle_length_s is distinct from
+            lag(cycle_length_s) over (partition by day_type order by quarter_hour)""",
+    ),
+    "scores": ("", "select log_date, mae60_s, baseline_mae60_s from fct_scores where $here"),
+    "calibration": (
+        "",
+        """select round(sum(confidence * n) / sum(n), 3) as stated,
+            round(sum(n_hits) / sum(n), 3) as observed, sum(n) as n
+        from fct_confidences where $here and n > 0 group by least(floor(confidence * 10), 9)""",
+    ),
+    "windows": (
+        "window_days",
+        f"""select window_days, predictor, {_MEAN_ERROR} from fct_backtests
+        where $here and {_RECENT} and {_UP_TO_WINDOW} and {_COLOURS} and predictor != 'context'
+        group by all""",
+    ),
+    "days": (
+        "predictor",
+        f"""select predictor, log_date, {_MEAN_ERROR} from fct_backtests
+        where $here and {_RECENT} and {_UP_TO_WINDOW} and {_COLOURS}
+            and (predictor = 'context' or window_days = (
+                select min(window_days) from fct_backtests where $here and predictor = 'median'))
+        group by all""",
+    ),
+    "coverage": (
+        "",
+        f"""select log_date, round(n_minutes / 1440, 3) as logged_share,
+            round(valid_share, 3) as valid_share, round(regular_share, 3) as regular_share
+        from fct_coverage where $here and {_RECENT} and {_UP_TO_WINDOW}""",
+    ),
+    "exclusions": (
+        "kind",
+        f"""select kind, sum(n) as n, reason from fct_exclusions
+        where $here and (log_date is null or {_RECENT} and {_UP_TO_WINDOW}) group by all""",
+    ),
+    "cycles": (
+        "cycle_length_s, phase",
+        f"""select cycle_length_s, phase,
+            dense_rank() over (partition by cycle_length_s order by cycle_started_ds desc) as ago,
+            start_in_cycle_s, split_s
+        from fct_splits
+        where $here and {_UP_TO_WINDOW}
+            and log_date >= (select window_first_date from dim_intersections where $here)
+        qualify ago <= {N_CYCLES}""",
+    ),
+    "histograms": (
+        _KEY,
+        f"""select {_KEY}, (floor(duration_s / stride_s + 0.5) * stride_s)::integer as duration_s,
+            stride_s, sum(n) as n
+        from (from fct_histograms where $here) {_PLOTTED}
+        where duration_s <= last_s + 1 group by {_KEY}, 4, stride_s""",
+    ),
+    "residuals": (
+        _KEY,
+        f"""select {_KEY}, elapsed_s, round(mean_s, 1) as mean_s, duration_s as bound_s
+        from (from fct_residuals where $here) {_PLOTTED}
+        inner join (from fct_quantiles where $here and probability = 0.2) using ({_KEY}, elapsed_s)
+        where {_IS_POINT}""",
+    ),
+    "errors": (
+        f"{_KEY}, predictor",
+        f"""select {_KEY}, predictor, elapsed_s, round(mae_s, 2) as mae_s,
+            round(mse_s2, case when mse_s2 < 10 then 2 else 0 end) as mse_s2
+        from (from fct_errors where $here) {_PLOTTED} where {_IS_POINT}""",
+    ),
+    "later": (
+        f"{_PAIR}, approach",
+        f"""select {_PAIR}, approach, elapsed_s, round(mean_s, 1) as mean_s,
+            round(running_mse_s2, 1) as mse_s2
+        from (from fct_later_starts where $here and running_mse_s2 is not null)
+        inner join (
+            select cycle_length_s, phase, last_s, last_s // {N_LATER_POINTS} + 1 as stride_s
+            from {_SPANS} where state = 'split') using (cycle_length_s, phase)
+        where {_IS_POINT}""",
+    ),
+}
+
+
+def intersection_series(db: duckdb.DuckDBPyConnection, intersection_id: str) -> dict[str, Any]:
+    """Each series as its columns, under its name and key, as in `residuals 120 4 split`."""
+    here = f"intersection_id = {sql_text(intersection_id)}"
+    found: dict[str, Any] = {}
+    for name, (key, query) in _SERIES.items():
+        rows = db.sql(query.replace("$here", here))
+        values = [column for column in rows.columns if column not in key.split(", ")]
+        lists = ", ".join(
+            f"{value}: list({value} order by {', '.join(values)})" for value in values
+        )
+        series = rows.aggregate(
+            f"concat_ws(' ', '{name}', {key or 'null'}), to_json({{{lists}}})", key
+        )
+        found |= {label: json.loads(columns) for label, columns in series.fetchall()}
+    return {
+        label: columns for label, columns in sorted(found.items()) if None not in columns.values()
+    }
