@@ -28,6 +28,17 @@ def land_aside(
     scratch.settings.mkdir()
     for path in warehouse.settings.glob("*.csv"):
         shutil.copyfile(path, scratch.settings / path.name)
+    return scratch, land_learned(logs, scratch, learned, options, warn)
+
+
+def land_learned(
+    logs: Sequence[Path],
+    scratch: Warehouse,
+    learned: list[str],
+    options: IngestOptions | None,
+    warn: Callable[[str], None],
+) -> list[str]:
+    """Land logs in a scratch warehouse, and return those of their intersections in `learned`."""
     result = land_logs(logs, scratch, options)
     if result.errors:
         raise SpatError("\n".join(result.errors))
@@ -42,4 +53,4 @@ def land_aside(
         )
     if new:
         warn(f"warning: nothing is learned, and so nothing is said, for {listed(new)}.")
-    return scratch, sorted(logged.intersection(learned))
+    return sorted(logged.intersection(learned))

@@ -43,7 +43,7 @@ _ID = Column(str, "an intersection id")
 _PHASE = _between(1, 16)
 _FLAG = Column(_flag, "true or false")
 _NUMBER = Column(int, "a whole number")
-_OPTIONAL_NUMBER = Column(int, "a whole number", is_required=False)
+_OPTIONAL_NUMBER = Column(int, "a whole number, or nothing", is_required=False)
 
 # For each file: how many leading columns make a row unique, and the columns.
 FILES: dict[str, tuple[int, dict[str, Column]]] = {
@@ -69,7 +69,10 @@ FILES: dict[str, tuple[int, dict[str, Column]]] = {
         3,
         {"intersection_id": _ID, "phase": _PHASE, "signal_group": _NUMBER, "is_protected": _FLAG},
     ),
-    "j2735_ids": (1, {"intersection_id": _ID, "j2735_id": _NUMBER, "region": _OPTIONAL_NUMBER}),
+    "j2735_ids": (
+        1,
+        {"intersection_id": _ID, "j2735_id": _OPTIONAL_NUMBER, "region": _OPTIONAL_NUMBER},
+    ),
 }
 
 

@@ -18,16 +18,18 @@ import sys
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, tzinfo
+from functools import partial
 from math import isqrt
 from pathlib import Path
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 FORMAT_VERSION = 1
 DAY_DS = 864_000
 EPOCH = datetime(1970, 1, 1)
 COLOURS = {1: "green", 7: "yellow", 8: "yellow", 9: "red", 10: "red", 11: "red", 12: "red"}
+LOG_COLUMNS = ("SignalID", "Timestamp", "EventCode", "EventParam")
 
 Situation = Mapping[str, int | None]
 # weight, five points, minimum, maximum
@@ -147,37 +149,47 @@ def activity(slot: Slot, n_recent_greens: int) -> int:
     return 0 if slot.cycle_length_s else min(isqrt(n_recent_greens), 15)
 
 
+def table(files: Mapping[str, bytes], name: str) -> Iterator[list[str]]:
+    return (line.split(",") for line in files[f"{name}.csv"].decode().splitlines()[1:])
+
+
+def number(text: str) -> int | None:
+    return int(text) if text else None
+
+
 class Tables:
     """One intersection's folder, checked against its manifest and loaded."""
 
     def __init__(self, folder: str | Path) -> None:
         try:
-            self._load(self._checked(Path(folder)))
+            self.load(self._checked(Path(folder)))
+        except ZoneInfoNotFoundError as error:
+            raise BundleError(f"{folder}: {error.args[0]}. Install the tzdata package.") from None
         except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-            raise BundleError(f"{folder} is damaged ({error}). Export it again.") from None
+            raise BundleError(
+                f"{folder} is damaged or no intersection's folder ({error}). Export it again."
+            ) from None
 
     def _checked(self, folder: Path) -> dict[str, bytes]:
         self.manifest = json.loads((folder / "manifest.json").read_bytes())
         if (found := self.manifest["format_version"]) != FORMAT_VERSION:
             raise BundleError(f"{folder} has format {found}. Use the reader that came with it.")
+        self.intersection_id: str = self.manifest["intersection_id"]
+        self.expires_on = date.fromisoformat(self.manifest["expires_on"])
         files = {name: (folder / name).read_bytes() for name in self.manifest["sha256"]}
         for name, data in files.items():
             if hashlib.sha256(data).hexdigest() != self.manifest["sha256"][name]:
                 raise ValueError(f"{name} does not match its checksum")
         return files
 
-    def _load(self, files: Mapping[str, bytes]) -> None:
-        def rows(name: str) -> Iterator[list[str]]:
-            return (line.split(",") for line in files[f"{name}.csv"].decode().splitlines()[1:])
-
-        def number(text: str) -> int | None:
-            return int(text) if text else None
-
-        settings = {name: value for name, value in rows("settings")}
-        self.zone = ZoneInfo(settings["timezone"]) if settings["timezone"] else None
+    def load(self, files: Mapping[str, bytes]) -> None:
+        rows = partial(table, files)
+        self.settings = settings = {row[0]: row[1] for row in rows("settings")}
+        self.zone: tzinfo | None = ZoneInfo(settings["timezone"]) if settings["timezone"] else None
         self.bound_percent = int(settings["bound_percent"])
         self.holidays = {(date.fromisoformat(d) - EPOCH.date()).days for (d,) in rows("holidays")}
         self.schedule = [Slot(*map(int, row[2:])) for row in rows("schedule")]
+        self.longest_silence_ds = 10 * max(slot.silence_s for slot in self.schedule)
         self.contexts = [Context(n, k.split(), c, w == "1") for n, k, c, w in rows("contexts")]
         self.phases = {
             int(p): Phase(number(y), number(c), int(r), int(x)) for p, y, c, r, x in rows("phases")
@@ -196,6 +208,9 @@ class Tables:
     def local_ds(self, at_ds: int) -> int:
         offset = datetime.fromtimestamp(at_ds // 10, self.zone or UTC).utcoffset() or timedelta()
         return at_ds + 10 * int(offset.total_seconds())
+
+    def is_expired(self, at_ds: int) -> bool:
+        return self.local_ds(at_ds) // DAY_DS > (self.expires_on - EPOCH.date()).days
 
     def slot(self, local_ds: int) -> tuple[Slot, int]:
         """The plan scheduled for a local time, and its day type."""
@@ -297,15 +312,15 @@ class Signal:
     def _settle(self) -> None:
         """Apply the events of the last instant. Among rivals, the one applied last wins."""
         colours = {}
-        for code, number in sorted(self._waiting, key=lambda e: (e[0] in (1, 43), e)):
+        for code, value in sorted(self._waiting, key=lambda e: (e[0] in (1, 43), e)):
             if code in COLOURS:
-                colours[number] = COLOURS[code]
+                colours[value] = COLOURS[code]
             elif code == 173:
-                self.is_flashing = bool(number)
-                self._known_from = self._instant if number else self._known_from
+                self.is_flashing = bool(value)
+                self._known_from = self._instant if value else self._known_from
             else:
-                others = (self._calls or 0) & ~(1 << number - 1)
-                self._calls = others | (code == 43) << number - 1
+                others = (self._calls or 0) & ~(1 << value - 1)
+                self._calls = others | (code == 43) << value - 1
         self._waiting.clear()
         now = {phase: state for phase, (state, _) in self._colours.items()}
         if changes := {p: c for p, c in colours.items() if c == "green" or c != now.get(p)}:
@@ -339,34 +354,48 @@ def phase_set(colours: Mapping[int, str], state: str) -> int:
     return sum(1 << phase - 1 for phase, colour in colours.items() if colour == state)
 
 
+def instant(at: datetime, zone: tzinfo | None, last_ds: int = 0) -> int:
+    """A time in tenths. In the hour that repeats, a step back from `last_ds` is the second pass."""
+    at = at if at.tzinfo else at.replace(tzinfo=zone or UTC)
+    first, second = ((round(at.replace(fold=f).timestamp() * 1e3) + 50) // 100 for f in (0, 1))
+    return first if first >= last_ds - 600 else second
+
+
 def read_log(lines: Iterable[str], tables: Tables) -> Iterator[tuple[int, int, int]]:
-    """This intersection's events from SignalID,Timestamp,EventCode,EventParam, with ISO times."""
-    rows, last = csv.DictReader(lines), 0
-    for row in rows:
-        try:
-            if row["SignalID"].strip() != tables.manifest["intersection_id"]:
-                continue
-            at = datetime.fromisoformat(row["Timestamp"].strip())
-            at = at if at.tzinfo else at.replace(tzinfo=tables.zone or UTC)
-            first, second = (
-                (round(at.replace(fold=f).timestamp() * 1e3) + 50) // 100 for f in (0, 1)
-            )
-            # In the hour that repeats, a step back means the second pass.
-            at_ds = first if first >= last - 600 else second
-            if at_ds < last:
-                raise ValueError("the time goes back; sort the log")
-            last = at_ds
-            yield at_ds, int(row["EventCode"]), int(row["EventParam"])
-        except (ValueError, KeyError, TypeError, AttributeError) as error:
-            raise ValueError(f"line {rows.line_num}: {error}. {read_log.__doc__}") from None
+    """This intersection's events from a CSV file in order of time, with ISO times."""
+    rows, last = csv.reader(lines), 0
+    filled = ([cell.strip() for cell in row] for row in rows if "".join(row).strip())
+    try:
+        header = [name.lower() for name in next(filled, [])]
+        if missing := [name for name in LOG_COLUMNS if name.lower() not in header]:
+            raise ValueError(f"no column {missing[0]}")
+        places = [header.index(name.lower()) for name in LOG_COLUMNS]
+        for row in filled:
+            if len(row) <= max(places) or any(row[len(header) :]):
+                raise ValueError("the cells do not match the header")
+            signal_id, time, code, parameter = (row[place] for place in places)
+            if signal_id == tables.intersection_id:
+                at = datetime.fromisoformat(time)
+                at_ds = instant(at if tables.zone else at.replace(tzinfo=None), tables.zone, last)
+                if at_ds < last:
+                    raise ValueError("the time goes back")
+                yield (last := at_ds), int(code), int(parameter)
+    except (ValueError, csv.Error) as error:
+        form = (
+            f"UTF-8 CSV of {','.join(LOG_COLUMNS)}, sorted, with times like 2024-05-13 17:30:05.2"
+        )
+        raise ValueError(f"line {rows.line_num or 1}: {error}. Give {form}.") from None
+    if not last:
+        raise ValueError(f"no row has the SignalID {tables.intersection_id}. Give its own log.")
+    if tables.is_expired(last):
+        print(f"warning: the tables expired on {tables.expires_on}. Export anew.", file=sys.stderr)
 
 
 def each_second(
     signal: Signal, events: Iterable[tuple[int, int, int]]
 ) -> Iterator[tuple[int, dict[int, Answer]]]:
     """The answers at every whole second, from the first event to the last."""
-    longest_silence = 10 * max(slot.silence_s for slot in signal.tables.schedule)
-    last = None
+    last, longest_silence = None, signal.tables.longest_silence_ds
     for at_ds, code, parameter in events:
         if last is not None:
             for now in range(last + -last % 10, min(at_ds, last + longest_silence + 1), 10):
@@ -387,8 +416,7 @@ def main(folder: str, log: str) -> None:
             for phase, a in answers.items():
                 times = (a.likely_ds, a.bound_ds, a.min_ds, a.max_ds)
                 seconds = [None if time is None else time / 10 for time in times]
-                row = [tables.manifest["intersection_id"], phase, at, a.state, *seconds]
-                out.writerow([*row, a.confidence])
+                out.writerow([tables.intersection_id, phase, at, a.state, *seconds, a.confidence])
 
 
 if __name__ == "__main__":
@@ -398,5 +426,5 @@ if __name__ == "__main__":
         main(*sys.argv[1:])
     except (BundleError, OSError) as error:
         sys.exit(str(error))
-    except (ValueError, csv.Error) as error:
+    except ValueError as error:
         sys.exit(f"{sys.argv[2]}, {error}")

@@ -2,7 +2,7 @@
 
 import json
 import math
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -183,51 +183,27 @@ def test_stamps_count_in_utc(at, minute, millisecond):
 
 
 @pytest.mark.parametrize(
-    ("ahead_s", "old", "new"),
+    ("ahead_ds", "old", "new"),
     [
         (0, 35_400, 35_400),
-        (12.34, 35_523, 35_523),
-        (59.96, 0, 0),
-        (75, 150, 150),
-        (3599.9, 35_399, 35_399),
-        (3599.96, 36_000, 36_111),
-        (-30, 35_100, 35_100),
-        (-3600, 36_001, 36_111),
+        (123, 35_523, 35_523),
+        (600, 0, 0),
+        (750, 150, 150),
+        (35_999, 35_399, 35_399),
+        (36_000, 36_000, 36_111),
+        (-300, 35_100, 35_100),
+        (-36_000, 36_001, 36_111),
         (None, 36_001, 36_111),
     ],
 )
-def test_marks_roll_over_the_hour_and_use_each_editions_own_values(ahead_s, old, new):
-    now = datetime(2024, 12, 31, 23, 59)
-    at = None if ahead_s is None else now + timedelta(seconds=ahead_s)
+def test_marks_roll_over_the_hour_and_use_each_editions_own_values(ahead_ds, old, new):
+    now = 17_356_895_400  # 2024-12-31 23:59
+    at = None if ahead_ds is None else now + ahead_ds
     assert (time_mark(at, now, OLD), time_mark(at, now, NEW)) == (old, new)
 
 
-def test_marks_follow_the_utc_hour_in_any_zone():
-    india = datetime(2024, 6, 1, 12, 40, tzinfo=timezone(timedelta(hours=5.5)))
-    assert time_mark(india, india.astimezone(UTC), NEW) == 6000
-    first = datetime(2024, 11, 3, 1, 30, tzinfo=ZoneInfo("America/New_York"))
-    assert time_mark(first.replace(fold=1), first, OLD) == 36_000
-
-
 def test_confidence_never_claims_more_than_the_probability():
-    steps = [
-        "21",
-        "36",
-        "47",
-        "56",
-        "62",
-        "68",
-        "73",
-        "77",
-        "81",
-        "85",
-        "88",
-        "91",
-        "94",
-        "96",
-        "98",
-        "100",
-    ]
+    steps = [21, 36, 47, 56, 62, 68, 73, 77, 81, 85, 88, 91, 94, 96, 98, 100]
     probabilities = [float(f"{percent}e-2") for percent in steps]
     assert [confidence_code(p) for p in probabilities] == list(range(16))
     assert [confidence_code(math.nextafter(p, 0)) for p in probabilities] == [None, *range(15)]

@@ -7,6 +7,7 @@ from datetime import timedelta
 
 import duckdb
 
+from spat.bundle.numbering import Numbering
 from spat.spat_reader import FORMAT_VERSION
 from spat.warehouse import sql_text
 
@@ -54,9 +55,6 @@ _TABLES = {
         "cycle_length_s, phase, target_phase, approach",
         {"mean_ds": _tenths("mean_s"), "bound_ds": _tenths("bound_s")},
     ),
-    "settings": """
-        select 'bound_percent' as name, bound_percent::varchar as value from fct_tunings where $here
-        union all select 'timezone', timezone from dim_intersections where $here order by all""",
     "holidays": "from dim_holidays order by all",
     "schedule": "select * exclude (intersection_id) from fct_schedule where $here order by all",
     "contexts": """
@@ -79,13 +77,32 @@ _TABLES = {
 }
 
 
-def intersection_files(db: duckdb.DuckDBPyConnection, intersection_id: str) -> dict[str, bytes]:
+def intersection_files(
+    db: duckdb.DuckDBPyConnection, intersection_id: str, numbering: Numbering
+) -> dict[str, bytes]:
     """Every file of the folder by name, the manifest included."""
     here = f"intersection_id = {sql_text(intersection_id)}"
     files = {}
     for name, query in _TABLES.items():
         rows = db.execute(query.replace("$here", here))
         files[f"{name}.csv"] = _csv([column[0] for column in rows.description], rows.fetchall())
+    [(bound_percent, timezone)] = db.execute(
+        f"""select bound_percent, timezone
+        from fct_tunings join dim_intersections using (intersection_id) where {here}"""
+    ).fetchall()
+    phases = [phase for (phase,) in db.sql(f"select phase from fct_phases where {here}").fetchall()]
+    files["settings.csv"] = _csv(
+        ["name", "value"],
+        [
+            ("bound_percent", bound_percent),
+            ("j2735_id", numbering.j2735_id(intersection_id)),
+            ("j2735_region", numbering.region(intersection_id)),
+            ("timezone", timezone),
+        ],
+    )
+    files["signal_groups.csv"] = _csv(
+        ["signal_group", "phase", "is_protected"], numbering.signal_groups(intersection_id, phases)
+    )
     manifest = {
         "format_version": FORMAT_VERSION,
         "intersection_id": intersection_id,

@@ -13,6 +13,7 @@ from filelock import FileLock, Timeout
 
 from spat import spat_reader
 from spat.bundle.files import intersection_files
+from spat.bundle.numbering import Numbering
 from spat.errors import SpatError
 from spat.estimates import check_intersection
 from spat.warehouse import Warehouse
@@ -49,6 +50,7 @@ def export(
         }
         if not names:
             raise SpatError("The tables are empty. Run `spat ingest LOG` and `spat build`.")
+        numbering = Numbering(warehouse, [intersection_id for intersection_id, _ in rows])
         _check_replaceable(out)
         out.parent.mkdir(parents=True, exist_ok=True)
         draft, retired, lock = (
@@ -61,7 +63,7 @@ def export(
                     _write(draft, {READER: Path(spat_reader.__file__).read_bytes()})
                     for number, (intersection_id, name) in enumerate(names.items(), 1):
                         progress(f"[{number}/{len(names)}] {name}")
-                        _write(draft / name, intersection_files(db, intersection_id))
+                        _write(draft / name, intersection_files(db, intersection_id, numbering))
                     _swap(draft, out, retired)
                 finally:
                     _recover(out, draft, retired)

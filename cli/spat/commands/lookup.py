@@ -1,10 +1,9 @@
-from datetime import datetime
 from typing import Annotated
 
 import typer
 
 from spat import api
-from spat.commands.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption
+from spat.commands.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption, parse_at
 from spat.errors import SpatError
 from spat.output import Format, print_record
 from spat.situation import Situation
@@ -89,7 +88,7 @@ def lookup(
         phase,
         elapsed,
         cycle_length=cycle_length,
-        at=_time(at),
+        at=parse_at(at),
         state=state,
         alpha=alpha,
         under_cost=under_cost,
@@ -112,10 +111,3 @@ def _phases(flag: str, text: str | None) -> list[int] | None:
         return [int(word) for word in text.replace(",", " ").split() if word.lower() != "none"]
     except ValueError:
         raise SpatError(f'{flag} is "{text}". Give phases as in 2,6, or none.') from None
-
-
-def _time(text: str | None) -> datetime | None:
-    try:
-        return None if text is None else datetime.fromisoformat(text.strip())
-    except ValueError:
-        raise SpatError(f'--at is "{text}". Write a time like "2024-05-13 17:30:10".') from None

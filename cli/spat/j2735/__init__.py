@@ -2,7 +2,7 @@
 
 from spat.j2735.codes import CONFIDENCE_PERCENTS, Edition, EventState, Status, confidence_code
 from spat.j2735.frames import json_frame, uper_frame
-from spat.j2735.times import d_second, minute_of_year, time_mark
+from spat.j2735.times import HOUR_DS, d_second, minute_of_year, time_mark
 from spat.j2735.uper import encode_spat
 from spat.j2735.values import (
     IntersectionReferenceId,
@@ -15,6 +15,7 @@ from spat.j2735.values import (
 
 __all__ = [
     "CONFIDENCE_PERCENTS",
+    "HOUR_DS",
     "Edition",
     "EventState",
     "IntersectionReferenceId",

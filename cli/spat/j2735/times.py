@@ -5,9 +5,6 @@ from datetime import UTC, datetime, timedelta
 from spat.j2735.codes import Edition
 
 HOUR_DS = 36_000
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_TENTH = timedelta(milliseconds=100)
-_HALF_TENTH = _TENTH / 2
 
 
 def minute_of_year(at: datetime) -> int:
@@ -22,16 +19,15 @@ def d_second(at: datetime) -> int:
     return at.second * 1000 + at.microsecond // 1000
 
 
-def time_mark(at: datetime | None, now: datetime, edition: Edition) -> int:
-    """The TimeMark of `at`, or of an unknown time, in a message stamped `now`.
+def time_mark(at_ds: int | None, now_ds: int, edition: Edition) -> int:
+    """The TimeMark of a time, or of an unknown one, in a message stamped `now_ds`.
 
-    A mark is the nearest tenth past the hour and does not say which hour. So a time an hour or
-    more ahead is "beyond an hour", and a start an hour or more ago is unknown.
+    Both count tenths from 1970. A mark counts them past the hour and does not say which hour. So
+    a time an hour or more ahead is "beyond an hour", and a start an hour or more ago is unknown.
     """
-    if at is None:
+    if at_ds is None:
         return edition.unknown_mark
-    at_ds = (_utc(at) - _EPOCH + _HALF_TENTH) // _TENTH
-    ahead_ds = at_ds - (_utc(now) - _EPOCH) // _TENTH
+    ahead_ds = at_ds - now_ds
     if ahead_ds >= HOUR_DS:
         return edition.beyond_hour_mark
     return at_ds % HOUR_DS if ahead_ds > -HOUR_DS else edition.unknown_mark

@@ -1,0 +1,94 @@
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from spat.commands import ingest as reading
+from spat.commands.options import DEFAULT_WAREHOUSE, WarehouseOption, parse_at, tell
+from spat.errors import SpatError
+from spat.j2735 import Edition, json_frame, uper_frame
+from spat.warehouse import Warehouse
+
+_STDIN = Path("-")
+
+
+def message(
+    logs: Annotated[
+        list[Path], typer.Argument(help="A log in any form that ingest reads, or - for stdin.")
+    ],
+    at: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help='One message, at a local time like "2024-05-13 17:30".'),
+    ] = None,
+    every: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="Time between messages. 0.1 unless --at is given."),
+    ] = None,
+    style: Annotated[
+        Literal["json", "uper"], typer.Option("--format", help="JER, or UPER as hex.")
+    ] = "json",
+    edition: Annotated[Edition, typer.Option(help="Edition of J2735.")] = Edition.Y2024,
+    green_under_cost: Annotated[float, typer.Option(help="Cost of ending a green too early.")] = 1,
+    green_over_cost: Annotated[float, typer.Option(help="Cost of ending a green too late.")] = 1,
+    red_under_cost: Annotated[float, typer.Option(help="Cost of ending a red too early.")] = 1,
+    red_over_cost: Annotated[float, typer.Option(help="Cost of ending a red too late.")] = 1,
+    bundle: Annotated[
+        Path | None, typer.Option(help="Take the tables from this export, not from a warehouse.")
+    ] = None,
+    intersection: reading.IntersectionOption = None,
+    phase: reading.PhaseOption = None,
+    timezone: reading.TimezoneOption = None,
+    column: reading.ColumnOption = None,
+    state: reading.StateOption = None,
+    date_order: reading.DateOrderOption = None,
+    encoding: reading.EncodingOption = None,
+    sheet: reading.SheetOption = None,
+    warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
+) -> None:
+    """Write SAE J2735 SPaT messages, one a line, from a log or a live stream of events.
+
+    The times are statistical advice, unfit for safety functions. If an intersection cannot be
+    sent, the others go on and the exit code is 1.
+
+    \b
+    Examples:
+      spat message today.csv --at "2024-05-13 17:30"
+      spat message today.csv --every 1 --green-over-cost 4 --red-under-cost 4
+      tail -f live.csv | spat message - --bundle bundle --format uper --edition 2016
+    """
+    from spat import messages
+    from spat.ingest import IngestOptions
+
+    options = IngestOptions.from_flags(
+        intersection=intersection,
+        phase=phase,
+        timezone=timezone,
+        column=column,
+        state=state,
+        date_order=date_order,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    sending = messages.Sending(
+        at=parse_at(at),
+        every_s=every,
+        edition=edition,
+        green_costs=messages.Costs(green_under_cost, green_over_cost),
+        red_costs=messages.Costs(red_under_cost, red_over_cost),
+        tell=tell,
+    )
+    is_live = _STDIN in logs
+    if is_live and len(logs) > 1:
+        raise SpatError("- reads a live stream. Give it alone, or give only files.")
+    source = (
+        messages.BundleSource(bundle) if bundle else messages.WarehouseSource(Warehouse(warehouse))
+    )
+    for _, spat in (
+        messages.stream_messages(0, source, sending, options)
+        if is_live
+        else messages.log_messages(logs, source, sending, options)
+    ):
+        line = json_frame(spat, edition) if style == "json" else uper_frame(spat, edition).hex()
+        print(line, flush=is_live)
+    if sending.errors:
+        raise typer.Exit(1)

@@ -1,0 +1,144 @@
+"""One intersection's stream of messages."""
+
+from datetime import timedelta
+
+from spat.j2735 import (
+    HOUR_DS,
+    Edition,
+    IntersectionState,
+    MovementState,
+    Spat,
+    Status,
+    TimeChangeDetails,
+    confidence_code,
+    d_second,
+    minute_of_year,
+    time_mark,
+)
+from spat.messages.colours import Colours
+from spat.messages.promises import Costs, Promises
+from spat.messages.samples import SampledPhase
+from spat.messages.tables import MessageTables
+from spat.messages.timing import Timing
+from spat.spat_reader import EPOCH, Signal
+
+_EVEN = Costs()
+# Parameters of event 173: the fault monitor and the MMU.
+_FAULT_FLASHES = (5, 6)
+
+
+class Broadcast:
+    """Takes events in order of time, and gives a SPAT at any tick. Times are as in the reader."""
+
+    def __init__(
+        self,
+        tables: MessageTables,
+        edition: Edition = Edition.Y2024,
+        *,
+        green_costs: Costs = _EVEN,
+        red_costs: Costs = _EVEN,
+    ) -> None:
+        self.tables, self._edition = tables, edition
+        self._costs = {"green": green_costs, "red": red_costs}
+        self._revision = 127
+        self._content: object = None
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget all events, as after a jump of the clock. Only the revision counts on."""
+        self._signal, self._colours = Signal(self.tables), Colours(self.tables)
+        is_hour_the_limit = self._edition.beyond_hour_mark == self._edition.unknown_mark
+        self._promises = Promises(self.tables, self._costs, HOUR_DS if is_hour_the_limit else None)
+        self._sampled: dict[int, SampledPhase] = {}
+        self._cleared_at: dict[int, int] = {}
+        self._is_preempted = self._is_fault = False
+
+    def event(self, at_ds: int, code: int, parameter: int) -> None:
+        self._signal.event(at_ds, code, parameter)
+        if code in (11, 12) and parameter in self.tables.phases:
+            self._cleared_at[parameter] = at_ds
+        elif code in (105, 111):
+            self._is_preempted = code == 105
+        elif code == 173:
+            self._is_fault = parameter in _FAULT_FLASHES
+
+    def sample(self, at_ds: int, phase: int, colour: str) -> None:
+        """Take a phase sample: green, yellow, red or dark."""
+        sampled = self._sampled.setdefault(phase, SampledPhase())
+        if code := sampled.take(at_ds, colour):
+            self.event(at_ds, code, phase)
+
+    def message(self, now_ds: int) -> Spat:
+        """Give every event up to `now_ds` first. Later calls keep this one's promises."""
+        timings = self._timings(now_ds)
+        states: list[MovementState] = []
+        for number, group in self.tables.groups.items():
+            state, timing = group.movement(timings)
+            details = self._details(timing, now_ds)
+            states.append(
+                {
+                    "signalGroup": number,
+                    "state-time-speed": [{"eventState": state.value, "timing": details}],
+                }
+            )
+        status = self._status(now_ds, bool(timings)).text
+        if (status, states) != self._content:
+            self._content, self._revision = (status, states), (self._revision + 1) % 128
+        now = EPOCH + timedelta(milliseconds=100 * now_ds)
+        minute = minute_of_year(now)
+        intersection: IntersectionState = {
+            "id": self.tables.reference,
+            "revision": self._revision,
+            "status": status,
+            "moy": minute,
+            "timeStamp": d_second(now),
+            "states": states,
+        }
+        return {"timeStamp": minute, "intersections": [intersection]}
+
+    def _timings(self, now_ds: int) -> dict[int, Timing]:
+        answers, untimed = self._signal.answers(now_ds), {}
+        for phase, sampled in self._sampled.items():
+            if sampled.colour == "dark" or sampled.is_missing(now_ds):
+                answers.pop(phase, None)
+            elif not sampled.is_start_seen and phase in answers:
+                del answers[phase]
+                untimed[phase] = Timing(sampled.colour)
+        answers = self._colours.believed(answers, now_ds)
+        timings = self._promises.renew(answers, now_ds, self._cleared_at)
+        cycle_length_s = self.tables.slot(self.tables.local_ds(now_ds))[0].cycle_length_s
+        return untimed | {
+            phase: timing._replace(next_green_ds=self._next_green(phase, timing, cycle_length_s))
+            for phase, timing in timings.items()
+        }
+
+    def _next_green(self, phase: int, timing: Timing, cycle_length_s: int) -> int | None:
+        """The likely end, and then the colours still to come at their usual lengths."""
+        if timing.state == "red" or timing.likely_end_ds is None:
+            return timing.likely_end_ds
+        red_ds = self.tables.median_red_ds(cycle_length_s, phase)
+        yellow_ds = (self.tables.phase(phase).yellow_ds or 0) if timing.state == "green" else 0
+        return None if red_ds is None else timing.likely_end_ds + yellow_ds + red_ds
+
+    def _details(self, timing: Timing, now_ds: int) -> TimeChangeDetails:
+        """The fields that CTI 4501 requires are always there, if only as unknown."""
+        edition = self._edition
+        details: TimeChangeDetails = {
+            "startTime": time_mark(timing.started_ds, now_ds, edition),
+            "minEndTime": time_mark(timing.min_end_ds, now_ds, edition),
+            "maxEndTime": time_mark(timing.max_end_ds, now_ds, edition),
+            "likelyTime": time_mark(timing.likely_end_ds, now_ds, edition),
+        }
+        is_timed = details["likelyTime"] < HOUR_DS
+        if is_timed and (code := confidence_code(timing.confidence or 0)) is not None:
+            details["confidence"] = code
+        details["nextTime"] = time_mark(timing.next_green_ds, now_ds, edition)
+        return details
+
+    def _status(self, now_ds: int, is_known: bool) -> Status:
+        status = Status.TRAFFIC_DEPENDENT if is_known else Status.NO_VALID_SPAT
+        if self._signal.is_flashing:
+            status |= Status.FAILURE_FLASH if self._is_fault else Status.STANDBY
+        if self._is_preempted and self._signal.is_preempted(now_ds):
+            status |= Status.PREEMPT
+        return status

@@ -1,0 +1,53 @@
+"""Messages from log files, in any form that ingest reads."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from spat.ingest import IngestOptions
+from spat.ingest.zones import ZONES_FILE, write_zones
+from spat.messages.pacing import Message, Row, Sending
+from spat.messages.sources import Source
+from spat.scratch_log import land_learned
+from spat.warehouse import Warehouse, memory_limit, scratch_connection, sql_text
+
+
+def log_messages(
+    logs: Sequence[Path], source: Source, sending: Sending, options: IngestOptions | None = None
+) -> Iterator[Message]:
+    """One intersection's messages after another's, each from its first row to its last."""
+    with TemporaryDirectory(prefix="spat-") as folder:
+        scratch = Warehouse(folder)
+        scratch.settings.mkdir()
+        write_zones(scratch.settings / ZONES_FILE, {i: z for i, z in source.zones.items() if z})
+        for name in land_learned(logs, scratch, list(source.zones), options, sending.tell):
+            if pacer := sending.pacer(source, name, options.timezone if options else None):
+                for row in _rows(scratch, name):
+                    yield from pacer.take(row)
+                    if pacer.due_ds is None:
+                        break
+                yield from pacer.finish()
+
+
+def _rows(scratch: Warehouse, intersection_id: str) -> Iterator[Row]:
+    """In order of time. Where a log has both, its events are more exact than its samples."""
+    with scratch_connection(scratch.folder / "spill") as db:
+        db.execute(f"set memory_limit = {sql_text(memory_limit())}")
+        queries = [
+            f"""select
+                (epoch_ms(logged_at) + 50) // 100 - 10 * coalesce(utc_offset_s, 0),
+                utc_offset_s, {what} as what, {number}
+            from read_parquet([{", ".join(map(sql_text, paths))}], hive_partitioning = false)
+            where intersection_id = {sql_text(intersection_id)} and not is_ambiguous"""
+            for kind, what, number in [
+                ("events", "event_code", "event_param"),
+                ("samples", "state", "phase"),
+            ]
+            if (paths := sorted(scratch.raw.glob(f"*/{kind}-*.parquet")))
+        ]
+        if len(queries) == 2 and not db.execute(f"from ({queries[0]}) where what = 1").fetchone():
+            queries.reverse()
+        for query in queries[:1]:
+            db.execute(f"{query} order by all")
+            while rows := db.fetchmany(10_000):
+                yield from map(Row._make, rows)

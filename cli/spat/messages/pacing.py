@@ -1,0 +1,141 @@
+"""When an intersection's messages are due, by the clock of its own rows."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta, timezone
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from spat.errors import SpatError
+from spat.j2735 import Edition, Spat
+from spat.messages.broadcast import Broadcast
+from spat.messages.promises import Costs
+from spat.messages.sources import Source
+from spat.spat_reader import EPOCH, instant
+
+# Across a hole in a log, messages go on for this long after they have turned to unknown.
+_LAST_WORDS_DS = 100
+# As in the reader, rows may be this late without the clock having been set back.
+_JITTER_DS = 10
+
+
+class Row(NamedTuple):
+    """An event's code and parameter, or a sample's colour and phase."""
+
+    at_ds: int
+    utc_offset_s: int | None
+    what: int | str
+    number: int
+
+
+class Message(NamedTuple):
+    intersection_id: str
+    spat: Spat
+
+
+@dataclass
+class Sending:
+    """What to send and when: once `at` a time, or `every_s` seconds, by default 0.1.
+
+    An intersection that cannot be sent adds a line to `errors`, and the others go on.
+    """
+
+    at: datetime | None = None
+    every_s: float | None = None
+    edition: Edition = Edition.Y2024
+    green_costs: Costs = field(default_factory=Costs)
+    red_costs: Costs = field(default_factory=Costs)
+    tell: Callable[[str], None] = lambda line: None
+    errors: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.at is not None and self.every_s is not None:
+            raise SpatError("--at gives one message, and --every many. Give only one of the two.")
+        tenths = 1 if self.every_s is None else 10 * self.every_s
+        if not (1 <= tenths <= 864_000 and math.isclose(tenths, round(tenths))):
+            raise SpatError(f"--every is {self.every_s:g}. Give whole tenths from 0.1 to 86400.")
+        self.every_ds = round(tenths)
+
+    def pacer(self, source: Source, intersection_id: str, zone: str | None) -> "Pacer | None":
+        """None, after noting why, if the intersection cannot be sent."""
+        try:
+            tables = source.tables(intersection_id)
+        except SpatError as error:
+            self.errors.append(str(error))
+            self.tell(str(error))
+            return None
+        tables.zone = tables.zone or (ZoneInfo(zone) if zone else None)
+        costs = {"green_costs": self.green_costs, "red_costs": self.red_costs}
+        return Pacer(Broadcast(tables, self.edition, **costs), self)
+
+
+class Pacer:
+    """Feeds rows to a broadcast, and yields the messages that fall due between them."""
+
+    def __init__(self, broadcast: Broadcast, sending: Sending) -> None:
+        self._broadcast, self._sending = broadcast, sending
+        self.tables = broadcast.tables
+        self._has_zone = self.tables.zone is not None
+        # The time of the latest row, and of the next message.
+        self.last_ds: int | None = None
+        self.due_ds: int | None = None
+        self._warnings: set[str] = set()
+
+    def take(self, row: Row) -> Iterator[Message]:
+        if not self._has_zone and row.utc_offset_s is not None:
+            self.tables.zone = timezone(timedelta(seconds=row.utc_offset_s))
+        if self.last_ds is None:
+            self._begin(row.at_ds)
+        elif row.at_ds < self.last_ds - _JITTER_DS:
+            self._warn("its clock went back, so its phases were unknown until they next changed.")
+            self._broadcast.restart()
+            self.last_ds = row.at_ds
+            self.due_ds = self.due_ds if self._sending.at else self._tick_from(row.at_ds)
+        elif not self._sending.at:
+            quiet_from = self.last_ds + self.tables.longest_silence_ds + _LAST_WORDS_DS
+            yield from self.until(min(row.at_ds - 1, quiet_from))
+            self.due_ds = max(self.due_ds or 0, self._tick_from(row.at_ds))
+        yield from self.until(row.at_ds - 1)
+        self.last_ds = max(row.at_ds, self.last_ds or 0)
+        if isinstance(row.what, str):
+            self._broadcast.sample(row.at_ds, row.number, row.what)
+        else:
+            self._broadcast.event(row.at_ds, row.what, row.number)
+
+    def until(self, now_ds: int) -> Iterator[Message]:
+        """The messages due up to a time, which no row still to come may precede."""
+        while (due_ds := self.due_ds) is not None and due_ds <= now_ds:
+            self.due_ds = None if self._sending.at else due_ds + self._sending.every_ds
+            if self.tables.is_expired(due_ds):
+                self._warn(f"its tables expired on {self.tables.expires_on}. Learn newer logs.")
+            yield Message(self.tables.intersection_id, self._broadcast.message(due_ds))
+
+    def finish(self) -> Iterator[Message]:
+        """What is due once the rows have ended."""
+        if self.last_ds is None or self.due_ds is None:
+            return
+        if self._sending.at and self.due_ds > self.last_ds + self.tables.longest_silence_ds:
+            self._warn(f"its log ends at {self._local(self.last_ds)}, long before --at.")
+        yield from self.until(self.due_ds if self._sending.at else self.last_ds)
+
+    def _begin(self, first_ds: int) -> None:
+        if self.tables.zone is None:
+            self._warn("it has no time zone, so its clock is sent as UTC. Give --timezone.")
+        at = self._sending.at
+        if at and self.tables.zone is None:
+            at = at.replace(tzinfo=None)
+        self.due_ds = instant(at, self.tables.zone) if at else self._tick_from(first_ds)
+        if self.due_ds < first_ds:
+            self._warn(f"its log begins at {self._local(first_ds)}, after --at.")
+
+    def _tick_from(self, at_ds: int) -> int:
+        return at_ds + -at_ds % self._sending.every_ds
+
+    def _local(self, at_ds: int) -> datetime:
+        return EPOCH + timedelta(seconds=self.tables.local_ds(at_ds) // 10)
+
+    def _warn(self, warning: str) -> None:
+        if warning not in self._warnings:
+            self._warnings.add(warning)
+            self._sending.tell(f"warning: intersection {self.tables.intersection_id}: {warning}")

@@ -1,0 +1,157 @@
+"""Turns the reader's answers into ends that agree with each other and with earlier messages.
+
+The reader answers each phase and tick on its own. Consumers need more: bounds that only close in,
+and no green for a phase before those that conflict with it have cleared.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from spat.errors import SpatError
+from spat.messages.tables import MessageTables
+from spat.messages.timing import Timing
+from spat.spat_reader import Answer, quantile
+
+# Later than any time: the max of an interval that has none.
+_NEVER = 2**62
+# A red that is likely to end this soon after a clearance will end with it.
+_SNAP_DS = 10
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The unit costs of predicting an end too early (`under`) and too late (`over`)."""
+
+    under: float = 1
+    over: float = 1
+
+    def __post_init__(self) -> None:
+        if not (self.under >= 0 and self.over >= 0 and 0 < self.under + self.over < math.inf):
+            raise SpatError(
+                f"The costs are {self.under:g} and {self.over:g}. An under cost and its over cost "
+                "must be 0 or more, and not both 0."
+            )
+
+    def least_loss_ds(self, points: Sequence[tuple[int, int]]) -> int:
+        return quantile(points, self.under / (self.under + self.over), 1)
+
+
+class _Room(NamedTuple):
+    """Where an end must stay, to keep what was promised before."""
+
+    earliest: int
+    latest: int
+    # Consumers take a max that appears late for one that moved later, so an unknown one stays so.
+    takes_max: bool
+
+
+class Promises:
+    def __init__(
+        self, tables: MessageTables, costs: Mapping[str, Costs], horizon_ds: int | None = None
+    ) -> None:
+        """`costs` is by colour. A max `horizon_ds` or more ahead counts as unknown."""
+        self._tables, self._costs, self._horizon_ds = tables, costs, horizon_ds or _NEVER
+        self._made: dict[int, Timing] = {}
+        self._now = 0
+
+    def renew(
+        self, answers: Mapping[int, Answer], now_ds: int, cleared_at: Mapping[int, int]
+    ) -> dict[int, Timing]:
+        """The timings for the next message. `cleared_at` has each phase's last end of clearance."""
+        self._now = now_ds
+        by_state: dict[str, dict[int, Answer]] = {"green": {}, "yellow": {}, "red": {}}
+        for phase, answer in answers.items():
+            by_state[answer.state][phase] = answer
+        greens, yellows, reds = by_state.values()
+        made = {phase: self._yellow(phase, answer) for phase, answer in yellows.items()}
+
+        # When each phase is out of the way: for certain, or at the earliest if it is still green.
+        fixed = {
+            phase: answer.started_ds + self._tables.clearance_ds(phase)
+            for phase, answer in yellows.items()
+        } | {
+            phase: answer.started_ds + self._tables.phase(phase).red_clearance_ds
+            for phase, answer in reds.items()
+            if cleared_at.get(phase, -1) < answer.started_ds
+        }
+        rooms = {phase: self._room(phase, answer, now_ds) for phase, answer in greens.items()}
+        earliest = fixed | {p: r.earliest + self._tables.clearance_ds(p) for p, r in rooms.items()}
+        for phase, answer in reds.items():
+            rooms[phase] = self._room(phase, answer, self._all_clear(phase, earliest))
+
+        likely = dict(fixed)
+        for phase, answer in greens.items():
+            clearance_ds = self._tables.clearance_ds(phase)
+            waiting = [rooms[p].latest for p in self._tables.rivals.get(phase, ()) if p in reds]
+            cap = min(waiting, default=_NEVER) - clearance_ds
+            made[phase] = timing = self._fit(answer, rooms[phase], self._wish(answer), cap)
+            earliest[phase] = (timing.min_end_ds or 0) + clearance_ds
+            likely[phase] = (timing.likely_end_ds or 0) + clearance_ds
+
+        # Of two waiting phases that conflict, the one due first takes its turn first.
+        wishes = {phase: self._wish(answer) for phase, answer in reds.items()}
+        for phase in sorted(reds, key=lambda p: (wishes[p] or 0, -(reds[p].confidence or 0))):
+            room, wish = rooms[phase], wishes[phase]
+            room = room._replace(earliest=max(room.earliest, self._all_clear(phase, earliest)))
+            turn, cleared = self._all_clear(phase, likely), self._all_clear(phase, fixed)
+            if wish is not None:
+                is_next = now_ds < cleared and wish <= cleared + _SNAP_DS
+                wish = None if turn > room.latest else turn if is_next else max(wish, turn)
+            made[phase] = timing = self._fit(reds[phase], room, wish)
+            if timing.likely_end_ds is not None:
+                likely[phase] = timing.likely_end_ds + self._tables.clearance_ds(phase)
+        self._made = made
+        return made
+
+    def _all_clear(self, phase: int, ends: Mapping[int, int]) -> int:
+        """When a phase's own clearance and those of its rivals are over."""
+        rivals = self._tables.rivals.get(phase, ())
+        return max(self._now, ends.get(phase, 0), *[ends.get(rival, 0) for rival in rivals])
+
+    def _yellow(self, phase: int, answer: Answer) -> Timing:
+        yellow_ds = self._tables.phase(phase).yellow_ds
+        end = None if yellow_ds is None else answer.started_ds + yellow_ds
+        return Timing("yellow", answer.started_ds, end, end, end, answer.confidence)
+
+    def _room(self, phase: int, answer: Answer, earliest: int) -> _Room:
+        held = self._made.get(phase)
+        if held is None or (held.state, held.started_ds) != (answer.state, answer.started_ds):
+            return _Room(earliest, _NEVER, True)
+        earliest = max(earliest, held.min_end_ds or 0)
+        if held.max_end_ds is None:
+            return _Room(earliest, _NEVER, False)
+        is_outrun = earliest > held.max_end_ds
+        return _Room(earliest, _NEVER if is_outrun else held.max_end_ds, True)
+
+    def _wish(self, answer: Answer) -> int | None:
+        if not answer.points:
+            return None
+        return self._now + self._costs[answer.state].least_loss_ds(answer.points)
+
+    def _fit(self, answer: Answer, room: _Room, wish: int | None, cap: int = _NEVER) -> Timing:
+        """The answer's bounds and the wished end, within the room. `cap` limits all but the max."""
+        now, (low, high, takes_max) = self._now, room
+        cap = min(cap, high)
+        # A new bound that contradicts the promises is ignored: meeting it would claim certainty.
+        if answer.min_ds is not None and low < now + answer.min_ds <= cap:
+            low = now + answer.min_ds
+        likely = None if wish is None else max(low, min(wish, cap))
+        if takes_max and answer.max_ds is not None and answer.max_ds < self._horizon_ds:
+            offered = now + answer.max_ds
+            high = offered if (likely or low) <= offered < high else high
+        confidence = None if likely is None else _confidence(answer, likely - now)
+        end = None if high == _NEVER else high
+        return Timing(answer.state, answer.started_ds, low, likely, end, confidence)
+
+
+def _confidence(answer: Answer, left_ds: int) -> float | None:
+    """The reader's confidence, less where fewer points lie near this end than near its own."""
+    if answer.confidence is None or answer.likely_ds in (None, left_ds):
+        return answer.confidence
+    here, there = (
+        sum([weight for time, weight in answer.points if abs(time - (centre or 0)) <= 20])
+        for centre in (left_ds, answer.likely_ds)
+    )
+    return answer.confidence * min(1, here / there)

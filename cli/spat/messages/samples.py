@@ -1,0 +1,40 @@
+"""Phase samples as events. A sample gives a colour, but not always when it began."""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+# Dark, which includes flash, is no colour to the reader: the phase is only out of the way.
+_CODES = {"green": 1, "yellow": 8, "red": 10, "dark": 12}
+_SHORTEST_HOLE_DS = 30
+
+
+@dataclass
+class SampledPhase:
+    colour: str = ""
+    # False on a first sample and after a hole, until the colour next changes.
+    is_start_seen: bool = False
+    _at_ds: int = 0
+    # The latest gaps between samples that repeated a colour, and how many changes followed them.
+    _gaps: deque[int] = field(default_factory=lambda: deque(maxlen=8))
+    _n_changes: int = 0
+
+    def take(self, at_ds: int, colour: str) -> int | None:
+        """The code of the event that the sample stands for, if it is news."""
+        is_new = colour != self.colour
+        if not self.colour or self.is_missing(at_ds):
+            self.is_start_seen = False
+        elif is_new:
+            self.is_start_seen = True
+        if is_new:
+            self._n_changes += 1
+        elif at_ds > self._at_ds:
+            self._gaps.append(at_ds - self._at_ds)
+            self._n_changes = 0
+        self.colour, self._at_ds = colour, at_ds
+        return _CODES[colour] if is_new else None
+
+    def is_missing(self, now_ds: int) -> bool:
+        """Whether a feed that repeats itself steadily has stopped. One of changes cannot tell."""
+        if len(self._gaps) < 8 or self._n_changes > 1:
+            return False
+        return now_ds - self._at_ds > max(3 * sorted(self._gaps)[-2], _SHORTEST_HOLE_DS)

@@ -1,0 +1,66 @@
+"""Where the tables come from: a warehouse, or a bundle on a machine that has none."""
+
+import json
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from zoneinfo import ZoneInfo
+
+from spat.bundle import Numbering, intersection_files
+from spat.errors import SpatError
+from spat.messages.tables import MessageTables
+from spat.warehouse import Warehouse
+
+
+class WarehouseSource:
+    """Exports an intersection when it is first needed, so that both sources say the same."""
+
+    def __init__(self, warehouse: Warehouse) -> None:
+        self._warehouse = warehouse
+        with warehouse.connect() as db:
+            rows = db.sql(
+                """select intersection_id, timezone,
+                    intersection_id in (select intersection_id from fct_phases)
+                from dim_intersections order by 1"""
+            ).fetchall()
+        # Of every intersection that has tables: its time zone, if one is known.
+        self.zones: dict[str, str | None] = {i: zone for i, zone, is_learned in rows if is_learned}
+        self._numbering = Numbering(warehouse, [row[0] for row in rows])
+
+    def tables(self, intersection_id: str) -> MessageTables:
+        with self._warehouse.connect() as db, TemporaryDirectory(prefix="spat-") as folder:
+            for name, data in intersection_files(db, intersection_id, self._numbering).items():
+                Path(folder, name).write_bytes(data)
+            return MessageTables(folder)
+
+
+class BundleSource:
+    """The folder that `spat export` wrote, or one intersection's folder from it."""
+
+    def __init__(self, bundle: Path) -> None:
+        self.zones: dict[str, str | None] = {}
+        self._folders: dict[str, Path] = {}
+        for manifest in [*bundle.glob("manifest.json"), *sorted(bundle.glob("*/manifest.json"))]:
+            folder = manifest.parent
+            try:
+                intersection_id = str(json.loads(manifest.read_bytes())["intersection_id"])
+            except (ValueError, KeyError, TypeError):
+                intersection_id = folder.name  # Loading it will say what is wrong.
+            self._folders[intersection_id] = folder
+            self.zones[intersection_id] = _stated_zone(folder)
+        if not self._folders:
+            raise SpatError(f"{bundle} is no bundle. Give the folder that `spat export` wrote.")
+
+    def tables(self, intersection_id: str) -> MessageTables:
+        return MessageTables(self._folders[intersection_id])
+
+
+def _stated_zone(folder: Path) -> str | None:
+    """The zone in a folder's settings, before their checksum is checked."""
+    try:
+        settings = dict(line.split(",") for line in (folder / "settings.csv").read_text().split())
+        return ZoneInfo(settings["timezone"]).key
+    except (OSError, ValueError, KeyError):
+        return None
+
+
+Source = WarehouseSource | BundleSource
