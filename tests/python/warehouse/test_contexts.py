@@ -1,0 +1,187 @@
+"""The context tables, asked through `lookup` about a simulated morning that they never saw."""
+
+import csv
+import random
+from bisect import bisect_right
+from datetime import UTC, datetime, timedelta, timezone
+from statistics import fmean
+
+import pytest
+
+import spat
+from spat import spat_reader as reader
+from spat.simulate import SITE_1
+
+NAME = SITE_1.intersection_id
+THURSDAY = datetime(2024, 1, 4)
+COLOURS = {1: "green", 8: "yellow", 9: "red", 10: "red"}
+
+
+def ask(built, phase, elapsed, at=None, **options):
+    options.setdefault("cycle_length", None if at else 110)
+    return spat.lookup(NAME, phase, elapsed, at=at, warehouse=built.warehouse, **options)
+
+
+@pytest.fixture(scope="module")
+def events(simulated):
+    """(tenths since midnight, code, parameter), in order."""
+    with (simulated.logs / "test-1.csv").open() as log:
+        return [
+            (
+                (datetime.fromisoformat(row["Timestamp"]) - THURSDAY) // timedelta(seconds=0.1),
+                int(row["EventCode"]),
+                int(row["EventParam"]),
+            )
+            for row in csv.DictReader(log)
+        ]
+
+
+def changes_of(events, phase):
+    changes = [(at, COLOURS[code]) for at, code, p in events if p == phase and code in COLOURS]
+    return sorted(set(changes))
+
+
+def watched(events, now, phase, anchor_phase):
+    """What a person at the cabinet would tell `lookup`: seconds elapsed, and the situation."""
+    past = [event for event in events if event[0] <= now]
+    histories = {p: changes_of(past, p) for p in range(1, 9) if changes_of(past, p)}
+
+    def view(at):
+        shown = {p: [c for c in changes if c[0] <= at][-1] for p, changes in histories.items()}
+        began = max(
+            t for changes in histories.values() for t, c in changes if c == "green" and t <= at
+        )
+        greens = {p for p, (_, colour) in shown.items() if colour == "green"}
+        return greens, {
+            p for p, (t, c) in shown.items() if c == "yellow" or (c == "red" and t > began)
+        }
+
+    instants = sorted({t for changes in histories.values() for t, _ in changes}, reverse=True)
+    greens, clearing = view(now)
+    stage_at = next(t for t in instants if view(t - 1) != (greens, clearing))
+    greens_at = next(t for t in instants if view(t - 1)[0] != greens)
+    own = histories[phase]
+    calls = {
+        p: code == 43
+        for _, code, p in sorted(past, key=lambda e: (e[0], -e[1]))
+        if code in (43, 44)
+    }
+    anchor_at = max(t for t, colour in histories[anchor_phase] if colour == "yellow")
+    return (now - own[-1][0]) / 10, spat.Situation(
+        greens=greens,
+        clearing=clearing,
+        stage_elapsed=(now - stage_at) / 10,
+        greens_before=view(greens_at - 1)[0],
+        greens_elapsed=(now - greens_at) / 10,
+        calls=[p for p, is_called in calls.items() if is_called],
+        previous=(own[-3][0] - own[-4][0]) / 10,
+        anchor_elapsed=(now - anchor_at) / 10,
+    )
+
+
+@pytest.fixture(scope="module")
+def moments(simulated, events, tmp_path_factory):
+    """At random instants: lookup's answer, the paper's, the controller's, and the true time left."""
+    bundle = tmp_path_factory.mktemp("contexts") / "bundle"
+    simulated.spat("export", "--out", bundle, "--intersection", NAME)
+    tables = reader.Tables(bundle / NAME)
+    signal, n_fed, found = reader.Signal(tables), 0, []
+    midnight = (THURSDAY - reader.EPOCH).days * reader.DAY_DS
+    rng = random.Random(0)
+    for now in sorted(rng.sample(range(events[0][0] + 18_000, events[-1][0] - 3000), 50)):
+        n_past = bisect_right(events, now, key=lambda event: event[0])
+        for at, code, parameter in events[n_fed:n_past]:
+            signal.event(midnight + at, code, parameter)
+        n_fed, phase = n_past, rng.choice([2, 4, 6, 8])
+        said = signal.answers(midnight + now)[phase]
+        if said.state != "yellow":
+            anchor_phase = tables.slot(midnight + now)[0].anchor_phase
+            elapsed, situation = watched(events, now, phase, anchor_phase)
+            at = THURSDAY + timedelta(seconds=now / 10)
+            left = min(t for t, _ in changes_of(events, phase) if t > now) - now
+            answer = ask(simulated, phase, elapsed, at, situation=situation)
+            found.append(
+                (answer, ask(simulated, phase, elapsed, at, state=said.state), said, left / 10)
+            )
+    return found
+
+
+def test_lookup_says_what_the_controller_would(moments):
+    assert len(moments) > 40
+    for answer, _, said, _ in moments:
+        found = [answer[f"{name}_s"] for name in ("likely", "bound", "min", "max")]
+        times = [said.likely_ds, said.bound_ds, said.min_ds, said.max_ds]
+        expected = [None if t is None else answer["elapsed_s"] + t / 10 for t in times]
+        assert found == pytest.approx(expected, abs=0.001)
+        assert (answer["state"], answer["confidence"]) == (said.state, said.confidence)
+        assert answer["n"] == answer["contexts"][answer["context"]] > 0
+
+
+def test_contexts_beat_the_papers_key_on_a_morning_not_seen(moments):
+    def error(answers):
+        return fmean(abs(a["least_loss_s"] - a["elapsed_s"] - left) for a, left in answers)
+
+    ours = error((answer, left) for answer, _, _, left in moments)
+    assert ours < 0.8 * error((paper, left) for _, paper, _, left in moments if paper["is_known"])
+
+
+def test_backtests_score_the_contexts_beside_the_paper(simulated):
+    errors = dict(
+        simulated.rows(
+            """select predictor, sum(mae60_s * n_seconds) / sum(n_seconds) from fct_backtests
+            where log_date = '2024-01-03' and window_days = 14 and state in ('green', 'red')
+            group by all"""
+        )
+    )
+    assert errors["context"] < errors["median"] < errors["mean"]
+
+
+def test_a_stage_never_seen_backs_off_to_the_papers_key(simulated):
+    answer = ask(simulated, 2, 10, situation=spat.Situation(greens=[2, 4, 13], stage_elapsed=3))
+    assert answer["is_known"]
+    assert set(answer["contexts"]) == {"paper", "overall"}
+
+
+def test_an_elapsed_time_never_seen_gets_an_answer_with_no_hard_bound(simulated):
+    answer = ask(simulated, 4, 500, situation=spat.Situation(greens=[4, 8]))
+    assert (answer["context"], answer["min_s"], answer["max_s"]) == ("overall", 500, None)
+
+
+def test_off_its_plan_a_signal_gets_less_confidence(simulated):
+    def confidence(off_plan):
+        situation = spat.Situation(greens=[4, 8], stage_elapsed=12, off_plan=off_plan)
+        return ask(simulated, 2, 20, situation=situation)["confidence"]
+
+    assert confidence(True) < confidence(False)
+
+
+@pytest.mark.parametrize(
+    ("at", "cycle_length"),
+    [
+        (datetime(2024, 1, 2, 3), 100),  # In the log.
+        (datetime(2024, 1, 2, 12), 110),
+        (datetime(2024, 1, 11, 7), 120),  # From the schedule.
+        (datetime(2024, 1, 11, 12, tzinfo=UTC), 110),  # With no zone known, as written.
+        (datetime(2024, 1, 11, 12, tzinfo=timezone(timedelta(hours=-5))), 110),
+    ],
+)
+def test_a_time_stands_for_the_plan_that_the_site_runs_then(simulated, at, cycle_length):
+    assert ask(simulated, 4, 5, at)["cycle_length_s"] == cycle_length
+
+
+@pytest.mark.parametrize(
+    ("question", "fix"),
+    [
+        ({"situation": spat.Situation(calls=[4])}, "needs --greens"),
+        ({"situation": spat.Situation(greens=[17])}, "1 to 16"),
+        ({"situation": spat.Situation(greens=[2], stage_elapsed=-1)}, "0 or more"),
+        ({"situation": spat.Situation(greens=[2]), "state": "red"}, "disagree"),
+        ({"situation": spat.Situation(greens=[2]), "state": "split"}, "green and red"),
+        ({"situation": spat.Situation(greens=[2]), "target_phase": 4}, "Leave out the context"),
+        ({"situation": spat.Situation(greens=[2]), "cycle_length": 55}, "100, 110, 120"),
+        ({"at": THURSDAY, "cycle_length": 100}, "only one"),
+    ],
+)
+def test_a_bad_context_is_told_its_fix(simulated, question, fix):
+    with pytest.raises(spat.SpatError, match=fix):
+        ask(simulated, 2, 5, **question)
