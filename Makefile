@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 UV := $(BIN)/uv
 
-.PHONY: install demo test test-spark lint bench lock
+.PHONY: install demo test test-spark lint docs bench lock
 
 install: .venv/base.installed
 
@@ -20,6 +20,9 @@ lint: .venv/dev.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/sqlfluff lint models tests/data analyses
+
+docs: .venv/dev.installed
+	$(BIN)/python tests/python/references.py
 
 # LOGS=folder measures your own logs, and ONLY="peer lookup" some parts alone.
 bench: .venv/base.installed .venv-peer/installed

@@ -58,7 +58,7 @@
 
 {# What is learned from trials is learned once for each held-out day, and once (null) for service. #}
 {% macro uses_of_trials(dated) -%}
-    select distinct intersection_id, log_date from {{ dated }}
+    select distinct intersection_id, log_date from {{ dated }} as each_day
     union all
-    select distinct intersection_id, cast(null as date) as log_date from {{ dated }}
+    select distinct intersection_id, cast(null as date) as log_date from {{ dated }} as all_days
 {%- endmacro %}

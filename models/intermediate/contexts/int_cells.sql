@@ -93,7 +93,7 @@ spreads as (
         ) / (n + 2) as spread_s,
         row_number() over (
             partition by intersection_id, fit
-            order by has_clock, n_instants desc, context, phase, state, cell_key, step_ds
+            order by has_clock, -n_instants, context, phase, state, cell_key, step_ds
         ) as place
     from summaries
 )
@@ -110,7 +110,9 @@ select
     cast(
         case when has_clock then ceil(10000 / ((spread_s + 1) * (spread_s + 1))) else 1 end as integer
     ) as weight,
-    {% for percent in percents() %}p{{ percent }}_ds, {% endfor %}
+    {% for percent in percents() %}
+        p{{ percent }}_ds,
+    {% endfor %}
     low_ds,
     high_ds,
     -- How far a case not yet seen may lie outside: further where cases are few or spread out.

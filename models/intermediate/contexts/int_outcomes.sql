@@ -1,5 +1,7 @@
 {{ config(meta={'batch_size': 4, 'joins_as_written': true}) }}
 
+-- sqlfluff cannot yet parse the lambdas that the macros write.
+-- noqa: disable=PRS
 with cells as (
     select * from {{ pending_intersections(ref('int_cells')) }} as pending
     where fit = 'trial'

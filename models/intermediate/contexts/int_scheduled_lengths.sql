@@ -43,7 +43,7 @@ ranked as (
         row_number() over (
             partition by {{ slot }}
             -- A plan that only Fridays have, and had twice, outvotes the other weekdays.
-            order by day_type < 5 and n_own_days >= 2 and n_other_weekdays = 0 desc, weight desc, cycle_length_s
+            order by day_type < 5 and n_own_days >= 2 and n_other_weekdays = 0 desc, weight desc, cycle_length_s asc
         ) as place
     from votes
 ),

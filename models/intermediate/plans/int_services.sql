@@ -18,7 +18,7 @@ crossings as (
         <= {{ var('longest_interval_ds') }} as is_first
     from splits
     window earlier as (
-        partition by intersection_id order by started_ds, is_coordinated desc nulls last, phase
+        partition by intersection_id order by started_ds asc, is_coordinated desc nulls last, phase asc
         rows between unbounded preceding and 1 preceding
     )
 ),

@@ -60,7 +60,7 @@ revisions as (
         coalesce(versions.log_date, seen.log_date) as log_date,
         versions.version,
         coalesce(seen.revision, 0)
-        + case when versions.version is distinct from seen.version then 1 else 0 end as revision
+        + case when coalesce(versions.version, '') = coalesce(seen.version, '') then 0 else 1 end as revision
     from versions
     full outer join {{ last_seen }} as seen
         on
@@ -72,7 +72,7 @@ changes as (
     select
         revisions.*,
         coalesce({{ day_number('revisions.log_date') }}, 0) as day_number,
-        built.revision is distinct from revisions.revision as is_changed
+        coalesce(built.revision != revisions.revision, true) as is_changed
     from revisions
     left join {{ last_built }} as built
         on

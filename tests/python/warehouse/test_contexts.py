@@ -81,7 +81,7 @@ def watched(events, now, phase, anchor_phase):
 
 @pytest.fixture(scope="module")
 def moments(simulated, events, tmp_path_factory):
-    """At random instants: lookup's answer, the paper's, the controller's, and the true time left."""
+    """At random instants: lookup's answer, the paper's, the controller's, and the truth."""
     bundle = tmp_path_factory.mktemp("contexts") / "bundle"
     simulated.spat("export", "--out", bundle, "--intersection", NAME)
     tables = reader.Tables(bundle / NAME)

@@ -1,0 +1,27 @@
+# Each intersection is fitted twice. The `final` fit learns from the whole window and is served.
+# The `trial` fit learns from all but its last days, on which it is then tried.
+models:
+  - name: int_fits
+    description: One row per intersection and fit, with the local time at which its learning ends.
+  - name: int_day_weights
+    description: One row per fit, logged day and day type, with that day's vote on the type's schedule.
+  - name: int_scheduled_lengths
+    description: One row per fit, day type and quarter hour, with the cycle length that wins the vote.
+  - name: int_schedules
+    description: One row per scheduled length, with the place on the cycle clock where its plan anchors.
+  - name: int_calls
+    description: One row per phase and instant at which a call is placed or dropped.
+  - name: int_samplings
+    description: One row per fit, side of its cut and day, with how densely its instants are sampled.
+  - name: int_cells
+    description: One row per fit, context, phase, state, key and clock step, with what remained there.
+  - name: int_trials
+    description: One row per held-out instant and phase, with its situation and the time that remained.
+  - name: int_trusts
+    description: >
+      One row per plan, phase, state and context, with its say in the blend: once for each held-out
+      day, from the days before it, and once with no day, from all of them.
+  - name: int_outcomes
+    description: One row per trial, with the answer that the trial fit gave.
+  - name: int_bound_percents
+    description: One row per held-out day, and one with no day, with the quantile that makes the 80% bound.
