@@ -59,9 +59,10 @@ function diagonal(name, end) {
   return line({ name, color: GREY, dash: "dot" }, [0, end], [0, end], { hoverinfo: "skip" });
 }
 
+const DAY_MS = 86400000;
+
 // Whole days only, however few there are.
 function dayAxis(days) {
-  const DAY_MS = 86400000;
   const times = days.map(Date.parse);
   const [first, last] = [Math.min(...times), Math.max(...times)];
   const dtick = DAY_MS * Math.max(1, Math.ceil((last - first) / DAY_MS / 7));
@@ -85,14 +86,19 @@ function addFigure(holder, plot) {
 
 function draw(figure, plot, chosen) {
   const chart = figure.querySelector(".chart");
-  const { traces = [], layout = {}, xaxis, yaxis, remark = "" } = plot.make(chosen) ?? {};
+  const { traces = [], layout = {}, xaxis, yaxis, remark = "" } = plot.make(chosen) || {};
   figure.querySelector("p").textContent = `${plot.reading} ${remark}`;
   Plotly.purge(chart);
   chart.replaceChildren();
   chart.classList.toggle("empty", !traces.length);
   if (!traces.length) return chart.append(plot.lacking);
   const axis = (text, own) => ({
-    title: { text, standoff: 8 }, automargin: true, gridcolor: "#e9ecf0", zerolinecolor: "#c3cad3", ...own,
+    title: { text, standoff: 8 },
+    automargin: true,
+    ticklabelstandoff: 4,
+    gridcolor: "#e9ecf0",
+    zerolinecolor: "#c3cad3",
+    ...own,
   });
   const whole = {
     font: { family: "system-ui, sans-serif", size: 12, color: BLACK },

@@ -79,8 +79,8 @@ function showTiming() {
 
   // The page opens on the busiest plan, its longest side-street phase, and the main street after it.
   const all = rowsOf(series.cases);
-  const nCycles = (length) => Math.max(0, ...narrowed(narrowed(all, "state", "split"), "cycle_length_s", length).map((row) => row.n));
-  const plan = choose("plan", options(all, "cycle_length_s"), nCycles, planName);
+  const regularTime = (length) => length * Math.max(0, ...narrowed(narrowed(all, "state", "split"), "cycle_length_s", length).map((row) => row.n));
+  const plan = choose("plan", options(all, "cycle_length_s"), regularTime, planName);
   const inPlan = narrowed(all, "cycle_length_s", plan);
   const sideGreen = (number) => {
     const green = inPlan.find((row) => row.phase === number && row.state === "green");

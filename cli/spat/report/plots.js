@@ -43,7 +43,9 @@ function fleetMarks(fleet, place) {
     const rows = fleet.filter((row) => row.verdict === name && !place(row).includes(null));
     return {
       type: "scatter",
-      mode: "markers",
+      mode: fleet.length <= 6 ? "markers+text" : "markers",
+      textposition: rows.map((row) => (fleet.indexOf(row) % 2 ? "bottom center" : "top center")),
+      cliponaxis: false,
       name,
       x: rows.map((row) => place(row)[0]),
       y: rows.map((row) => place(row)[1]),
@@ -59,7 +61,7 @@ const SIGNAL_PLOTS = [
   {
     id: "schedule",
     title: "Learned schedule",
-    reading: "The cycle length that usually runs at each time; a kind of day that is not in the log borrows from those most like it.",
+    reading: "The cycle length that usually runs at each time; days and hours that are not in the log borrow from those most like them.",
     x: "Local time of day (h)",
     y: "Day",
     isWide: true,
@@ -95,7 +97,7 @@ const SIGNAL_PLOTS = [
   {
     id: "gain",
     title: "Gain over the paper's method",
-    reading: "Both methods on days that neither learned from; shorter is better.",
+    reading: "Both methods on time that neither learned from; shorter is better.",
     x: "Held-out day",
     y: ERROR,
     lacking: NO_TRIAL,
@@ -104,7 +106,7 @@ const SIGNAL_PLOTS = [
         bars({ ...PREDICTORS.median, name: "Paper's method (median)" }, scores.log_date, scores.baseline_mae60_s, LABELLED),
         bars(PREDICTORS.context, scores.log_date, scores.mae60_s, LABELLED),
       ],
-      xaxis: dayAxis(scores.log_date),
+      xaxis: { type: "category" },
     },
   },
   {
@@ -128,12 +130,12 @@ const SIGNAL_PLOTS = [
   {
     id: "days",
     title: "Error by day",
-    reading: "Each day is predicted from earlier days alone; a jump that fades over the next days is a change of timing.",
+    reading: "Each day is predicted from earlier days alone; a jump that fades over the next days is a plan that had not been seen.",
     x: "Day",
     y: ERROR,
     lacking: NO_BACKTEST,
     make({ series }) {
-      const traces = predictorLines(["history_only", "median", "context"], (name) => series[`days ${name}`], "log_date", "mae60_s");
+      const traces = predictorLines(["mean", "median", "context"], (name) => series[`days ${name}`], "log_date", "mae60_s");
       return {
         traces: traces.map((trace) => ({ ...trace, mode: "lines+markers" })),
         xaxis: traces.length && dayAxis(traces.flatMap((trace) => trace.x)),
@@ -165,7 +167,7 @@ const SIGNAL_PLOTS = [
   {
     id: "coverage",
     title: "Data quality by day",
-    reading: "Minutes and intervals should stay near 100%; regular cycles are fewer wherever the signal runs free or changes plan.",
+    reading: "Intervals should stay near 100%; a resting signal logs no minutes, and regular cycles are fewer where it runs free or changes plan.",
     x: "Day",
     y: "Share (%)",
     lacking: "No day has a log.",
@@ -174,7 +176,7 @@ const SIGNAL_PLOTS = [
       const share = (look, column) => line(look, coverage.log_date, percents(coverage[column]), { mode: "lines+markers" });
       return {
         traces: [
-          bars({ name: "Minutes logged", color: "#d9dee4" }, coverage.log_date, percents(coverage.logged_share)),
+          bars({ name: "Minutes logged", color: "#d9dee4" }, coverage.log_date, percents(coverage.logged_share), { width: 0.8 * DAY_MS }),
           share({ name: "Valid intervals", color: BLUE }, "valid_share"),
           share({ name: "Regular cycles", color: VERMILION, dash: "dash" }, "regular_share"),
         ],
@@ -200,7 +202,7 @@ const SIGNAL_PLOTS = [
       });
       return {
         traces,
-        yaxis: { categoryorder: "total ascending", dtick: 1, ticksuffix: " " },
+        yaxis: { categoryorder: "total ascending", dtick: 1 },
         layout: { barmode: "stack", hovermode: "y unified", showlegend: true },
       };
     },
@@ -227,9 +229,14 @@ function estimates(isResidual) {
 }
 
 function errors(column) {
-  return ({ series, key }) => ({
-    traces: predictorLines(Object.keys(PREDICTORS), (name) => series[`errors ${key} ${name}`], "elapsed_s", column),
-  });
+  return ({ series, key }) => {
+    const traces = predictorLines(Object.keys(PREDICTORS), (name) => series[`errors ${key} ${name}`], "elapsed_s", column);
+    // The error of ignoring the elapsed time grows without end, and would flatten the others.
+    const [blind, ...informed] = traces.map((trace) => Math.max(...trace.y));
+    const top = 2 * Math.max(0.1, ...informed);
+    const isCut = blind > top;
+    return { traces, yaxis: isCut && { range: [0, top] }, remark: isCut ? "The grey line runs off the top." : "" };
+  };
 }
 
 function approaches(column, yaxis) {
@@ -274,7 +281,7 @@ const TIMING_PLOTS = [
   {
     id: "distribution",
     title: "Distribution of durations",
-    reading: "How often it lasts each length; spikes are minimums and force-offs, and a split of 0 s is a skipped phase.",
+    reading: "How often the state lasts each length; spikes are minimums and force-offs, and a split of 0 s is a skipped phase.",
     x: "Duration (s)",
     y: "Cases",
     lacking: NO_CASES,
@@ -328,7 +335,7 @@ const TIMING_PLOTS = [
   {
     id: "later",
     title: "Start of the later phase",
-    reading: "When the later phase is expected, while this one runs; the joint approach knows more, and so reacts sooner.",
+    reading: "When the later phase is expected, while this one runs; the joint approach reacts sooner, unless no phase lies between the two.",
     x: "Time elapsed in the split (s)",
     y: "Expected start (s)",
     lacking: NO_CYCLES,

@@ -8,8 +8,8 @@ import duckdb
 from spat.warehouse import sql_text
 
 # About the most points that one curve gets. Each point is a row of its table, never an average.
-N_POINTS = 80
-N_LATER_POINTS = 30
+N_POINTS = 60
+N_LATER_POINTS = 24
 N_CYCLES = 150
 N_DAYS = 120
 
@@ -22,10 +22,16 @@ _SPANS = f"""(
     where n * 100 >= n_all group by all)"""
 _PLOTTED = f"inner join {_SPANS} using ({_KEY})"
 _IS_POINT = "elapsed_s <= last_s and (elapsed_s % stride_s = 0 or elapsed_s = last_s)"
-_RECENT = f"log_date > (select window_last_date - {N_DAYS} from dim_intersections where $here)"
-_UP_TO_WINDOW = "log_date <= (select window_last_date from dim_intersections where $here)"
+_LAST_DATE = "(select window_last_date from dim_intersections where $here)"
+_RECENT = f"log_date between {_LAST_DATE} - {N_DAYS - 1} and {_LAST_DATE}"
 _COLOURS = "state in ('green', 'red')"
 _MEAN_ERROR = "round(sum(mae60_s * n_seconds) / sum(n_seconds), 2) as mae60_s"
+
+
+def _rounded(column: str) -> str:
+    """No more digits than a plot can show: they are most of the page's size."""
+    return f"round({column}, case when {column} < 1 then 2 when {column} < 30 then 1 else 0 end)"
+
 
 # Name: (the columns that pick a series, its rows). A series is in the order of its other columns.
 _SERIES = {
@@ -51,13 +57,14 @@ _SERIES = {
     "windows": (
         "window_days",
         f"""select window_days, predictor, {_MEAN_ERROR} from fct_backtests
-        where $here and {_RECENT} and {_UP_TO_WINDOW} and {_COLOURS} and predictor != 'context'
+        where $here and {_RECENT} and {_COLOURS}
+            and predictor not in ('context', 'history_only')
         group by all""",
     ),
     "days": (
         "predictor",
         f"""select predictor, log_date, {_MEAN_ERROR} from fct_backtests
-        where $here and {_RECENT} and {_UP_TO_WINDOW} and {_COLOURS}
+        where $here and {_RECENT} and {_COLOURS}
             and (predictor = 'context' or window_days = (
                 select min(window_days) from fct_backtests where $here and predictor = 'median'))
         group by all""",
@@ -66,12 +73,12 @@ _SERIES = {
         "",
         f"""select log_date, round(n_minutes / 1440, 3) as logged_share,
             round(valid_share, 3) as valid_share, round(regular_share, 3) as regular_share
-        from fct_coverage where $here and {_RECENT} and {_UP_TO_WINDOW}""",
+        from fct_coverage where $here and {_RECENT}""",
     ),
     "exclusions": (
         "kind",
         f"""select kind, sum(n) as n, reason from fct_exclusions
-        where $here and (log_date is null or {_RECENT} and {_UP_TO_WINDOW}) group by all""",
+        where $here and (log_date is null or {_RECENT}) group by all""",
     ),
     "cycles": (
         "cycle_length_s, phase",
@@ -79,8 +86,8 @@ _SERIES = {
             dense_rank() over (partition by cycle_length_s order by cycle_started_ds desc) as ago,
             start_in_cycle_s, split_s
         from fct_splits
-        where $here and {_UP_TO_WINDOW}
-            and log_date >= (select window_first_date from dim_intersections where $here)
+        where $here and log_date between
+            (select window_first_date from dim_intersections where $here) and {_LAST_DATE}
         qualify ago <= {N_CYCLES}""",
     ),
     "histograms": (
@@ -99,14 +106,14 @@ _SERIES = {
     ),
     "errors": (
         f"{_KEY}, predictor",
-        f"""select {_KEY}, predictor, elapsed_s, round(mae_s, 2) as mae_s,
-            round(mse_s2, case when mse_s2 < 10 then 2 else 0 end) as mse_s2
+        f"""select {_KEY}, predictor, elapsed_s, {_rounded("mae_s")} as mae_s,
+            {_rounded("mse_s2")} as mse_s2
         from (from fct_errors where $here) {_PLOTTED} where {_IS_POINT}""",
     ),
     "later": (
         f"{_PAIR}, approach",
         f"""select {_PAIR}, approach, elapsed_s, round(mean_s, 1) as mean_s,
-            round(running_mse_s2, 1) as mse_s2
+            {_rounded("running_mse_s2")} as mse_s2
         from (from fct_later_starts where $here and running_mse_s2 is not null)
         inner join (
             select cycle_length_s, phase, last_s, last_s // {N_LATER_POINTS} + 1 as stride_s
