@@ -119,7 +119,7 @@ def _csv(columns: list[str], rows: Iterable[tuple[object, ...]]) -> bytes:
 
 
 def _record(db: duckdb.DuckDBPyConnection, here: str) -> dict[str, object]:
-    """What the tables learned from, and how well they did on held-out time."""
+    """What the tables learned from, and how well they did on held-out time, and the verdict."""
     [(first, last)] = db.execute(
         f"select window_first_date, window_last_date from dim_intersections where {here}"
     ).fetchall()
@@ -128,8 +128,13 @@ def _record(db: duckdb.DuckDBPyConnection, here: str) -> dict[str, object]:
         f"round(sum({name} * n_seconds order by log_date) / sum(n_seconds), 3)" for name in figures
     )
     [scores] = db.execute(f"select {means} from fct_scores where {here}").fetchall()
+    [(verdict, reason)] = db.execute(
+        f"select verdict, reason from fct_status where {here}"
+    ).fetchall()
     return {
         "window": {"first_date": str(first), "last_date": str(last)},
         "expires_on": str(last + SHELF_LIFE),
         "backtest": dict(zip(figures, scores, strict=True)),
+        "verdict": verdict,
+        "verdict_reason": reason,
     }
