@@ -1,0 +1,159 @@
+"""Checks a stream of JSON SPaT messages as their consumers do, and scores it against itself.
+
+    spat message today.csv | python bench/monitor.py
+
+It shares no code with spat. A movement's true end is the start of the state that follows it.
+"""
+
+import json
+import sys
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+HOUR_DS = 36_000
+PERCENTS = (21, 36, 47, 56, 62, 68, 73, 77, 81, 85, 88, 91, 94, 96, 98, 100)
+COLOURS = {"stop-And-Remain": "red", "unavailable": "unknown"} | {
+    f"{kind}-{words}": colour
+    for kind in ("protected", "permissive")
+    for words, colour in [("Movement-Allowed", "green"), ("clearance", "yellow")]
+}
+WRONG_ORDERS = {
+    ("protected-Movement-Allowed", "permissive-clearance"),
+    ("permissive-Movement-Allowed", "protected-clearance"),
+    ("green", "red"),
+    ("red", "yellow"),
+}
+# Counts that must stay 0. A bound that moves outward after it was outrun is counted apart.
+FAULTS = (
+    "out_of_order",
+    "broken_promises",
+    "creeping_yellows",
+    "wrong_sequences",
+    "wrong_revisions",
+)
+# A red that waits for a green is outrun up to one yellow and red clearance before its max.
+LONGEST_CLEARANCE_DS = 100
+
+
+@dataclass(frozen=True)
+class Movement:
+    """A movement event, with its marks as tenths from the start of the year."""
+
+    now: int
+    state: str
+    start: int | None
+    min: int | None
+    likely: int | None
+    max: int | None
+    next: int | None
+    confidence: int | None
+
+    @property
+    def colour(self) -> str:
+        return COLOURS[self.state]
+
+
+def movements(intersection: Mapping[str, Any]) -> dict[int, Movement]:
+    """By signal group. Raises KeyError where a field that CTI 4501 requires is missing."""
+    now = 600 * intersection["moy"] + intersection["timeStamp"] // 100
+
+    def ahead(mark: int) -> int | None:
+        # The fixed end of a yellow that runs late lies just behind.
+        return now + (mark - now + 50) % HOUR_DS - 50 if mark < HOUR_DS else None
+
+    found = {}
+    for state in intersection["states"]:
+        event = state["state-time-speed"][0]
+        timing = event["timing"]
+        start = now - (now - timing["startTime"]) % HOUR_DS
+        found[state["signalGroup"]] = Movement(
+            now,
+            event["eventState"],
+            start if timing["startTime"] < HOUR_DS else None,
+            *(ahead(timing[f]) for f in ("minEndTime", "likelyTime", "maxEndTime", "nextTime")),
+            timing.get("confidence"),
+        )
+    return found
+
+
+def check(spats: Iterable[Mapping[str, Any]]) -> Counter[str]:
+    """Counts of messages, movement events, faults, and of what `figures` divides."""
+    counts: Counter[str] = Counter()
+    last: dict[tuple[int, int], Mapping[str, Any]] = {}
+    runs: dict[tuple[object, ...], list[Movement]] = defaultdict(list)
+    for spat in spats:
+        [intersection] = spat["intersections"]
+        name = intersection["id"]["region"], intersection["id"]["id"]
+        counts["messages"] += 1
+        if before := last.get(name):
+            is_new = any(before[field] != intersection[field] for field in ("status", "states"))
+            step = (intersection["revision"] - before["revision"]) % 128
+            counts["wrong_revisions"] += step != is_new
+        last[name] = intersection
+        for group, said in movements(intersection).items():
+            counts["events"] += 1
+            counts["unavailable"] += said.colour == "unknown"
+            times = [t for t in (said.start, said.min, said.likely, said.max) if t is not None]
+            is_next_early = (said.next or said.now + HOUR_DS) < (said.likely or 0)
+            counts["out_of_order"] += times != sorted(times) or is_next_early
+            counts["creeping_yellows"] += said.colour == "yellow" and said.min != said.max
+            run = runs[name, group]
+            if run and run[-1].state == said.state:
+                _compare(run[-1], said, counts)
+            elif run:
+                pairs = {(run[-1].state, said.state), (run[-1].colour, said.colour)}
+                counts["wrong_sequences"] += bool(pairs & WRONG_ORDERS)
+                _score(run, said.start, counts)
+                run.clear()
+            run.append(said)
+    return counts
+
+
+def _compare(before: Movement, said: Movement, counts: Counter[str]) -> None:
+    is_min_earlier = (said.min or 0) < (before.min or 0)
+    is_max_later = said.max != before.max and not (said.max and said.max < (before.max or 0))
+    counts["outward"] += is_min_earlier or is_max_later
+    slack = LONGEST_CLEARANCE_DS * (said.colour == "red")
+    is_outrun = before.max is not None and before.max < said.now + slack
+    counts["broken_promises"] += is_min_earlier or (is_max_later and not is_outrun)
+    counts["creeping_yellows"] += said.colour == "yellow" and said.min != before.min
+
+
+def _score(run: list[Movement], end: int | None, counts: Counter[str]) -> None:
+    for said in run if end and run[0].colour in ("green", "red") else ():
+        assert end is not None
+        counts["ended"] += 1
+        counts["min_held"] += (said.min or 0) <= end
+        counts["max_given"] += said.max is not None
+        counts["max_held"] += (said.max or end) >= end
+        if said.likely is not None:
+            counts["likely_given"] += 1
+            counts["error_ds"] += abs(min(said.likely, said.now + 600) - min(end, said.now + 600))
+        if said.likely is not None and said.confidence is not None:
+            counts["confidence_given"] += 1
+            counts["percents_claimed"] += PERCENTS[said.confidence]
+            counts["within_2s"] += abs(said.likely - end) <= 20
+
+
+def figures(counts: Counter[str]) -> dict[str, float]:
+    def share(part: str, whole: str) -> float:
+        return counts[part] / max(counts[whole], 1)
+
+    return {
+        **{name: counts[name] for name in ("messages", "events", *FAULTS, "outward")},
+        "outward_share": share("outward", "events"),
+        "unavailable_share": share("unavailable", "events"),
+        **{n: share(n, "ended") for n in ("min_held", "max_given", "max_held", "likely_given")},
+        "mae60_s": share("error_ds", "likely_given") / 10,
+        "confidence_claimed": share("percents_claimed", "confidence_given") / 100,
+        "confidence_earned": share("within_2s", "confidence_given"),
+    }
+
+
+if __name__ == "__main__":
+    found = check(json.loads(line)["value"]["SPAT"] for line in sys.stdin)
+    for label, figure in figures(found).items():
+        print(f"{label:20}{figure:.6g}")
+    sys.exit(any(found[fault] for fault in FAULTS))
