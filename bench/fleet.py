@@ -13,7 +13,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
 
 from logs import Fleet, simulate
-
 from spat.warehouse import Warehouse
 
 SPAT = Path(sys.executable).with_name("spat")

@@ -26,6 +26,23 @@
     '{{ value | replace('\\', '\\\\') | replace("'", "\\'") }}'
 {%- endmacro %}
 
+{# dbt-spark's own writes an empty cell as the text "None", and does not escape quotes. #}
+{% macro spark__load_csv_rows(model, agate_table) %}
+    {% set rows %}
+        insert into {{ this }} values
+        {% for row in agate_table.rows %}
+            (
+                {% for name, value in row.items() %}
+                    cast({{ 'null' if value is none else spark_text(value) }} as {{ model.config.column_types[name] }})
+                    {{ ',' if not loop.last }}
+                {% endfor %}
+            ){{ ',' if not loop.last }}
+        {% endfor %}
+    {% endset %}
+    {% do run_query(rows) %}
+    {{ return(rows) }}
+{% endmacro %}
+
 {% macro spark__create_empty(relation, rows, date_column) %}
     {% do run_query('drop table if exists ' ~ relation) %}
     {% call statement('create') %}

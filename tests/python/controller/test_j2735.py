@@ -3,14 +3,14 @@
 import json
 import math
 from datetime import datetime
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pycrate_asn1dir.ITS_IS import DSRC
 
+from controller.decoder import decode
+from harness import FIELD_DATA
 from spat.errors import SpatError
 from spat.j2735 import (
     Edition,
@@ -25,7 +25,7 @@ from spat.j2735 import (
     uper_frame,
 )
 
-VECTORS = Path(__file__).parents[3] / "shared/data/j2735/vectors.json"
+VECTORS = FIELD_DATA / "j2735" / "vectors.json"
 OLD, NEW = Edition.Y2016, Edition.Y2024
 
 
@@ -39,14 +39,6 @@ def message(intersection=(), movement=(), event=(), timing=()):
     states = [{"signalGroup": 2, "state-time-speed": [event], **dict(movement)}]
     head = {"id": {"id": 7}, "revision": 1, "status": "0000", "moy": 1000, "timeStamp": 500}
     return {"intersections": [{**head, "states": states, **dict(intersection)}]}
-
-
-def decode(body):
-    DSRC.SPAT.from_uper(body)
-    spat = DSRC.SPAT.get_val()
-    for intersection in spat["intersections"]:
-        intersection["status"] = f"{intersection['status'][0]:04X}"
-    return spat
 
 
 def record(required, **optional):

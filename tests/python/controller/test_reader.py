@@ -1,0 +1,210 @@
+"""The bundle's reader against `spat replay`, which shares no code with it."""
+
+import csv
+import json
+import random
+import shutil
+import subprocess
+import sys
+import tracemalloc
+from datetime import date, datetime
+
+import duckdb
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from conformance import CASES
+from spat import spat_reader as reader
+
+NAMES = sorted(path.name.split(".")[0] for path in CASES.glob("*.events.csv"))
+COLUMNS = """{intersection_id: text, phase: integer, observed_at: timestamp, state: text,
+    likely: double, bound: double, low: double, high: double, confidence: double}"""
+
+
+def run_reader(folder, log, script=reader.__file__, **how):
+    """With the standard library alone, in a process that cannot import spat."""
+    command = [sys.executable, "-I", "-S", script, folder, log]
+    return subprocess.run(command, **how or {"capture_output": True, "text": True})
+
+
+def differences(one, other):
+    """How many rows the first file of answers has, and some that only one of the two has."""
+    first, second = (f"from read_csv('{p}', header=true, columns={COLUMNS})" for p in (one, other))
+    unlike = f"({first} except all {second}) union all ({second} except all {first})"
+    return len(duckdb.sql(first)), duckdb.sql(
+        f"from ({unlike}) order by 1, 3, 2 limit 4"
+    ).fetchall()
+
+
+def against_replay(built, bundle, log, folder):
+    built.spat("replay", log, "--out", folder / "replay.csv")
+    with (folder / "reader.csv").open("w") as out:
+        for number, signal in enumerate(sorted(bundle.glob("*/"))):
+            done = run_reader(signal, log, bundle / "spat_reader.py")
+            assert done.returncode == 0, done.stderr
+            out.write(done.stdout.partition("\n")[2] if number else done.stdout)
+    return differences(folder / "replay.csv", folder / "reader.csv")
+
+
+def sorted_csv(logs, out, where="true"):
+    duckdb.sql(f"from '{logs}' where {where} order by Timestamp").write_csv(str(out))
+    return out
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_released_bundle_gives_its_conformance_answers(name, tmp_path):
+    (tmp_path / "said.csv").write_text(
+        run_reader(CASES / "tables", CASES / f"{name}.events.csv").stdout
+    )
+    n_rows, unlike = differences(CASES / f"{name}.answers.csv", tmp_path / "said.csv")
+    assert n_rows > 500 and unlike == []
+
+
+def test_it_equals_replay_on_simulated_logs_with_faults(simulated, exported, tmp_path):
+    rng, rows = random.Random(0), []
+    for log in sorted(simulated.logs.glob("test-*.csv")):
+        header, *lines = csv.reader(log.read_text().splitlines())
+        rows += [
+            row for row in lines if rng.random() > 0.01 and not "09:40" < row[1][11:] < "09:50"
+        ]
+        for alarms in ([(105, 1)], [(173, 6), (173, 2)], [(184, 0)], [(131, 255)], [(1, 12)]):
+            place = rng.randrange(len(lines) - 50)
+            rows += [[*lines[place + 20 * n][:2], *alarm] for n, alarm in enumerate(alarms)]
+    rng.shuffle(rows)
+    with (tmp_path / "log.csv").open("w", newline="") as out:
+        csv.writer(out).writerows([header, *sorted(rows, key=lambda row: row[1])])
+    n_rows, unlike = against_replay(simulated, exported(simulated), tmp_path / "log.csv", tmp_path)
+    assert n_rows > 30_000 and unlike == []
+
+
+def test_it_equals_replay_on_oregons_held_out_hour(oregon, exported, tmp_path):
+    log = sorted_csv(oregon.logs / "test.parquet", tmp_path / "log.csv")
+    n_rows, unlike = against_replay(oregon, exported(oregon), log, tmp_path)
+    assert n_rows > 35_000 and unlike == []
+
+
+def test_it_equals_replay_through_a_night_and_morning_in_tampa(tampa, exported, tmp_path):
+    source = tampa.logs / "test.parquet"
+    early = f"Timestamp < (select min(Timestamp) + interval 10 hours from '{source}')"
+    log = sorted_csv(source, tmp_path / "log.csv", early)
+    n_rows, unlike = against_replay(tampa, exported(tampa), log, tmp_path)
+    assert n_rows > 400_000 and unlike == []
+
+
+@pytest.fixture(scope="module")
+def tables():
+    return reader.Tables(CASES / "tables")
+
+
+def fed(tables, name="holiday"):
+    """A signal that has seen a case, and the time of its last event."""
+    signal = reader.Signal(tables)
+    with (CASES / f"{name}.events.csv").open() as lines:
+        for at_ds, code, parameter in reader.read_log(lines, tables):
+            signal.event(at_ds, code, parameter)
+    return signal, at_ds
+
+
+def test_a_pool_gives_the_answer_worked_out_by_hand():
+    # Weights: 3 has 2 (a point that has passed); 10 to 40 have 200 each; 100 to 500 have 100.
+    near = (2, [5, 20, 30, 40, 50], 18, 400)
+    far = (1, [100, 200, 300, 400, 500], None, None)
+    answer = reader.Answer("green", 0)
+    assert reader.blend(answer, [(near, 1, 10), (far, 1, 0)], 20) == (0, 4)
+    assert (answer.likely_ds, answer.bound_ds, answer.min_ds, answer.max_ds) == (40, 20, 8, 390)
+
+
+def test_nothing_is_known_at_first_in_flash_or_after_a_silence(tables):
+    signal, now = fed(tables)
+    assert reader.Signal(tables).answers(now) == {}
+    assert {2, 4, 6, 8} <= signal.answers(now).keys()
+    assert signal.answers(now + tables.longest_silence_ds + 1) == {}
+    signal.event(now + 1, 173, 5)
+    assert signal.answers(now + 1) == {}
+    signal.event(now + 2, 173, 2)
+    signal.event(now + 3, 1, 2)
+    assert list(signal.answers(now + 3)) == [2]
+
+
+def test_a_clock_set_back_forgets_everything(tables):
+    signal, now = fed(tables)
+    signal.event(now - 600, 1, 4)
+    assert list(signal.answers(now - 600)) == [4]
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(
+    st.lists(
+        st.tuples(
+            st.integers(-12, 300),
+            st.sampled_from([1, 1, 8, 8, 10, 11, 43, 44, 105, 173, 619]),
+            st.sampled_from([-1, 1, 2, 2, 4, 6, 8, 16, 395]),
+        ),
+        max_size=60,
+    )
+)
+def test_any_events_give_answers_in_order(tables, steps):
+    signal, now = fed(tables)
+    for step, code, parameter in steps:
+        now += step
+        signal.event(now, code, parameter)
+        for answer in signal.answers(now + 13).values():
+            times = [0, answer.min_ds, answer.bound_ds, answer.likely_ds, answer.max_ds]
+            times = [time for time in times if time is not None]
+            assert times == sorted(times)
+            assert answer.confidence is None or 0 <= answer.confidence < 1
+
+
+def test_memory_does_not_grow_with_the_events(tables):
+    signal, now = fed(tables)
+    sizes = []
+    tracemalloc.start()
+    for step in range(1, 6001):
+        signal.event(now + 50 * step, (1, 8, 10, 43)[step % 4], step % 7 + 1)
+        if step % 3000 == 0:
+            sizes.append(tracemalloc.get_traced_memory()[0])
+    tracemalloc.stop()
+    assert sizes[1] < sizes[0] + 5000
+
+
+def test_the_tables_expire_after_their_last_local_day(tables):
+    assert tables.expires_on == date(2024, 11, 11)
+    last = reader.instant(datetime(2024, 11, 11, 23, 59, 59, 900_000), tables.zone)
+    assert (tables.is_expired(last), tables.is_expired(last + 1)) == (False, True)
+
+
+def newer(folder):
+    manifest = json.loads((folder / "manifest.json").read_text())
+    (folder / "manifest.json").write_text(json.dumps(manifest | {"format_version": 99}))
+
+
+@pytest.mark.parametrize(
+    ("damage", "complaint"),
+    [
+        (lambda folder: (folder / "cells.csv").write_text("key_id\n"), "cells.csv does not match"),
+        (lambda folder: (folder / "schedule.csv").unlink(), "schedule.csv"),
+        (lambda folder: (folder / "manifest.json").write_text("[]"), "Export it again"),
+        (newer, "has format 99"),
+    ],
+)
+def test_a_damaged_or_newer_bundle_is_refused(tmp_path, damage, complaint):
+    damage(shutil.copytree(CASES / "tables", tmp_path / "sim"))
+    done = run_reader(tmp_path / "sim", CASES / "holiday.events.csv")
+    assert (done.returncode, done.stdout) == (1, "")
+    assert complaint in done.stderr and "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("rows", "complaint"),
+    [
+        (["sim,2024-10-29 09:00:01,1,2", "sim,2024-10-29 09:00:00,8,2"], "line 3: the time goes"),
+        (["sim,10/29/2024 09:00,1,2"], "times like 2024-05-13"),
+        (["other,2024-10-29 09:00:01,1,2"], "no row has the SignalID sim"),
+    ],
+)
+def test_a_log_that_it_cannot_follow_is_refused(tmp_path, rows, complaint):
+    (tmp_path / "log.csv").write_text("\n".join([",".join(reader.LOG_COLUMNS), *rows]))
+    done = run_reader(CASES / "tables", tmp_path / "log.csv")
+    assert done.returncode == 1
+    assert complaint in done.stderr and "Traceback" not in done.stderr
