@@ -101,13 +101,16 @@ def memory_limit() -> str:
 
 
 def scratch_connection(spill: Path | None = None) -> duckdb.DuckDBPyConnection:
-    """An in-memory DuckDB that downloads nothing and writes only to `spill`."""
-    return duckdb.connect(
+    """An in-memory DuckDB that downloads nothing, prints nothing and writes only to `spill`."""
+    db = duckdb.connect(
         config={
             "autoinstall_known_extensions": False,
             "temp_directory": str(spill or ""),
         }
     )
+    # A slow query would draw it on stdout, among the results.
+    db.execute("set enable_progress_bar = false")
+    return db
 
 
 def sql_text(value: object) -> str:

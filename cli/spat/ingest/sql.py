@@ -42,7 +42,7 @@ def connect(spill: Path | None = None) -> Iterator[Database]:
         db.execute(f"set memory_limit = {sql_text(memory_limit())}")
         # Keeping files in memory would fill it with bytes that the system has cached already.
         db.execute("set enable_external_file_cache = false")
-        db.execute("set enable_progress_bar = false; set timezone = 'UTC'")
+        db.execute("set timezone = 'UTC'")
         try:
             yield db
         except RuntimeError as error:
