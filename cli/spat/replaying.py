@@ -13,6 +13,7 @@ from spat.scratch_log import land_aside
 from spat.warehouse import Warehouse, scratch_connection, sql_text
 
 _LEARNED = (
+    "dim_intersections",
     "fct_confidences",
     "fct_context_cells",
     "fct_context_trusts",

@@ -111,7 +111,7 @@
             intersection_id,
             at_ds,
             until_ds,
-            offset_ds,
+            offset_ds as first_offset_ds,
             greens,
             clearing,
             n_recent_greens,
@@ -184,6 +184,20 @@
             )
     ),
 
+    stage_instants as (
+        -- A clock may change within a stage, but only on the half hour.
+        select
+            instants.*,
+            instants.first_offset_ds + case
+                when zones.timezone is null or instants.now_ds - instants.at_ds <= instants.now_ds % 18000 then 0
+                else
+                    {{ zone_offset_ds('instants.now_ds', 'zones.timezone') }}
+                    - {{ zone_offset_ds('instants.at_ds', 'zones.timezone') }}
+            end as offset_ds
+        from ({{ at_instants('stages', samplings) }}) as instants
+        inner join {{ ref('dim_intersections') }} as zones on instants.intersection_id = zones.intersection_id
+    ),
+
     planned as (
         select
             instants.*,
@@ -193,7 +207,7 @@
             slots.silence_s,
             slots.day_type,
             (instants.now_ds + instants.offset_ds) % 864000 as time_of_day_ds
-        from ({{ at_instants('stages', samplings) }}) as instants
+        from stage_instants as instants
         {{ join_slot('instants', 'instants.now_ds + instants.offset_ds', schedules) }}
             and instants.fit = slots.fit
     ),

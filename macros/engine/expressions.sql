@@ -50,6 +50,21 @@
     unix_millis(to_utc_timestamp({{ timestamp }}, {{ zone }}))
 {%- endmacro %}
 
+{# By how many tenths of a second a zone's clocks are ahead of UTC at an instant. #}
+{% macro zone_offset_ds(at_ds, zone) -%}
+    ({{ to_ds(adapter.dispatch('on_clocks', 'spat')(from_ds(at_ds), zone)) }} - {{ at_ds }})
+{%- endmacro %}
+{% macro default__on_clocks(utc, zone) -%} timezone({{ zone }}, timezone('UTC', {{ utc }})) {%- endmacro %}
+{% macro spark__on_clocks(utc, zone) -%} from_utc_timestamp({{ utc }}, {{ zone }}) {%- endmacro %}
+
+{# A condition that is always true, and that makes the engine compute a shared CTE only once. #}
+{% macro computed_once() -%}
+    {{ adapter.dispatch('computed_once', 'spat')() }}
+{%- endmacro %}
+{% macro default__computed_once() -%} true {%- endmacro %}
+{#- Spark copies a CTE to each place that reads it, unless it could come out differently each time. #}
+{% macro spark__computed_once() -%} rand() < 2 {%- endmacro %}
+
 {# The values of a group as a sorted array, and its item at a place counted from 1. #}
 {% macro sorted_values(value) -%}
     {{ adapter.dispatch('sorted', 'spat')('array_agg(' ~ value ~ ')') }}

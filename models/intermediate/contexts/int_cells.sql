@@ -14,7 +14,9 @@ cases as (
     select cases.*
     from ({{ cases(is_held_out=false) }}) as cases
     inner join cuts on cases.intersection_id = cuts.intersection_id and cases.fit = cuts.fit
-    where cases.fit = 'final' or cases.now_ds + cases.truth_ds <= cuts.period_last_ds
+    where
+        (cases.fit = 'final' or cases.now_ds + cases.truth_ds <= cuts.period_last_ds)
+        and {{ computed_once() }}
 ),
 
 counts as (

@@ -30,6 +30,7 @@ compared as (
             ~ '_error_ds is not null as integer))'
         ) }} as usual_error_ds
     from errors
+    where {{ computed_once() }}
 ),
 
 totals as (
