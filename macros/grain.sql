@@ -4,7 +4,7 @@
     select {{ key }}
     from {{ model }} as written
     {% if is_daily %}
-        where {{ date_ranges('written.log_date', 'log_date is not null and days_since_change = 0') }}
+        where {{ written_dates() }}
     {% endif %}
     -- depends_on: {{ ref('int_work') }}
     group by {{ key }}

@@ -5,7 +5,7 @@
     (
         select * from {{ relation }} as written
         where
-            ({{ date_ranges('written.log_date', condition) if execute else 'true' }})
+            ({{ written_dates() }})
             and exists (
                 select 1 from {{ work }} as todo
                 where
@@ -14,4 +14,11 @@
                     and todo.log_date = written.log_date
             )
     )
+{%- endmacro %}
+
+{# Before the first build there are none to look up, and the project must still compile. #}
+{% macro written_dates() -%}
+    {%- if execute and load_cached_relation(ref('int_work')) -%}
+        {{ date_ranges('written.log_date', 'log_date is not null and days_since_change = 0') }}
+    {%- else -%} true {%- endif -%}
 {%- endmacro %}

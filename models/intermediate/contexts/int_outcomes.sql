@@ -1,6 +1,6 @@
 {{ config(meta={'batch_size': 4, 'joins_as_written': true}) }}
 
--- sqlfluff cannot yet parse the lambdas that the macros write.
+-- The linter cannot yet parse the lambdas that the macros write.
 -- noqa: disable=PRS
 with cells as (
     select * from {{ pending_intersections(ref('int_cells')) }} as pending

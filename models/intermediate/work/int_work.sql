@@ -1,7 +1,7 @@
 {{ config(materialized='table') }}
 
 {% set no_ledger %}
-    (select intersection_id, log_date, cast(null as string) as version, 0 as revision from versions limit 0)
+    (select intersection_id, log_date, cast(null as string) as version, 0 as revision from days limit 0)
 {% endset %}
 {% set last_seen = this if execute and load_cached_relation(this) else no_ledger %}
 {% set finished = api.Relation.create(this.database, this.schema, 'int_finished_work') %}

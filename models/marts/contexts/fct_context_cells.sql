@@ -7,7 +7,9 @@ select
     cells.step_ds,
     cells.n,
     cells.weight,
-    {% for percent in percents() %}cells.p{{ percent }}_ds, {% endfor %}
+    {% for percent in percents() %}
+        cells.p{{ percent }}_ds,
+    {% endfor %}
     cast(
         case
             when cells.low_ds is not null
