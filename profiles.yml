@@ -25,4 +25,6 @@ spat:
         # Times are wall-clock readings. In UTC no conversion can shift them.
         spark.sql.session.timeZone: UTC
         spark.sql.parquet.outputTimestampType: TIMESTAMP_MICROS
+        # On these long queries it takes more time to plan than it can save.
+        spark.sql.constraintPropagation.enabled: "false"
         spark.sql.legacy.allowNonEmptyLocationInCTAS: "true"

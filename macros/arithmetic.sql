@@ -1,3 +1,8 @@
+{# Rounds half up. The engines' own `round` differ on a value like 2.05, which no float holds. #}
+{% macro rounded(value, places) -%}
+    (floor(({{ value }}) * 1e{{ places }} + 0.5e0) / 1e{{ places }})
+{%- endmacro %}
+
 {#
     A weighted mean to four places that does not depend on the order of the rows. Floats summed in
     another order differ in their last digits, and the same data must give the same tables.

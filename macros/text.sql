@@ -1,7 +1,7 @@
 {# Figures as they stand in a sentence. #}
 
 {% macro seconds_text(seconds) -%}
-    concat(cast(round({{ seconds }}, 1) as string), ' s')
+    concat(cast({{ rounded(seconds, 1) }} as string), ' s')
 {%- endmacro %}
 
 {% macro percent_text(share) -%}

@@ -23,7 +23,7 @@ spark.driver.host 127.0.0.1
 spark.driver.memory 4g
 spark.ui.enabled false
 spark.ui.showConsoleProgress false
-spark.sql.shuffle.partitions 16
+spark.sql.shuffle.partitions 8
 """
 
 

@@ -18,7 +18,7 @@ from spat.spat_reader import LOG_COLUMNS
 
 CASES = ROOT / "docs" / "conformance"
 SITE = replace(SITE_1, intersection_id="sim")
-MINUTE = timedelta(minutes=1)
+MINUTE, EARLY = timedelta(minutes=1), timedelta(seconds=-17.3)
 
 
 def simulated(folder, start, minutes, **how):
@@ -36,23 +36,36 @@ def write(path, rows):
     path.write_text("\n".join([",".join(LOG_COLUMNS), *lines, ""]))
 
 
+def moved(rows, by):
+    return [(at + by, code, parameter) for at, code, parameter in rows]
+
+
+def noisy(rows):
+    """With rival, repeated and unknown events at instants that already have some, and gaps."""
+    rng = random.Random(0)
+    codes = [1, 1, 7, 8, 9, 10, 11, 12, 43, 44, 619]
+    added = [
+        (at, rng.choice(codes), rng.choice([phase, phase, phase, 4, 16, 17]))
+        for at, _, phase in rng.sample(rows, len(rows) // 3)
+    ]
+    return sorted([row for row in rows if rng.random() > 0.2] + added, key=lambda row: row[0])
+
+
 def cases(folder):
     def run(start, minutes=4, **how):
         return simulated(folder, start, minutes, seed=1, **how)
-
-    def moved(rows, by):
-        return [(at + by, code, parameter) for at, code, parameter in rows]
 
     nine = datetime(2024, 10, 29, 9, 10)
     usual, longer = run(nine), run(nine, 6)
     yield "plan-change", run(nine + 48 * MINUTE, 5)
     yield "holiday", run(nine + timedelta(days=1))
-    yield "free-running", run(nine + 120 * MINUTE, free_hours=[11])
-    yield "off-plan", moved(usual, timedelta(seconds=-17.3))
-    tied = [row for row in usual if row[1] in (1, 8, 9, 11)] * 2
-    random.Random(0).shuffle(tied)
-    yield "bare-and-repeated", sorted(tied, key=lambda row: row[0])
-    alarms = [(1, 105, 1), (1.2, 111, 1), (2.5, 173, 5), (3, 173, 2), (4.5, 184, 0)]
+    yield "free-running", run(nine + 120 * MINUTE, 12, free_hours=[11])
+    yield "saturday", run(nine + timedelta(days=4))
+    yield "early", moved(usual, EARLY)
+    yield "barely-late", moved(usual, timedelta(seconds=3.1))
+    yield "noise", noisy(run(nine, 8))
+    alarms = [(1, 105, 1), (1.2, 111, 1), (2.5, 173, 5), (3, 173, 2), (4, 182, 0), (5, 131, 255)]
+    alarms += [(5.7, 173, 2), (5.7, 173, 6)]
     yield "alarms", sorted(longer + [(nine + m * MINUTE, code, p) for m, code, p in alarms])
     yield "silence", run(nine, 2) + run(nine + 40 * MINUTE, 2)
     two = datetime(2024, 11, 3, 2)
@@ -65,7 +78,12 @@ def main(folder):
     built = Built(folder)
     (built.warehouse / "settings").mkdir(parents=True)
     (built.warehouse / "settings" / "holidays.csv").write_text("holiday_date\n2024-10-30\n")
-    learned = simulated(folder, datetime(2024, 10, 28, 9), 150, free_hours=[11])
+    # A Saturday morning, and a Monday that begins out of step and ends running free.
+    monday = datetime(2024, 10, 28, 9)
+    learned = simulated(folder, monday - timedelta(days=2), 30)
+    learned += moved(simulated(folder, monday - timedelta(days=7), 30), EARLY)
+    learned += simulated(folder, monday, 150, free_hours=[11])
+    learned.sort(key=lambda row: row[0])
     write(folder / "learned.csv", learned)
     built.spat("ingest", folder / "learned.csv", "--timezone", "America/New_York")
     built.spat("build")

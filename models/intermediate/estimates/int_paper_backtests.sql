@@ -119,13 +119,13 @@ scores as (
         cast(sum(n_seconds) as bigint) as n_seconds,
         {% for name in predictors %}
             {{ exact_mean('abs(' ~ name ~ '_ds - duration_ds) / 10', 'n_seconds') }} as {{ name }}_mae_s,
-            round(sum(n * abs(
-                {{ shortfall_ds(name ~ '_whole_ds', 'first_s', 'final_s') }} - true_shortfall_ds
-            )) / (10 * sum(n_seconds)), 4) as {{ name }}_mae60_s,
+            {% set miss_ds = shortfall_ds(name ~ '_whole_ds', 'first_s', 'final_s') ~ ' - true_shortfall_ds' %}
+            {{ rounded('sum(n * abs(' ~ miss_ds ~ ')) / (10 * sum(n_seconds))', 4) }} as {{ name }}_mae60_s,
             {{ exact_mean('power(' ~ name ~ '_ds - duration_ds, 2) / 100', 'n_seconds') }}
                 as {{ name }}_mse_s2{{ ',' if not loop.last }}
         {% endfor %}
     from counted
+    where {{ computed_once() }}
     group by intersection_id, log_date, window_days, state
 )
 

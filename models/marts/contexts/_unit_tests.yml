@@ -8,16 +8,16 @@ unit_tests:
       - input: ref('int_outcomes')
         format: csv
         rows: |
-          intersection_id,off_plan,strength,agreement,likely_ds,truth_ds
-          a,1,1,1,100,120
-          a,1,1,1,100,80
-          a,1,1,1,100,121
-          a,0,1,1,100,100
+          intersection_id,off_plan,strength,agreement,stride_s,likely_ds,truth_ds
+          a,1,1,1,15,100,120
+          a,1,1,1,5,100,80
+          a,1,1,1,10,100,121
+          a,0,1,1,10,100,100
       - input: ref('dim_intersections')
         rows: [{intersection_id: a}]
     expect:
-      # The prior is 1.8 hits in 30 trials, and (2 + 1.8) / (3 + 30) = 0.1151.
-      rows: [{n: 3, n_hits: 2, confidence: 0.115}]
+      # The prior is 1.8 hits in 30 trials, and (1.5 + 1.8) / (2.5 + 30) = 0.1015.
+      rows: [{n: 3, n_hits: 2, confidence: 0.101}]
 
   - name: clearances_are_the_latest_and_conflicts_are_never_green_together
     model: fct_phases

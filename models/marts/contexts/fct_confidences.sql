@@ -5,7 +5,10 @@ with seen as (
         strength,
         agreement,
         count(*) as n,
-        cast(count_if(abs(likely_ds - truth_ds) <= 20) as bigint) as n_hits
+        cast(count_if(abs(likely_ds - truth_ds) <= 20) as bigint) as n_hits,
+        -- Neighbouring seconds hit or miss together, so ten seconds make one trial at most.
+        sum(least(stride_s, 10)) / 10 as trials,
+        sum(case when abs(likely_ds - truth_ds) <= 20 then least(stride_s, 10) end) / 10 as hits
     from {{ pending_intersections(ref('int_outcomes')) }} as outcomes
     group by all
 ),
@@ -32,8 +35,8 @@ select
     -- Thirty made-up trials stand in for missing ones. They trust the agreement less where the
     -- cells are thin, and half as much off the plan.
     floor(
-        1000 * (coalesce(seen.n_hits, 0) + (agreement + 0.5e0) * (7 + strength) * 0.3e0 / (1 + off_plan))
-        / (coalesce(seen.n, 0) + 30)
+        1000 * (coalesce(seen.hits, 0) + (agreement + 0.5e0) * (7 + strength) * 0.3e0 / (1 + off_plan))
+        / (coalesce(seen.trials, 0) + 30)
     ) / 1e3 as confidence
 from grades
 left join seen using (intersection_id, off_plan, strength, agreement)

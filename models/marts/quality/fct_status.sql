@@ -151,7 +151,7 @@ select
     case finding
         when 'silence' then concat('no data since ', cast(last_date as string))
         when 'no_trial' then 'too few greens and reds to test on'
-        when 'short_log' then concat('only ', cast(round(n_minutes / 60, 1) as string), ' hours of log')
+        when 'short_log' then concat('only ', cast({{ rounded('n_minutes / 60', 1) }} as string), ' hours of log')
         when 'broken_log' then concat('only ', {{ percent_text('valid_share') }}, ' of intervals are valid')
         when 'new_day_type' then 'tested on a kind of day not yet learned'
         when 'off_schedule'
