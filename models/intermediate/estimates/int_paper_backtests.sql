@@ -125,7 +125,6 @@ scores as (
                 as {{ name }}_mse_s2{{ ',' if not loop.last }}
         {% endfor %}
     from counted
-    where {{ computed_once() }}
     group by intersection_id, log_date, window_days, state
 )
 
