@@ -1,16 +1,14 @@
 """Builds the warehouse on a copy of its database, and swaps the copy in whole."""
 
-import hashlib
 import os
 import shutil
 from datetime import date
 from pathlib import Path
 
-import duckdb
-
-from spat import settings, spark
-from spat.dbt_runner import PROJECT, Progress, run_dbt
+from spat import provenance, settings, spark
+from spat.dbt_runner import Progress, run_dbt
 from spat.errors import SpatError
+from spat.provenance import Provenance
 from spat.warehouse import Warehouse, memory_limit, scratch_connection, sql_text
 
 TARGETS = ("duckdb", "spark")
@@ -40,18 +38,23 @@ def build(
     with warehouse.writing():
         environment = dbt_environment(warehouse, warehouse.work)
         draft = warehouse.work / warehouse.database.name
-        models, built_by = _models_digest(), _built_by(warehouse)
-        is_afresh = full_refresh or built_by != models or target == "spark"
-        has_old_rows = built_by is not None and bool(select or not is_afresh)
-        if has_old_rows:
+        new, old = provenance.current(warehouse, variables), provenance.recorded(warehouse)
+        is_afresh = full_refresh or not old or old.models != new.models or target == "spark"
+        if new == old and not (is_afresh or select):
+            progress("Nothing is new since the last build.")
+            return
+        progress("Starting dbt")
+        models = new.models
+        if old and (select or not is_afresh):
             shutil.copyfile(warehouse.database, draft)
+            models = old.models
         try:
             if target == "spark":
                 spark.build(
                     warehouse,
                     draft,
                     [*arguments, *(["--full-refresh"] if full_refresh and select else [])],
-                    models_digest=models,
+                    models_digest=new.models,
                     is_afresh=full_refresh and not select,
                     variables=variables,
                     environment=environment,
@@ -71,7 +74,8 @@ def build(
                 "Mend the cause and run `spat build` again."
             ) from None
         # A copy of Spark's tables lacks the ledger that DuckDB would need to carry on from it.
-        _stamp(draft, target if target == "spark" else str(built_by) if has_old_rows else models)
+        models = target if target == "spark" else models
+        provenance.record(draft, Provenance(models, "" if select else new.inputs))
         _swap_in(draft, warehouse.database)
 
 
@@ -95,41 +99,9 @@ def dbt_environment(warehouse: Warehouse, work: Path) -> dict[str, object]:
     }
 
 
-def _models_digest() -> str:
-    """Changes with the SQL, so that rows made by another release are never mixed with new ones."""
-    digest = hashlib.sha256((PROJECT / "dbt_project.yml").read_bytes())
-    for folder in ("macros", "models", "seeds"):
-        for path in sorted((PROJECT / folder).rglob("*.*")):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
-
-
-def _built_by(warehouse: Warehouse) -> str | None:
-    """The digest in the database: empty if it has none, None if there is no sound database."""
-    if _write_ahead_log(warehouse.database).exists():
-        return None
-    try:
-        with warehouse.connect() as db:
-            return str(db.sql("select models_digest from int_build").fetchall()[0][0])
-    except duckdb.CatalogException:
-        return ""
-    except (SpatError, duckdb.Error):
-        return None
-
-
-def _stamp(database: Path, models: str) -> None:
-    with duckdb.connect(database) as db:
-        db.execute("create or replace table int_build as select $1 as models_digest", [models])
-        db.execute("checkpoint")
-
-
 def _swap_in(draft: Path, database: Path) -> None:
     with draft.open("r+b") as file:
         os.fsync(file.fileno())
     # Left by a plain dbt run that was killed, it must not be replayed onto the new file.
-    _write_ahead_log(database).unlink(missing_ok=True)
+    provenance.write_ahead_log(database).unlink(missing_ok=True)
     draft.replace(database)
-
-
-def _write_ahead_log(database: Path) -> Path:
-    return database.with_name(f"{database.name}.wal")

@@ -33,7 +33,6 @@ def build(
     from spat import builder
 
     store = Warehouse(warehouse)
-    tell("Starting dbt")
     builder.build(
         store,
         as_of=as_of.date() if as_of else None,

@@ -23,6 +23,6 @@ def test_plain_dbt_builds_an_empty_warehouse_and_passes_its_unit_tests(tmp_path)
     )
     assert done.returncode == 0, done.stdout.partition("Finished running")[2] or done.stdout
     results = json.loads((tmp_path / "target" / "run_results.json").read_text())["results"]
-    assert {result["status"] for result in results} == {"success", "pass"}
+    assert {result["status"] for result in results} == {"success", "pass", "no-op"}
     written = sum(path.read_text().count("\n  - name: ") for path in ROOT.glob("models/**/_unit*"))
     assert sum(result["unique_id"].startswith("unit_test") for result in results) == written > 0

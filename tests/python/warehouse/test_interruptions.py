@@ -123,10 +123,15 @@ def test_a_full_disk_leaves_the_last_tables_and_no_litter(due):
 
 def test_builds_with_no_new_data_change_no_table_and_do_not_grow_the_folder(site, tmp_path):
     built = site.copy(tmp_path)
-    sizes = []
-    for _ in range(3):
+    sizes = set()
+    for _ in range(30):
         built.spat("build")
-        sizes.append(sum(path.stat().st_size for path in built.warehouse.rglob("*")))
-    # A build reuses the blocks that the one before it freed, so two sizes take turns.
-    assert sizes[2] <= max(sizes[:2])
+        sizes.add(sum(path.stat().st_size for path in built.warehouse.rglob("*")))
+    assert len(sizes) == 1
     assert public_tables(built) == public_tables(site)
+
+    # A changed setting is new, though no log is.
+    (built.warehouse / "settings").mkdir(exist_ok=True)
+    (built.warehouse / "settings" / "holidays.csv").write_text("holiday_date\n2024-12-25\n")
+    built.spat("build")
+    assert built.rows("select count(*) from dim_holidays") == [(1,)]
