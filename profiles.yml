@@ -9,6 +9,8 @@ spat:
       threads: 1
       config_options:
         autoinstall_known_extensions: false
+        # The system has cached the raw files already.
+        enable_external_file_cache: false
         memory_limit: "{{ env_var('SPAT_MEMORY_LIMIT', '1500MB') }}"
         preserve_insertion_order: false
     # Spark's own settings (SPARK_CONF_DIR) supply what a cluster needs: see docs/performance.md.

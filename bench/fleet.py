@@ -75,12 +75,17 @@ class Bench:
         show_memory("peak memory", cost)
         return cost
 
+    def intervals(self) -> Cost:
+        cost = self.spat("intervals", "ingest", self.fleet.folder)
+        cost += self.spat("intervals", "build", "--select", "+fct_intervals")
+        shutil.rmtree(self.work / "intervals")
+        return cost
+
     def peer(self) -> None:
         peer = measure(self.peer_python, Path(__file__).with_name("peer.py"), self.fleet.folder)
         show_memory("the peer's peak memory", peer)
-        ours = self.spat("intervals", "ingest", self.fleet.folder)
-        ours += self.spat("intervals", "build", "--select", "+fct_intervals")
-        show("ingest and intervals / the peer's timeline", ours.seconds, peer.seconds, 0.25)
+        ours = statistics.median(self.intervals().seconds for _ in range(3))
+        show("ingest and intervals / the peer's timeline", ours, peer.seconds, 0.25)
         show("ingest and whole build / the peer's timeline", self.base_job.seconds, peer.seconds, 2)
         print("(The peer's timeline covers more kinds of event than spat's intervals do.)")
 

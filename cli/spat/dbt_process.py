@@ -6,6 +6,13 @@ import sys
 from functools import cache
 from typing import Any
 
+# Of spat, what only people run. Of dbt and its adapters, the features that spat does not use.
+UNUSED_FILES = (
+    *("_unit_tests.yml", "_exposures.yml", "analyses/"),
+    *("*snapshot*", "*incremental*", "*materialized_view*", "clone/", "functions/"),
+    *("!macros/incremental/", "!macros/incremental/*"),
+)
+
 
 def report(kind: str, text: str) -> None:
     sys.stdout.write(json.dumps({"spat": kind, "text": text}) + "\n")
@@ -26,20 +33,34 @@ def relay(event: Any) -> None:
 
 
 def shorten_parsing() -> None:
-    """Halve the time that dbt takes to read the project."""
+    """Cut the time that dbt takes to read the project, which it does on one core."""
+    from dbt.parser import read_files
     from dbt_common.clients.jinja import MacroFuzzEnvironment, get_environment
     from dbt_common.dataclass_schema import dbtClassMixin
+    from pathspec import GitIgnoreSpec
 
     # This checks spat's own YAML, which plain `dbt build` does in the tests. No log is involved.
-    setattr(dbtClassMixin, "validate", classmethod(lambda cls, data: None))  # noqa: B010
-    # dbt parses each macro twice, and only reads the result.
-    parse = cache(get_environment().parse)
-    setattr(MacroFuzzEnvironment, "parse", lambda self, source: parse(source))  # noqa: B010
+    replace(dbtClassMixin, "validate", classmethod(lambda cls, data: None))
+    # dbt parses each macro three times, and compiles each model twice.
+    jinja = get_environment()
+    parse, compile_ = cache(jinja._parse), cache(jinja.compile)
+    replace(MacroFuzzEnvironment, "_parse", lambda self, *source: parse(*source))
+    replace(MacroFuzzEnvironment, "compile", lambda self, source: compile_(source))
+    if sys.argv[1] == "build":
+        unused = GitIgnoreSpec.from_lines(UNUSED_FILES)
+        replace(read_files, "generate_dbt_ignore_spec", lambda root: unused)
+
+
+def replace(owner: object, name: str, value: object) -> None:
+    setattr(owner, name, value)
 
 
 def main() -> None:
     # Loading and parsing make millions of small objects that all stay in use.
     gc.set_threshold(1_000_000)
+    from mashumaro.config import BaseConfig
+
+    BaseConfig.lazy_compilation = True  # Most of dbt's classes are never serialized here.
     from dbt.cli.main import dbtRunner
 
     shorten_parsing()

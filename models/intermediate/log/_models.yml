@@ -1,6 +1,6 @@
 models:
   - name: int_events
-    description: One row per distinct event with a code of the event_codes seed, in true time.
+    description: One row per landed event with a code of the event_codes seed, in true time. Repeats are kept.
   - name: int_changes
     description: One row per phase, instant and step of its service, from events or else from samples.
   - name: int_ring_changes

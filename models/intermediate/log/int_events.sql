@@ -1,4 +1,4 @@
-select distinct
+select
     events.intersection_id,
     events.log_date,
     events.at_ds,
