@@ -36,7 +36,7 @@ def survey_batch(db: Database, batch: Batch, folder: Path, options: IngestOption
             select file_no, {"id_number" if intersection.is_integer else "intersection_id"} as id,
                 epoch_us(written_at) // {_MINUTE_US} as minute,
                 coalesce(stated_offset_s, 1) as offset_s,
-                count(*) as n_all, count(reason) as n_rejected,
+                count(*) as n_all, count_if(is_faulty) as n_rejected,
                 {detector_count(batch.kind)} as n_detector
             from ({batch.parsed}) group by all
         )
@@ -47,7 +47,7 @@ def survey_batch(db: Database, batch: Batch, folder: Path, options: IngestOption
 
 
 def detector_count(kind: str) -> str:
-    return "count_if(value1 between 81 and 82 and reason is null)" if kind == "events" else "0"
+    return "count_if(value1 between 81 and 82 and not is_faulty)" if kind == "events" else "0"
 
 
 def forget_refused(db: Database, batches: list[Batch]) -> list[Batch]:

@@ -48,9 +48,12 @@ def parsed_rows(batch: Batch, options: IngestOptions) -> str:
     checks = _checks(batch)
     reason = " ".join(f"when {condition} then {why}" for condition, why, _ in checks)
     bad_cell = " ".join(f"when {condition} then {cell}" for condition, _, cell in checks)
+    # Typed cells are checked quicker without naming the reason. Text is better checked only once.
+    any_fault = " or ".join(f"({condition})" for condition, _, _ in checks)
+    is_faulty = f"({any_fault}) is true" if time.is_timestamp else "reason is not null"
     return f"""
         select file_no, line, intersection_id, id_number, written_at, stated_offset_s, value1,
-            value2, case {reason} end as reason,
+            value2, case {reason} end as reason, {is_faulty} as is_faulty,
             case when reason is not null then left(case {bad_cell} end, 60) end as bad_cell,
             case when reason is not null then left({batch.row_text}, {limits.MAX_CELL_CHARS}) end
                 as row_text
