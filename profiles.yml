@@ -11,6 +11,9 @@ spat:
         autoinstall_known_extensions: false
         # The system has cached the raw files already.
         enable_external_file_cache: false
+        # The copy is forced to disk once, before the swap.
+        fsync_mode: "{{ 'NONE' if env_var('SPAT_DATABASE', '') else 'STANDARD' }}"
+        checkpoint_threshold: 256MB
         memory_limit: "{{ env_var('SPAT_MEMORY_LIMIT', '1500MB') }}"
         preserve_insertion_order: false
     # Spark's own settings (SPARK_CONF_DIR) supply what a cluster needs: see docs/performance.md.

@@ -10,7 +10,7 @@ from spat.simulate import SITE_1, SITE_2, Scenario, write_log
 from spat.warehouse import sql_text
 
 # With these a simulated signal logs about 0.75 million events a day, as a busy real one does.
-N_COUNT_DETECTORS = 37
+N_COUNT_DETECTORS = 46
 
 
 def simulate(folder: Path, n_signals: int = 10, n_days: int = 14) -> Path:
