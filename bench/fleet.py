@@ -7,10 +7,14 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
+from typing import TypeVar
 
 from logs import Fleet, simulate
 from spat.warehouse import Warehouse
@@ -19,6 +23,7 @@ SPAT = Path(sys.executable).with_name("spat")
 PARTS = ("peer", "night", "scale", "lookup", "memory", "files")
 LOW_MEMORY = "500MB"
 N_SMALL_FILES = 10_000
+Made = TypeVar("Made")
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,12 @@ def measure(*command: object, **environment: str) -> Cost:
             sys.exit(f"{' '.join(map(str, command))} failed:\n{output.read()[-2000:]}")
     # macOS counts bytes, Linux KiB.
     return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9)
+
+
+def apart(function: Callable[..., Made], *arguments: object) -> Made:
+    """Call in another process. Commands inherit this one's peak memory, so it must stay small."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
 
 
 def show(name: str, ours: float, baseline: float, must: float | None = None) -> None:
@@ -91,8 +102,8 @@ class Bench:
 
     def night(self) -> None:
         self.base_job  # noqa: B018
-        past = self.fleet.moved(self.work / "past", range(-9, 0))
-        night = self.fleet.moved(self.work / "night", range(1, 2), n_days=1)
+        past = apart(self.fleet.moved, self.work / "past", range(-9, 0))
+        night = apart(self.fleet.moved, self.work / "night", range(1, 2), 1)
         show_memory("peak memory, ten times the days", self.job("long", past, self.fleet.folder))
         shutil.copytree(self.work / "base", self.work / "short")
         long, short = (self.job(name, night).seconds for name in ("long", "short"))
@@ -101,7 +112,7 @@ class Bench:
             shutil.rmtree(self.work / name)
 
     def scale(self) -> None:
-        cost = self.job("wide", self.fleet.wider(self.work / "wider", 10))
+        cost = self.job("wide", apart(self.fleet.wider, self.work / "wider", 10))
         show("whole job, ten times the signals / as is", cost.seconds, self.base_job.seconds, 11)
         show_memory("peak memory, ten times the signals", cost)
 
@@ -132,7 +143,7 @@ class Bench:
         show_memory(f"peak memory, limited to {LOW_MEMORY}", cost)
 
     def files(self) -> None:
-        parts, whole = self.fleet.small_files(self.work / "small", N_SMALL_FILES)
+        parts, whole = apart(self.fleet.small_files, self.work / "small", N_SMALL_FILES)
         many, one = self.spat("many", "ingest", parts), self.spat("one", "ingest", whole)
         n_files = len(list(parts.iterdir()))
         show(f"ingest of {n_files:,} files / of their rows as one", many.seconds, one.seconds)
@@ -147,7 +158,7 @@ def main() -> None:
     if given.logs and not any(given.logs.glob("*.parquet")):
         parser.error(f"{given.logs} holds no Parquet file. {Fleet.__doc__}")
     with TemporaryDirectory(prefix="spat-bench-") as work:
-        fleet = Fleet.of(given.logs or simulate(Path(work, "logs")))
+        fleet = apart(Fleet.of, given.logs or apart(simulate, Path(work, "logs")))
         kind = "signals" if given.logs else "simulated signals"
         print(
             f"{len(fleet.signals)} {kind} x {fleet.n_days} days, "
