@@ -37,6 +37,7 @@ class Cost:
 
 def measure(*command: object, **environment: str) -> Cost:
     """The wall time of a command, and the peak resident memory of its largest process."""
+    os.sync()  # Or the command would wait for the disk to take what earlier ones wrote.
     with TemporaryFile("w+") as output:
         started = time.perf_counter()
         process = subprocess.Popen(
@@ -100,15 +101,21 @@ class Bench:
         show("ingest and whole build / the peer's timeline", self.base_job.seconds, peer.seconds, 2)
         print("(The peer's timeline covers more kinds of event than spat's intervals do.)")
 
+    def on_copy(self, warehouse: str, logs: Path) -> Cost:
+        copy = shutil.copytree(self.work / warehouse, self.work / "copy")
+        cost = self.job("copy", logs)
+        shutil.rmtree(copy)
+        return cost
+
     def night(self) -> None:
         self.base_job  # noqa: B018
         past = apart(self.fleet.moved, self.work / "past", range(-9, 0))
         night = apart(self.fleet.moved, self.work / "night", range(1, 2), 1)
         show_memory("peak memory, ten times the days", self.job("long", past, self.fleet.folder))
-        shutil.copytree(self.work / "base", self.work / "short")
-        long, short = (self.job(name, night).seconds for name in ("long", "short"))
+        pairs = [[self.on_copy(name, night).seconds for name in ("long", "base")] for _ in range(2)]
+        long, short = map(statistics.mean, zip(*pairs, strict=True))
         show("one more night, ten times the days held / as is", long, short, 1.3)
-        for name in ("past", "long", "short"):
+        for name in ("past", "long"):
             shutil.rmtree(self.work / name)
 
     def scale(self) -> None:

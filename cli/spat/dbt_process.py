@@ -2,8 +2,10 @@
 
 import gc
 import json
+import os
 import sys
 from functools import cache
+from threading import Thread
 from typing import Any
 
 # Of spat, what only people run. Of dbt and its adapters, the features that spat does not use.
@@ -42,10 +44,16 @@ def shorten_parsing() -> None:
     # This checks spat's own YAML, which plain `dbt build` does in the tests. No log is involved.
     replace(dbtClassMixin, "validate", classmethod(lambda cls, data: None))
     # dbt parses each macro three times, and compiles each model twice.
-    jinja = get_environment()
-    parse, compile_ = cache(jinja._parse), cache(jinja.compile)
+    parse, compile_ = cache(get_environment()._parse), MacroFuzzEnvironment.compile
+    codes: dict[tuple[type, str], object] = {}
+
+    def compile_once(jinja: MacroFuzzEnvironment, source: str) -> object:
+        if (key := (type(jinja), source)) not in codes:
+            codes[key] = compile_(jinja, source)
+        return codes[key]
+
     replace(MacroFuzzEnvironment, "_parse", lambda self, *source: parse(*source))
-    replace(MacroFuzzEnvironment, "compile", lambda self, source: compile_(source))
+    replace(MacroFuzzEnvironment, "compile", compile_once)
     if sys.argv[1] == "build":
         unused = GitIgnoreSpec.from_lines(UNUSED_FILES)
         replace(read_files, "generate_dbt_ignore_spec", lambda root: unused)
@@ -55,7 +63,14 @@ def replace(owner: object, name: str, value: object) -> None:
     setattr(owner, name, value)
 
 
+def end_with_parent() -> None:
+    """Left running after a kill, dbt would open the next build's database."""
+    os.read(0, 1)  # The parent never writes to this pipe, so it returns only when that has gone.
+    os._exit(1)
+
+
 def main() -> None:
+    Thread(target=end_with_parent, daemon=True).start()
     # Loading and parsing make millions of small objects that all stay in use.
     gc.set_threshold(1_000_000)
     from mashumaro.config import BaseConfig

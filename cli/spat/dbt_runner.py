@@ -41,7 +41,7 @@ def run_dbt(
         command,
         cwd=work,
         env=inherited | {name: str(value) for name, value in environment.items()},
-        stdin=subprocess.DEVNULL,
+        stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         encoding="utf-8",
@@ -50,6 +50,7 @@ def run_dbt(
         try:
             for line in dbt.stdout or ():
                 _relay(line, progress, complaints)
+            dbt.wait()
         except BaseException:
             dbt.kill()
             raise
