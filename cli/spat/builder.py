@@ -2,11 +2,14 @@
 
 import os
 import shutil
+import sys
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
 from spat import provenance, settings, spark
 from spat.dbt_runner import Progress, run_dbt
+from spat.durable import start_sync, sync
 from spat.errors import SpatError
 from spat.provenance import Provenance
 from spat.warehouse import Warehouse, memory_limit, scratch_connection, sql_text
@@ -36,20 +39,23 @@ def build(
     arguments = ["build", "--exclude-resource-type", "unit_test"]
     arguments += ["--select", select] if select else []
     with warehouse.writing():
-        environment = dbt_environment(warehouse, warehouse.work)
-        draft = warehouse.work / warehouse.database.name
         new, old = provenance.current(warehouse, variables), provenance.recorded(warehouse)
         is_afresh = full_refresh or not old or old.models != new.models or target == "spark"
         if new == old and not (is_afresh or select):
             progress("Nothing is new since the last build.")
             return
+        environment = dbt_environment(warehouse, warehouse.work)
+        draft = warehouse.work / warehouse.database.name
+        kept = old if select or not is_afresh else None
+
+        def prepare() -> None:
+            if kept:
+                _copy(warehouse.database, draft)
+
         progress("Starting dbt")
-        models = new.models
-        if old and (select or not is_afresh):
-            shutil.copyfile(warehouse.database, draft)
-            models = old.models
         try:
             if target == "spark":
+                prepare()
                 spark.build(
                     warehouse,
                     draft,
@@ -67,6 +73,7 @@ def build(
                     environment=environment,
                     work=warehouse.work,
                     progress=progress,
+                    prepare=prepare,
                 )
         except SpatError as error:
             raise SpatError(
@@ -74,7 +81,7 @@ def build(
                 "Mend the cause and run `spat build` again."
             ) from None
         # A copy of Spark's tables lacks the ledger that DuckDB would need to carry on from it.
-        models = target if target == "spark" else models
+        models = target if target == "spark" else (kept or new).models
         provenance.record(draft, Provenance(models, "" if select else new.inputs))
         _swap_in(draft, warehouse.database)
 
@@ -99,9 +106,19 @@ def dbt_environment(warehouse: Warehouse, work: Path) -> dict[str, object]:
     }
 
 
+def _copy(database: Path, draft: Path) -> None:
+    """On Linux, file systems such as XFS and Btrfs share the blocks, so size costs no time."""
+    if sys.platform == "linux":
+        with database.open("rb") as old, draft.open("wb") as new, suppress(OSError):
+            while os.copy_file_range(old.fileno(), new.fileno(), 2**30):
+                pass
+    if not draft.exists() or draft.stat().st_size != database.stat().st_size:
+        shutil.copyfile(database, draft)
+    start_sync(draft)
+
+
 def _swap_in(draft: Path, database: Path) -> None:
-    with draft.open("r+b") as file:
-        os.fsync(file.fileno())
+    sync(draft)
     # Left by a plain dbt run that was killed, it must not be replayed onto the new file.
     provenance.write_ahead_log(database).unlink(missing_ok=True)
     draft.replace(database)

@@ -5,7 +5,7 @@ import json
 import os
 import sys
 from functools import cache
-from threading import Thread
+from threading import Event, Thread
 from typing import Any
 
 # Of spat, what only people run. Of dbt and its adapters, the features that spat does not use.
@@ -63,14 +63,16 @@ def replace(owner: object, name: str, value: object) -> None:
     setattr(owner, name, value)
 
 
-def end_with_parent() -> None:
-    """Left running after a kill, dbt would open the next build's database."""
-    os.read(0, 1)  # The parent never writes to this pipe, so it returns only when that has gone.
-    os._exit(1)
+def follow_parent(is_prepared: Event) -> None:
+    """The parent writes a byte when the database is ready. The pipe closes when it has gone."""
+    while os.read(0, 1):
+        is_prepared.set()
+    os._exit(1)  # Left running after a kill, dbt would open the next build's database.
 
 
 def main() -> None:
-    Thread(target=end_with_parent, daemon=True).start()
+    is_prepared = Event()
+    Thread(target=follow_parent, args=[is_prepared], daemon=True).start()
     # Loading and parsing make millions of small objects that all stay in use.
     gc.set_threshold(1_000_000)
     from mashumaro.config import BaseConfig
@@ -79,6 +81,7 @@ def main() -> None:
     from dbt.cli.main import dbtRunner
 
     shorten_parsing()
+    is_prepared.wait()
     result = dbtRunner(callbacks=[relay]).invoke(sys.argv[1:])
     if result.exception:
         report("error", str(result.exception))

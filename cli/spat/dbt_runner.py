@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from spat.errors import SpatError
@@ -23,8 +24,12 @@ def run_dbt(
     environment: Mapping[str, object],
     work: Path,
     progress: Progress,
+    prepare: Callable[[], None] = lambda: None,
 ) -> None:
-    """Run one dbt command, writing only under `work`. Raises SpatError if it fails."""
+    """Run one dbt command, writing only under `work`. Raises SpatError if it fails.
+
+    `prepare` runs while dbt loads, and ends before dbt opens the database.
+    """
     command = [
         # -P keeps spat's own modules, such as `errors`, from standing in for dbt's.
         *(sys.executable, "-P", str(_PACKAGE / "dbt_process.py"), *arguments),
@@ -47,8 +52,12 @@ def run_dbt(
         encoding="utf-8",
         errors="replace",
     ) as dbt:
+        assert dbt.stdin and dbt.stdout
         try:
-            for line in dbt.stdout or ():
+            prepare()
+            with suppress(BrokenPipeError):  # dbt has failed already, and its output says why.
+                os.write(dbt.stdin.fileno(), b"\n")
+            for line in dbt.stdout:
                 _relay(line, progress, complaints)
             dbt.wait()
         except BaseException:

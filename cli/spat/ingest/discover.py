@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from spat.ingest.econolite import id_in_name
@@ -10,6 +11,7 @@ from spat.ingest.logfile import LogFile
 from spat.ingest.options import IngestOptions
 
 _CLUTTER = ("thumbs.db", "desktop.ini", "__macosx")
+_N_READERS = 4
 
 
 def find_files(paths: Iterable[str | os.PathLike[str]], warehouse: Path) -> list[LogFile]:
@@ -41,7 +43,24 @@ def _walk(path: Path, seen: set[Path]) -> Iterator[tuple[Path, str | None]]:
         yield path, f"{error.strerror}. Check the path and its rights."
 
 
-def fingerprint(path: Path, options: IngestOptions) -> str:
+def with_fingerprints(files: list[LogFile], options: IngestOptions) -> Iterator[LogFile]:
+    """Each file in turn, with its fingerprint set or refused. Several are read at once."""
+
+    def take(file: LogFile) -> LogFile:
+        try:
+            file.fingerprint = _fingerprint(file.path, options)
+        except OSError as error:
+            file.refuse(f"{error.strerror}. Check the file and its rights.")
+        return file
+
+    pool = ThreadPoolExecutor(_N_READERS)
+    try:
+        yield from pool.map(take, files)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _fingerprint(path: Path, options: IngestOptions) -> str:
     """A hash of all that decides a file's rows: its bytes, the options, and an id in its name."""
     with path.open("rb") as stream:
         digest = hashlib.file_digest(stream, "sha256")

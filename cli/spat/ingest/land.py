@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
+from spat.durable import move_whole
 from spat.ingest import raw
 from spat.ingest.batch import Batch
 from spat.ingest.date_styles import settle_date_styles
-from spat.ingest.discover import find_files, fingerprint
-from spat.ingest.durable import move_whole
+from spat.ingest.discover import find_files, with_fingerprints
 from spat.ingest.intake import Intake
 from spat.ingest.loads import landed_before, load_folders, next_load_id
 from spat.ingest.logfile import LogFile
@@ -117,11 +117,10 @@ class _Landing:
         landed = landed_before(self.db, self.warehouse)
         new: dict[str, LogFile] = {}
         copies = {}
-        for file in self._each("Checking", [file for file in self.files if not file.error]):
-            try:
-                file.fingerprint = fingerprint(file.path, self.options)
-            except OSError as error:
-                file.refuse(f"{error.strerror}. Check the file and its rights.")
+        found = [file for file in self.files if not file.error]
+        for n_done, file in enumerate(with_fingerprints(found, self.options)):
+            self._report("Checking", n_done, len(found))
+            if file.error:
                 continue
             if file.fingerprint in landed:
                 _skip(file, *landed[file.fingerprint])

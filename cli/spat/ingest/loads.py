@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
+from spat.durable import sync
 from spat.errors import SpatError
-from spat.ingest.durable import sync
 from spat.ingest.logfile import listed
 from spat.ingest.sql import Database, connect, read_parquet
 from spat.ingest.zones import plan_zones, remembered_by, settle_zones

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from spat.durable import start_sync
 from spat.errors import SpatError
 from spat.ingest.batch import Batch
 from spat.ingest.clock import on_local_clock
@@ -65,7 +66,7 @@ def write_part(
         return on_local_clock(source, ours, first_at, last_at, is_whole=len(ours) == len(ids))
 
     has_rejects = any(file.n_rejected for file in batch.files)
-    rows = local(f"from ({batch.parsed}) where reason is null" if has_rejects else batch.parsed)
+    rows = local(f"from ({batch.parsed}) where not is_faulty" if has_rejects else batch.parsed)
     if has_passes:
         rows = with_passes(rows)
         counted, n, n_detector = rows, "count(*)", detector_count(batch.kind)
@@ -94,7 +95,8 @@ def write_part(
             f"{batch.files[0].name}, or a file after it, changed while it was read. Nothing was "
             "landed. Run the command again when the export has finished."
         )
-    return Part(batch, rows, local(f"from ({batch.parsed}) where reason is not null"))
+    start_sync(path)
+    return Part(batch, rows, local(f"from ({batch.parsed}) where is_faulty"))
 
 
 def _id_as_enum(db: Database, batch: Batch, ids: list[str]) -> str:

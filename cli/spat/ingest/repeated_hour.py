@@ -100,7 +100,7 @@ def _stretches(batches: list[Batch]) -> str:
                 lag(written_at) over (partition by hour_no, file_no order by line) as previous_at
             from (
                 select kind, file_no, line, intersection_id, written_at from ({rows})
-                where reason is null and stated_offset_s is null
+                where not is_faulty and stated_offset_s is null
             ) join hours using (intersection_id)
             where written_at between starts_at - {margin} and ends_at + {margin}
         ),

@@ -5,6 +5,7 @@ from pathlib import Path
 from spat.ingest.batch import Batch
 from spat.ingest.options import IngestOptions
 from spat.ingest.sql import Database, among, read_parquet, write_parquet
+from spat.ingest.times import may_state_offsets
 from spat.ingest.values import parsed_rows
 
 _MINUTE_US = 60_000_000
@@ -29,14 +30,14 @@ def survey_batch(db: Database, batch: Batch, folder: Path, options: IngestOption
         write_parquet(db, batch.parsed, staged)
         line = "line" if batch.first_line is None else f"file_row_number + {batch.first_line}"
         batch.parsed = f"select * replace ({line} as line) from {read_parquet([staged])}"
-    is_plain = time.type == "TIMESTAMP" and not any(file.is_utc for file in batch.files)
     # With whole numbers for keys DuckDB counts in an array, not a hash table. No offset is 1 s.
+    offset = "coalesce(stated_offset_s, 1)" if may_state_offsets(time, batch.files) else "1"
     db.execute(f"""
         insert into survey
         with counts as (
             select file_no, {"id_number" if intersection.is_integer else "intersection_id"} as id,
                 epoch_us(written_at) // {_MINUTE_US} as minute,
-                {"1" if is_plain else "coalesce(stated_offset_s, 1)"} as offset_s,
+                {offset} as offset_s,
                 count(*) as n_all, count_if(is_faulty) as n_rejected,
                 {detector_count(batch.kind)} as n_detector
             from ({batch.parsed}) group by all

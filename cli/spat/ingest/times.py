@@ -72,6 +72,11 @@ def with_times(source: str, time: Cell, files: list[LogFile]) -> str:
         from others"""
 
 
+def may_state_offsets(time: Cell, files: list[LogFile]) -> bool:
+    """False where `with_times` gives no row a `stated_offset_s`."""
+    return time.type != "TIMESTAMP" or any(file.is_utc for file in files)
+
+
 def _tidy(text: str) -> str:
     spaced = rf"trim(regexp_replace(upper({text}), '[\s\pZ]+', ' ', 'g'))"
     return rf"regexp_replace({spaced}, '{_COMPACT}', '\1-\2-\3 \4:\5:\6\7')"

@@ -106,7 +106,7 @@ def _faults(db: Database, batch: Batch) -> dict[int, list[_Fault]]:
     for number, *fault in db.execute(f"""
         select file_no, min(line) as first_line, reason,
             arg_min(coalesce(bad_cell, ''), line), count(*) as n
-        from ({batch.parsed}) where reason is not null
+        from ({batch.parsed}) where is_faulty
         group by file_no, reason, if(reason = 'unknown_state', bad_cell, null)
         qualify row_number() over (partition by file_no, reason order by n desc, first_line)
             <= {_MOST_STATES}
@@ -155,7 +155,7 @@ def _judge_code_page(file: LogFile) -> None:
 def _with_greens(db: Database, batch: Batch) -> set[int]:
     if batch.kind != "events":
         return {file.number for file in batch.files}
-    greens = f"select file_no from ({batch.parsed}) where value1 = 1 and reason is null"
+    greens = f"select file_no from ({batch.parsed}) where value1 = 1 and not is_faulty"
     query = f"{greens} limit 1" if len(batch.files) == 1 else f"{greens} group by all"
     return {number for (number,) in db.execute(query).fetchall()}
 

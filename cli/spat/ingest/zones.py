@@ -4,7 +4,7 @@ import csv
 from collections.abc import Mapping
 from pathlib import Path
 
-from spat.ingest.durable import sync
+from spat.durable import sync
 from spat.ingest.logfile import LogFile
 from spat.settings import EVERY_INTERSECTION
 from spat.warehouse import Warehouse

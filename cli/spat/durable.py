@@ -1,7 +1,9 @@
 """Changes that survive a power cut."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
+from threading import Thread
 
 
 def sync(path: Path) -> None:
@@ -13,6 +15,17 @@ def sync(path: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def start_sync(path: Path) -> None:
+    """Have the disk take a file while other work goes on, so that `sync` finds little left."""
+
+    def quietly() -> None:
+        with suppress(OSError):  # The later `sync` meets the same fault.
+            sync(path)
+
+    if os.name != "nt":  # There the open file could not be moved.
+        Thread(target=quietly, daemon=True).start()
 
 
 def move_whole(folder: Path, target: Path) -> None:
