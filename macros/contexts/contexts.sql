@@ -13,7 +13,8 @@
     {%- for name, keys, clock, is_widening, gives_bounds in rows -%}
         {%- do found.append({
             'name': name, 'columns': (keys or '').split(), 'clock': clock,
-            'is_widening': is_widening, 'gives_bounds': gives_bounds
+            'is_widening': is_widening, 'gives_bounds': gives_bounds,
+            'kind': (not not clock, not not gives_bounds)
         }) -%}
     {%- endfor -%}
     {{ return(found) }}

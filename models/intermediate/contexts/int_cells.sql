@@ -20,42 +20,55 @@ cases as (
 ),
 
 counts as (
-    {% for context in contexts() %}
+    -- Alike contexts share one aggregation. DuckDB runs many side by side on one core, to save memory.
+    {% for (has_clock, gives_bounds), alike in contexts() | groupby('kind') %}
+        {% set keys = range(alike | map(attribute='columns') | map('length') | max) %}
         select
             intersection_id,
             fit,
-            '{{ context.name }}' as context,
+            context,
             phase,
             colour,
-            {{ "concat_ws(' ', " ~ context.columns | join(', ') ~ ')' if context.columns else "''" }}
-                as cell_key,
+            concat_ws(' ', {% for key in keys %}key_{{ key }}, {% endfor %}null) as cell_key,
             step_ds,
-            {{ 'true' if context.clock else 'false' }} as has_clock,
-            {{ quantiles('end_ds', percents()) }} as points,
-            {{ sorted_values('end_ds') if context.gives_bounds else 'null' }} as ends,
+            {{ has_clock | lower }} as has_clock,
+            {{ sorted_values('end_ds') if gives_bounds else 'null' }} as ends,
+            {{ 'null' if gives_bounds else quantiles('end_ds', percents()) }} as points,
             count(*) as n_instants,
-            {% if context.clock %}
+            {% if has_clock %}
                 -- A stride shorter than the step meets one interval several times.
-                {{ div(
-                    'cast(sum(least(10 * stride_s, ' ~ step_ds(context, 'step_ds') ~ ')) as bigint) + 49',
-                    step_ds(context, 'step_ds')
-                ) }} as n
+                {{ div('cast(sum(least(10 * stride_s, step_length_ds)) as bigint) + 49', 'step_length_ds') }} as n
             {% else %}
                 count(distinct started_ds) as n
             {% endif %}
         from (
-            select
-                *,
-                {{ step_start_ds(context) }} as step_ds,
-                truth_ds + {{ into_step_ds(context) }} as end_ds
-            from cases
-            where true
-                {%- for column in context.columns + [context.clock] if column %}
-                    and {{ column }} is not null
-                {%- endfor %}
-                {%- if not context.clock %} and now_ds % 70 = 0{% endif %}
+            {% for context in alike %}
+                select
+                    intersection_id,
+                    fit,
+                    '{{ context.name }}' as context,
+                    phase,
+                    colour,
+                    {% for key in keys %}
+                        {{ context.columns[key] | default('cast(null as integer)') }} as key_{{ key }},
+                    {% endfor %}
+                    started_ds,
+                    stride_s,
+                    {{ step_start_ds(context) }} as step_ds,
+                    {{ step_ds(context, context.clock or 0) }} as step_length_ds,
+                    truth_ds + {{ into_step_ds(context) }} as end_ds
+                from cases
+                where true
+                    {%- for column in context.columns + [context.clock] if column %}
+                        and {{ column }} is not null
+                    {%- endfor %}
+                    {%- if not has_clock %} and now_ds % 70 = 0{% endif %}
+                {{ 'union all' if not loop.last }}
+            {% endfor %}
         ) as stepped
-        group by {{ (['intersection_id', 'fit', 'phase', 'colour', 'step_ds'] + context.columns) | join(', ') }}
+        group by
+            intersection_id, fit, context, phase, colour,
+            {% for key in keys %}key_{{ key }}, {% endfor %}step_ds, step_length_ds
         {{ 'union all' if not loop.last }}
     {% endfor %}
 ),
@@ -73,7 +86,9 @@ summaries as (
         n,
         n_instants,
         {% for percent in percents() %}
-            {{ item('points', loop.index) }} as p{{ percent }}_ds,
+            coalesce(
+                {{ item('points', loop.index) }}, {{ item('ends', div(percent ~ ' * n_instants + 99', 100)) }}
+            ) as p{{ percent }}_ds,
         {% endfor %}
         -- The extremes but for one interval, so that a stray one does not set them.
         {% set one_case = div('n_instants + n - 1', 'n') %}
