@@ -8,10 +8,8 @@
     another order differ in their last digits, and the same data must give the same tables.
 #}
 {% macro exact_mean(value, weight='1') -%}
-    floor(
-        cast(sum(cast(floor(({{ value }}) * 1e4 + 0.5e0) as bigint) * {{ weight }}) as double)
-        / cast(sum({{ weight }}) as double) + 0.5e0
-    ) / 1e4
+    {%- set total = 'sum(cast(' ~ rounded('(' ~ value ~ ') * 1e4', 0) ~ ' as bigint) * ' ~ weight ~ ')' -%}
+    {{ rounded('cast(' ~ total ~ ' as double) / cast(sum(' ~ weight ~ ') as double)', 0) }} / 1e4
 {%- endmacro %}
 
 {#

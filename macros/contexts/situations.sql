@@ -151,9 +151,10 @@
     ),
 
     call_spans as (
+        -- A call placed and dropped at one instant counts as placed.
         select
             *,
-            lead(at_ds) over (partition by intersection_id, phase order by at_ds) as until_ds
+            lead(at_ds) over (partition by intersection_id, phase order by at_ds, is_called) as until_ds
         from {{ calls }} as calls
     ),
 

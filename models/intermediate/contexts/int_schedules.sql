@@ -58,17 +58,26 @@ peaks as (
     having max(near.n * 1000 - near.place_s) = max(own.n * 1000 - own.place_s)
 ),
 
+peak_places as (
+    select distinct
+        {{ plan }},
+        phase,
+        anchor_s,
+        (anchor_s + misses.miss_s + cycle_length_s) % cycle_length_s as place_s
+    from peaks
+    cross join (values (-1), (0), (1)) as misses (miss_s)
+),
+
 sightings as (
     select
         {{ plan }},
-        peaks.anchor_s,
+        peak_places.anchor_s,
         days.day_type,
         ends.quarter_hour,
         sum(days.weight * ends.n) as weight
     from ends
-    inner join peaks using ({{ plan }}, phase)
+    inner join peak_places using ({{ plan }}, phase, place_s)
     inner join {{ ref('int_day_weights') }} as days using (intersection_id, fit, log_date)
-    where (ends.place_s - peaks.anchor_s + 1 + cycle_length_s) % cycle_length_s <= 2
     group by all
 ),
 

@@ -14,38 +14,42 @@ with minutes as (
     group by intersection_id, at_ds
 ),
 
-traffic as (
-    select
-        *,
-        sum(n_fewest) over minutes_before as n_fewest_before,
-        sum(n_most) over minutes_before as n_most_before,
-        sum(n_fewest) over minutes_after as n_fewest_after,
-        sum(n_most) over minutes_after as n_most_after
-    from minutes
-    window
-        minutes_before as (
-            partition by intersection_id order by at_ds range between 2400 preceding and current row
-        ),
-        minutes_after as (
-            partition by intersection_id order by at_ds range between current row and 2400 following
-        )
-),
-
 gaps as (
     select
         intersection_id,
         log_date,
         at_ds + 600 as at_ds,
-        (lead(at_ds) over in_order) - at_ds - 600 as silence_ds,
-        least(n_fewest_before, lead(n_fewest_after) over in_order) as n_fewest,
-        least(n_most_before, lead(n_most_after) over in_order) as n_most
-    from traffic
-    window in_order as (partition by intersection_id order by at_ds)
+        (lead(at_ds) over (partition by intersection_id order by at_ds)) - at_ds - 600 as silence_ds
+    from minutes
+),
+
+sides as (
+    select
+        *,
+        {{ each_integer(-5, 4) }} as place
+    from gaps
+    where silence_ds between 1200 and {{ var('longest_interval_ds') }}
 ),
 
 silences as (
-    select * from gaps
-    where silence_ds between 1200 and {{ var('longest_interval_ds') }}
+    select
+        sides.intersection_id,
+        sides.log_date,
+        sides.at_ds,
+        sides.silence_ds,
+        {% for n in ('n_fewest', 'n_most') %}
+            least(
+                sum(case when sides.place < 0 then minutes.{{ n }} end),
+                sum(case when sides.place >= 0 then minutes.{{ n }} end)
+            ) as {{ n }}{{ ',' if not loop.last }}
+        {% endfor %}
+    from sides
+    inner join minutes
+        on
+            sides.intersection_id = minutes.intersection_id
+            and sides.at_ds + 600 * sides.place + case when sides.place < 0 then 0 else sides.silence_ds end
+            = minutes.at_ds
+    group by sides.intersection_id, sides.log_date, sides.at_ds, sides.silence_ds
 ),
 
 recounts as (
