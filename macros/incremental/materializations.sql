@@ -38,7 +38,10 @@
     {{ return({'relations': [relation]}) }}
 {% endmacro %}
 
-{# A model with many rows for each intersection sets a lower `batch_size` in its meta. #}
+{#
+    A model with many rows for each intersection sets a lower `batch_size` in its meta. One that only
+    filters raw rows sets a higher one: it holds none, and each batch may have to read all the files.
+#}
 {% macro batch_number() -%}
     {{ div('place', model.config.meta.get('batch_size', var('batch_size'))) }}
 {%- endmacro %}

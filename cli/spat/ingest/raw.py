@@ -11,12 +11,12 @@ from spat.ingest.clock import on_local_clock
 from spat.ingest.logfile import LogFile
 from spat.ingest.options import COLOURS, KINDS, IngestOptions
 from spat.ingest.repeated_hour import with_passes
+from spat.ingest.row_groups import is_scattered
 from spat.ingest.sql import Database, literal_rows, union, write_parquet
 from spat.ingest.survey import detector_count
 from spat.ingest.values import IS_IN_RANGE
 from spat.warehouse import sql_text
 
-_ROW_GROUP_ROWS = 122_880
 _MOST_ID_RANGE = 100_000
 _FILES = {
     "load_id": "integer",
@@ -56,9 +56,9 @@ def write_part(
 ) -> Part:
     """Write a batch's good rows, and add their minutes to the table `file_minutes`."""
     minutes = f"from survey where batch_no = {batch.number} and not is_rejected"
-    first_at, last_at, n_rows, n_stretches = db.execute(f"""
+    first_at, last_at, n_rows, n_units = db.execute(f"""
         select min(written_at), max(written_at), sum(n_rows),
-            count(distinct (file_no, intersection_id, written_at::date)) {minutes}""").fetchall()[0]
+            count(distinct (intersection_id, written_at::date)) {minutes}""").fetchall()[0]
     ids = sorted({i for file in batch.files for i in file.intersections})
     ours = {i: zones[i] for i in ids if i in zones}
 
@@ -79,8 +79,6 @@ def write_part(
             date_trunc('minute', logged_at), utc_offset_s, is_ambiguous, {n}, {n_detector}
         from ({counted}) group by all""")
 
-    # Short stretches of many days would share row groups, which no query by day could then skip.
-    is_mixed = (last_at - first_at).days > 1 and n_rows / n_stretches < _ROW_GROUP_ROWS < n_rows
     first, second = KINDS[batch.kind]
     # Enums reach Parquet as plain text with a ready dictionary. Building dictionaries for the other
     # columns would take a third of the time.
@@ -88,9 +86,13 @@ def write_part(
     query = f"""
         select {_id_as_enum(db, batch, ids)} as intersection_id, logged_at, utc_offset_s,
             is_ambiguous, value1 as {first}, {value2} as {second}
-        from ({rows}) {"order by logged_at::date, 1, logged_at" if is_mixed else ""}"""
+        from ({rows})"""
     path = folder / f"{batch.kind}-{batch.number:05}.parquet"
-    if write_parquet(db, query, path, keep_order=is_mixed, dictionary_size=0) != n_rows:
+    n_written = write_parquet(db, query, path, keep_order=False, dictionary_size=0)
+    if is_scattered(db, path, batch.kind, ids, n_units):
+        in_order = f"{query} order by logged_at::date, 1, logged_at"
+        n_written = write_parquet(db, in_order, path, dictionary_size=0)
+    if n_written != n_rows:
         raise SpatError(
             f"{batch.files[0].name}, or a file after it, changed while it was read. Nothing was "
             "landed. Run the command again when the export has finished."

@@ -1,4 +1,4 @@
-{{ config(materialized='by_day') }}
+{{ config(materialized='by_day', meta={'batch_size': 100}) }}
 
 select
     intersection_id,

@@ -1,3 +1,5 @@
+{{ config(meta={'batch_size': 100}) }}
+
 select
     events.intersection_id,
     events.log_date,

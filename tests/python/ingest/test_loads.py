@@ -90,19 +90,6 @@ def test_a_remembered_zone_goes_with_the_last_load_that_follows_it(site):
     assert set(read_timezones(site.warehouse)) == {"own"}
 
 
-def test_short_logs_of_many_days_do_not_share_row_groups(site):
-    rows = """select i // 10000 as SignalID, 1 as EventCode, i as EventParam,
-        timestamp '2024-03-01' + to_days(i::integer // 1000 % 10) as Timestamp
-        from range(400000) as rows(i)"""
-    site.land(site.parquet("by-signal.parquet", rows))
-    days = duckdb.execute(
-        """select stats_max::date - stats_min::date from parquet_metadata(?)
-        where path_in_schema = 'logged_at'""",
-        [f"{site.warehouse.raw}/*/events-*"],
-    ).fetchall()
-    assert max(days) <= (4,)
-
-
 KILL = """
 import os, signal, sys
 def hook(event, arguments):
@@ -177,3 +164,24 @@ def test_a_wrong_memory_limit_is_named(site, monkeypatch):
     monkeypatch.setenv("SPAT_MEMORY_LIMIT", "plenty")
     with pytest.raises(SpatError, match="SPAT_MEMORY_LIMIT"):
         site.land(CLEAN)
+
+
+@pytest.mark.parametrize("order", ["Timestamp", "SignalID", "hash(n)"])
+def test_a_fleets_rows_are_grouped_by_intersection_in_whatever_order_they_come(site, order):
+    n_ids, n_each = 100, 50_000
+    rows = f"""select SignalID, Timestamp, 2 as phase, 'green' as state from (
+        select n, 100 + n % {n_ids} as SignalID,
+            timestamp '{AT}' + to_seconds(n // {n_ids}) as Timestamp
+        from range({n_ids * n_each}) as numbers (n) order by {order})"""
+    site.land(site.parquet("fleet.parquet", rows))
+    assert site.select("count(*), count(distinct (intersection_id, logged_at))", "samples") == [
+        (n_ids * n_each, n_ids * n_each)
+    ]
+    [raw] = site.warehouse.raw.glob("*/samples-*")
+    [(n_groups, n_with_one_id)] = duckdb.execute(
+        """select count(*), count_if('150' between stats_min_value and stats_max_value)
+        from parquet_metadata(?) where path_in_schema = 'intersection_id'""",
+        [str(raw)],
+    ).fetchall()
+    assert n_groups > 30
+    assert n_with_one_id <= 4
