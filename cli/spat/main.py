@@ -1,6 +1,7 @@
 """The `spat` command: finds the subcommand and turns errors into messages."""
 
 import errno
+import gc
 import os
 import sys
 from importlib import import_module
@@ -78,3 +79,5 @@ def run() -> None:
         sys.exit(f"{str(error).splitlines()[0]} Run `spat build` with no --select to make it.")
     except (duckdb.IOException, duckdb.OutOfMemoryException) as error:
         sys.exit(f"{str(error).splitlines()[0]}\nCheck disk and memory, then run it again.")
+    finally:
+        gc.freeze()  # The search for cycles at exit would take a seventh of a look-up's time.
