@@ -94,11 +94,13 @@ class Bench:
         return cost
 
     def peer(self) -> None:
-        peer = measure(self.peer_python, Path(__file__).with_name("peer.py"), self.fleet.folder)
-        show_memory("the peer's peak memory", peer)
-        ours = statistics.median(self.intervals().seconds for _ in range(3))
-        show("ingest and intervals / the peer's timeline", ours, peer.seconds, 0.25)
-        show("ingest and whole build / the peer's timeline", self.base_job.seconds, peer.seconds, 2)
+        timeline = (self.peer_python, Path(__file__).with_name("peer.py"), self.fleet.folder)
+        # In turns, so that a slow spell of the machine falls on both.
+        pairs = [(self.intervals(), measure(*timeline)) for _ in range(3)]
+        ours, peer = (statistics.median(c.seconds for c in s) for s in zip(*pairs, strict=True))
+        show_memory("the peer's peak memory", pairs[0][1])
+        show("ingest and intervals / the peer's timeline", ours, peer, 0.25)
+        show("ingest and whole build / the peer's timeline", self.base_job.seconds, peer, 2)
         print("(The peer's timeline covers more kinds of event than spat's intervals do.)")
 
     def on_copy(self, warehouse: str, logs: Path) -> Cost:
