@@ -121,8 +121,12 @@ class Bench:
             shutil.rmtree(self.work / name)
 
     def scale(self) -> None:
-        cost = self.job("wide", apart(self.fleet.wider, self.work / "wider", 10))
-        show("whole job, ten times the signals / as is", cost.seconds, self.base_job.seconds, 11)
+        wider = apart(self.fleet.wider, self.work / "wider", 10)
+        # Just before and just after, since the machine's speed drifts over so long a job.
+        before = self.job("before", self.fleet.folder)
+        cost = self.job("wide", wider)
+        narrow = (before + self.job("after", self.fleet.folder)).seconds / 2
+        show("whole job, ten times the signals / as is", cost.seconds, narrow, 11)
         show_memory("peak memory, ten times the signals", cost)
 
     def lookup(self) -> None:

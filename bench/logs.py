@@ -100,4 +100,5 @@ def _files(folder: Path) -> str:
 
 
 def _write(rows: str, path: Path) -> None:
+    duckdb.execute("set enable_progress_bar = false")
     duckdb.execute(f"copy ({rows}) to {sql_text(path)} (compression zstd)")
