@@ -26,6 +26,7 @@ docs: .venv/dev.installed
 
 # LOGS=folder measures your own logs, and ONLY="peer lookup" some parts alone.
 bench: .venv/base.installed .venv-peer/installed
+	$(BIN)/python -m spat.precompile
 	$(BIN)/python bench/fleet.py --peer-python .venv-peer/bin/python \
 		$(if $(LOGS),--logs "$(LOGS)") $(if $(ONLY),--only $(ONLY))
 
@@ -47,4 +48,5 @@ $(UV):
 .venv/%.installed: requirements/%.txt pyproject.toml | $(UV)
 	$(UV) pip install --quiet --compile-bytecode --python $(BIN)/python -r $< -e .
 	$(BIN)/python -m compileall -q cli
+	$(BIN)/python -m spat.precompile
 	touch $@

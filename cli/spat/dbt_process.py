@@ -107,12 +107,12 @@ def main() -> None:
     from dbt.cli.main import dbtRunner
 
     kept = cache_for(sys.argv[1:])
-    n_codes = len(kept.codes)
     manifest = pickle.loads(kept.manifest) if kept.manifest else None
     shorten_parsing(kept)
     is_prepared.wait()
     result = dbtRunner(manifest, callbacks=[relay]).invoke(sys.argv[1:])
-    if result.success and kept.key and len(kept.codes) > n_codes:
+    # A user's build writes nothing outside its warehouse.
+    if result.success and kept.key and "SPAT_PRECOMPILE" in os.environ:
         kept.save()
     if result.exception:
         report("error", str(result.exception))
