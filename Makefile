@@ -26,7 +26,6 @@ docs: .venv/dev.installed
 
 # LOGS=folder measures your own logs, and ONLY="peer lookup" some parts alone.
 bench: .venv/base.installed .venv-peer/installed
-	$(BIN)/python -m spat.precompile
 	$(BIN)/python bench/fleet.py --peer-python .venv-peer/bin/python \
 		$(if $(LOGS),--logs "$(LOGS)") $(if $(ONLY),--only $(ONLY))
 
@@ -42,11 +41,11 @@ lock: $(UV)
 	$(LOCK) -c requirements/spark.txt -o requirements/base.txt
 
 $(UV):
+	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 14) else "spat needs Python 3.11 to 3.13, and this is %d.%d. Name another: make PYTHON=python3.13" % sys.version_info[:2])'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet uv==0.13.15
 
 .venv/%.installed: requirements/%.txt pyproject.toml | $(UV)
 	$(UV) pip install --quiet --compile-bytecode --python $(BIN)/python -r $< -e .
 	$(BIN)/python -m compileall -q cli
-	$(BIN)/python -m spat.precompile
 	touch $@

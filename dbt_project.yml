@@ -1,5 +1,4 @@
 name: spat
-version: "0.1.0"
 profile: spat
 require-dbt-version: [">=1.11.0", "<1.12.0"]
 

@@ -4,4 +4,5 @@ from spat.api import lookup, query
 from spat.errors import SpatError
 from spat.situation import Situation
 
+__version__ = "0.2.0"
 __all__ = ["Situation", "SpatError", "lookup", "query"]

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from datetime import datetime
 from typing import TYPE_CHECKING
 
-from spat import estimates
+from spat.answers import paper
 from spat.errors import SpatError
 from spat.situation import Situation
 from spat.warehouse import Warehouse
@@ -32,7 +32,7 @@ def lookup(
     cycles_ahead: int = 0,
     situation: Situation | None = None,
     warehouse: str | os.PathLike[str] | None = None,
-) -> estimates.Answer:
+) -> paper.Answer:
     """What `spat lookup --format json` prints, as a dict. Raises SpatError for a bad question.
 
     With a `situation` the context tables answer, else the paper's. The state is `split` unless it
@@ -52,16 +52,16 @@ def lookup(
     if cycles_ahead < 0:
         raise SpatError(f"--cycles-ahead is {cycles_ahead}. Give 0 or more.")
     for name, value, choices in [
-        ("state", state, estimates.STATES),
-        ("approach", approach, estimates.APPROACHES),
+        ("state", state, paper.STATES),
+        ("approach", approach, paper.APPROACHES),
     ]:
         if value not in choices:
             raise SpatError(f'No {name} "{value}". There are: {", ".join(choices)}.')
-    wishes = estimates.Wishes.of(alpha, under_cost, over_cost)
+    wishes = paper.Wishes.of(alpha, under_cost, over_cost)
     with Warehouse(warehouse).connect() as db:
         name = str(intersection)
         if at is not None:
-            from spat import schedule
+            from spat.answers import schedule
 
             at = schedule.on_local_clock(db, name, at)
             cycle_length = (
@@ -70,22 +70,22 @@ def lookup(
                 else schedule.cycle_length_at(db, name, at)
             )
         elif cycle_length is None:
-            cycle_length = estimates.only_cycle_length(db, name)
-        key = estimates.Key(name, cycle_length, phase, state)
+            cycle_length = paper.only_cycle_length(db, name)
+        key = paper.Key(name, cycle_length, phase, state)
         question = asdict(key) | {"elapsed_s": elapsed, "alpha": alpha}
         if situation:
-            from spat.context_lookup import in_context
+            from spat.answers.contexts import in_context
 
             answer = in_context(db, key, elapsed, wishes, situation, at)
             return question | {"start_s": 0.0} | answer
         if target_phase is None and not cycles_ahead:
-            return question | {"start_s": 0.0} | estimates.own_end(db, key, elapsed, wishes)
+            return question | {"start_s": 0.0} | paper.own_end(db, key, elapsed, wishes)
         if target_phase is None:
             # The phase's own next start is already one cycle ahead.
             target_phase, shift = phase, cycles_ahead - 1
         else:
             shift = cycles_ahead
-        later = estimates.later_start(
+        later = paper.later_start(
             db,
             key,
             elapsed,
@@ -106,7 +106,7 @@ def query(
     warehouse: str | os.PathLike[str] | None = None,
 ) -> "pd.DataFrame":
     """The rows of a read-only query. Each `?` in it takes one of the parameters."""
-    from spat.querying import run_query
+    from spat.warehouse.queries import run_query
 
     with run_query(Warehouse(warehouse), sql, dialect, parameters) as cursor:
         return cursor.df()

@@ -1,16 +1,16 @@
 """The `spat` command: finds the subcommand and turns errors into messages."""
 
 import errno
-import gc
 import os
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import duckdb
 import typer
 
+from spat import __version__
 from spat.errors import SpatError
-from spat.plain_options import read_plain
 
 # Each is the function of that name in the module of that name in `spat.commands`.
 COMMANDS = (
@@ -28,7 +28,17 @@ COMMANDS = (
 )
 
 
-def overview() -> None:
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"spat {__version__}")
+        raise typer.Exit
+
+
+def overview(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
     """Learn from traffic-signal logs how long each light will stay as it is.
 
     \b
@@ -52,20 +62,11 @@ def make_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     return app
 
 
-def _dispatch(words: list[str]) -> None:
-    # Setting up only the command asked for keeps it quick.
-    asked = tuple(name for name in words[:1] if name in COMMANDS)
-    if asked == ("lookup",):
-        lookup = import_module("spat.commands.lookup").lookup
-        if (arguments := read_plain(lookup, words[1:])) is not None:
-            lookup(**arguments)
-            return
-    make_app(asked or COMMANDS)(prog_name="spat")
-
-
 def run() -> None:
     try:
-        _dispatch(sys.argv[1:])
+        # Setting up only the command asked for keeps it quick.
+        asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
+        make_app(asked or COMMANDS)(prog_name="spat")
     except SpatError as error:
         sys.exit(str(error))
     except BrokenPipeError:
@@ -79,5 +80,3 @@ def run() -> None:
         sys.exit(f"{str(error).splitlines()[0]} Run `spat build` with no --select to make it.")
     except (duckdb.IOException, duckdb.OutOfMemoryException) as error:
         sys.exit(f"{str(error).splitlines()[0]}\nCheck disk and memory, then run it again.")
-    finally:
-        gc.freeze()  # The search for cycles at exit would take a seventh of a look-up's time.

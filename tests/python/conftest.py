@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,8 @@ from pathlib import Path
 import pytest
 
 from harness import build_once, field_data, run_spat
-from spat.simulate import SITE_1, SITE_2, Scenario, write_log
+from made_up import dirty_logs, random_site
+from spat.simulate import SITE_1, SITE_2, Retiming, Scenario, write_log
 
 
 @pytest.fixture(scope="session")
@@ -72,3 +74,58 @@ def oregon(shared_build):
 def tampa(shared_build):
     """Real logs: built from `logs/train.parquet`, with `logs/test.parquet` held out."""
     return _field_site(shared_build, "tampa")
+
+
+@pytest.fixture(scope="session")
+def markup_id():
+    return """</script><img src=x onerror=alert(1)><b>'&amp;"$x %{y}"""
+
+
+@pytest.fixture(scope="session")
+def troubled(shared_build, markup_id):
+    """Simulated signals from Wednesday 3 to Friday 12 January 2024. The last two days are held out.
+
+    `learned-N` was retimed N days before those, and `retimed` on the Friday. `stale` stopped on the
+    Sunday, and the one with markup in its id logged only two hours, running free.
+    """
+
+    def make(built):
+        whole = Scenario(start=datetime(2024, 1, 3), days=10)
+        scenarios = {
+            "good": whole,
+            "stale": replace(whole, days=5),
+            "retimed": replace(whole, retiming=Retiming.longer(SITE_2, 9)),
+            "learned-1": replace(whole, retiming=Retiming.longer(SITE_2, 7)),
+            "learned-3": replace(whole, retiming=Retiming.longer(SITE_2, 5)),
+            markup_id: Scenario(start=datetime(2024, 1, 12, 8), hours=2, free_hours=range(24)),
+        }
+        for number, (name, scenario) in enumerate(scenarios.items()):
+            site = replace(SITE_2, intersection_id=name)
+            write_log(built.logs / f"{number}.parquet", site, scenario)
+        built.spat("ingest", built.logs)
+        built.spat("build")
+
+    return shared_build("troubled", make)
+
+
+@pytest.fixture(scope="session")
+def exported(shared_build):
+    """`exported(built)` is the folder of that warehouse's bundle. Do not change it."""
+
+    def bundle(built):
+        def make(export):
+            built.spat("export", "--out", export.home / "bundle")
+
+        return shared_build(f"bundle-{built.home.name}", make).home / "bundle"
+
+    return bundle
+
+
+@pytest.fixture(scope="session")
+def site(shared_build):
+    return shared_build("random-site", random_site.make)
+
+
+@pytest.fixture(scope="session")
+def dirty(shared_build):
+    return shared_build("dirty-logs", dirty_logs.make)

@@ -81,10 +81,10 @@ def build_once(folder, name, make):
 
 
 def _digest(make):
-    """Changes with the models, the simulator, the recipe's file and the helpers beside it."""
+    """Changes with the models, the simulator, the recipe's file and the made-up logs."""
     patterns = ["macros/**/*.sql", "models/**/*.sql", "seeds/*.csv", "cli/spat/simulate/*.py"]
     paths = sorted(path for pattern in patterns for path in ROOT.glob(pattern))
     recipe = Path(inspect.getfile(make))
-    helpers = (path for path in recipe.parent.glob("*.py") if not path.name.startswith("test_"))
+    helpers = (ROOT / "tests" / "python" / "made_up").glob("*.py")
     paths += [ROOT / "dbt_project.yml", recipe, *sorted(helpers)]
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:12]

@@ -5,11 +5,9 @@ import json
 from collections.abc import Iterable
 from datetime import timedelta
 
-import duckdb
-
 from spat.bundle.numbering import Numbering
 from spat.spat_reader import FORMAT_VERSION
-from spat.warehouse import sql_text
+from spat.warehouse import Database, sql_text
 
 # A retiming makes the tables wrong, so they should not outlive a few missed exports.
 SHELF_LIFE = timedelta(days=14)
@@ -78,7 +76,7 @@ _TABLES = {
 
 
 def intersection_files(
-    db: duckdb.DuckDBPyConnection, intersection_id: str, numbering: Numbering
+    db: Database, intersection_id: str, numbering: Numbering
 ) -> dict[str, bytes]:
     """Every file of the folder by name, the manifest included."""
     here = f"intersection_id = {sql_text(intersection_id)}"
@@ -118,7 +116,7 @@ def _csv(columns: list[str], rows: Iterable[tuple[object, ...]]) -> bytes:
     return "\n".join([",".join(columns), *lines, ""]).encode()
 
 
-def _record(db: duckdb.DuckDBPyConnection, here: str) -> dict[str, object]:
+def _record(db: Database, here: str) -> dict[str, object]:
     """What the tables learned from, and how well they did on held-out time, and the verdict."""
     [(first, last)] = db.execute(
         f"select window_first_date, window_last_date from dim_intersections where {here}"

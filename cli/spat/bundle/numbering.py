@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from spat.errors import SpatError
-from spat.settings import EVERY_INTERSECTION, read_settings
 from spat.warehouse import Warehouse
+from spat.warehouse.settings import EVERY_INTERSECTION, read_settings
 
 
 class Numbering:

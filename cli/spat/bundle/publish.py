@@ -12,10 +12,10 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from spat import spat_reader
+from spat.answers.paper import check_intersection
 from spat.bundle.files import intersection_files
 from spat.bundle.numbering import Numbering
 from spat.errors import SpatError
-from spat.estimates import check_intersection
 from spat.warehouse import Warehouse
 
 READER = "spat_reader.py"

@@ -1,5 +1,1 @@
-"""The commands. Each parses, calls the library and prints.
-
-A command imports its library inside the function, so that `spat lookup` starts without
-loading what the other commands need.
-"""
+"""The commands. Each parses, calls the library and prints. Only the one asked for is imported."""

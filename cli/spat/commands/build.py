@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from spat.commands.options import DEFAULT_WAREHOUSE, WarehouseOption, tell
+from spat.commands.progress import Meter
 from spat.warehouse import Warehouse
 
 
@@ -30,18 +31,20 @@ def build(
       spat build --as-of 2024-03-31 --window-days 60
       spat build --select +fct_intervals
     """
-    from spat import builder
+    from spat.transform import building
 
     store = Warehouse(warehouse)
-    builder.build(
-        store,
-        as_of=as_of.date() if as_of else None,
-        window_days=window_days,
-        select=select,
-        full_refresh=full_refresh,
-        target=target,
-        progress=tell,
-    )
+    with Meter("Building") as meter:
+        building.build(
+            store,
+            as_of=as_of.date() if as_of else None,
+            window_days=window_days,
+            select=select,
+            full_refresh=full_refresh,
+            target=target,
+            progress=meter.tell,
+            steps=meter.steps,
+        )
     tell(f"Built {store.database}")
     if not any(store.raw.iterdir()):
         tell("warning: the tables are empty, because no log has landed. Run `spat ingest LOG`.")

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from spat.commands.options import tell
+from spat.commands.progress import Meter
 
 
 def demo(
@@ -23,7 +23,8 @@ def demo(
     """
     from spat.demo import findings, run
 
-    warehouse = run.run_demo(out, tell)
+    with Meter("Building") as meter:
+        warehouse = run.run_demo(out, meter.tell, meter.steps)
     typer.echo("\n\n".join(findings.paragraphs(warehouse)))
     typer.echo(
         f"\nOpen {out / run.REPORT} in a browser. Controllers would load {out / run.BUNDLE}. Try:\n"

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from spat.commands.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption, tell
-from spat.output import Format, print_rows
+from spat.commands.output import Format, print_rows
 from spat.warehouse import Warehouse
 
 

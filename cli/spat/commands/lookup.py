@@ -4,8 +4,8 @@ import typer
 
 from spat import api
 from spat.commands.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption, parse_at
+from spat.commands.output import Format, print_record
 from spat.errors import SpatError
-from spat.output import Format, print_record
 from spat.situation import Situation
 
 Phases = str | None

@@ -3,19 +3,22 @@ from typing import Annotated, Literal
 
 import typer
 
-from spat.commands import ingest as reading
 from spat.commands.options import DEFAULT_WAREHOUSE, WarehouseOption, parse_at, tell
+from spat.commands.reading import reads_logs
 from spat.errors import SpatError
+from spat.ingest import IngestOptions
 from spat.j2735 import Edition, json_frame, uper_frame
 from spat.warehouse import Warehouse
 
 _STDIN = Path("-")
 
 
+@reads_logs
 def message(
     logs: Annotated[
         list[Path], typer.Argument(help="A log in any form that ingest reads, or - for stdin.")
     ],
+    options: IngestOptions,
     at: Annotated[
         str | None,
         typer.Option(metavar="TIME", help='One message, at a local time like "2024-05-13 17:30".'),
@@ -35,14 +38,6 @@ def message(
     bundle: Annotated[
         Path | None, typer.Option(help="Take the tables from this export, not from a warehouse.")
     ] = None,
-    intersection: reading.IntersectionOption = None,
-    phase: reading.PhaseOption = None,
-    timezone: reading.TimezoneOption = None,
-    column: reading.ColumnOption = None,
-    state: reading.StateOption = None,
-    date_order: reading.DateOrderOption = None,
-    encoding: reading.EncodingOption = None,
-    sheet: reading.SheetOption = None,
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
 ) -> None:
     """Write SAE J2735 SPaT messages, one a line, from a log or a live stream of events.
@@ -57,18 +52,7 @@ def message(
       tail -f live.csv | spat message - --bundle bundle --format uper --edition 2016
     """
     from spat import messages
-    from spat.ingest import IngestOptions
 
-    options = IngestOptions.from_flags(
-        intersection=intersection,
-        phase=phase,
-        timezone=timezone,
-        column=column,
-        state=state,
-        date_order=date_order,
-        encoding=encoding,
-        sheet=sheet,
-    )
     sending = messages.Sending(
         at=parse_at(at),
         every_s=every,

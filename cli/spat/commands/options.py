@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from spat.commands.output import Format
 from spat.errors import SpatError
-from spat.output import Format
 
 WarehouseOption = Annotated[
     Path, typer.Option("--warehouse", envvar="SPAT_WAREHOUSE", help="Warehouse folder.")

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from spat.commands.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption
-from spat.output import Format, print_rows
+from spat.commands.output import Format, print_rows
 from spat.warehouse import Warehouse
 
 
@@ -20,7 +20,7 @@ def sql(
       spat sql "select * from dim_intersections"
       spat sql "select top 5 * from fct_cycles" --dialect tsql --format csv
     """
-    from spat.querying import run_query
+    from spat.warehouse.queries import run_query
 
     with run_query(Warehouse(warehouse), query, dialect) as cursor:
         batches = iter(lambda: cursor.fetchmany(10_000), [])

@@ -3,10 +3,10 @@ from typing import Annotated
 
 import typer
 
+from spat.answers.status import VERDICTS, fleet_status
 from spat.commands.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption, tell
+from spat.commands.output import Format, print_rows
 from spat.errors import SpatError
-from spat.output import Format, print_rows
-from spat.status import VERDICTS, fleet_status
 from spat.warehouse import Warehouse
 
 # 1 is an error and 2 a wrong command line.

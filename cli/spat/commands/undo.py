@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from spat.commands.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption, tell
+from spat.commands.output import Format, print_record, print_rows
 from spat.errors import SpatError
-from spat.output import Format, print_record, print_rows
 from spat.warehouse import Warehouse
 
 

@@ -2,12 +2,10 @@
 
 import textwrap
 
-import duckdb
-
 from spat import api
-from spat.estimates import Answer, Key
+from spat.answers.paper import Answer, Key
 from spat.simulate import SITE_1
-from spat.warehouse import Warehouse
+from spat.warehouse import Database, Warehouse
 
 # The paper's own example: the side street of its first site, in the peak plan.
 SITE, CYCLE_LENGTH_S, PHASE = SITE_1.intersection_id, 120, 4
@@ -58,7 +56,7 @@ def paragraphs(warehouse: Warehouse) -> list[str]:
     return [textwrap.fill(text, 88, break_on_hyphens=False) for text in texts]
 
 
-def _error(db: duckdb.DuckDBPyConnection, predictor: str, first_s: int) -> float:
+def _error(db: Database, predictor: str, first_s: int) -> float:
     """A predictor's mean absolute error over all cases and seconds from `first_s` on."""
     [(error_s,)] = db.execute(
         f"select weighted_avg(mae_s, n) from fct_errors where {_HERE} "

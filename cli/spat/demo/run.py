@@ -4,11 +4,13 @@ import shutil
 from collections.abc import Callable
 from pathlib import Path
 
-from spat import builder, bundle
+from spat import bundle
 from spat.errors import SpatError
 from spat.ingest import land_logs
 from spat.report import write_report
 from spat.simulate import SITE_1, SITE_2, Scenario, write_log
+from spat.transform.building import build
+from spat.transform.dbt_runner import Steps
 from spat.warehouse import Warehouse
 
 # Longer than the shortest window, so that the backtests of the windows differ.
@@ -18,7 +20,7 @@ LOGS, WAREHOUSE, BUNDLE, REPORT = "logs", "warehouse", "bundle", "report.html"
 _MARK = "SIMULATED.txt"
 
 
-def run_demo(folder: Path, progress: Callable[[str], None]) -> Warehouse:
+def run_demo(folder: Path, progress: Callable[[str], None], steps: Steps) -> Warehouse:
     """Fill `folder` with logs, a warehouse, a bundle and a report."""
     _clear(folder)
     warehouse = Warehouse(folder / WAREHOUSE)
@@ -29,7 +31,7 @@ def run_demo(folder: Path, progress: Callable[[str], None]) -> Warehouse:
     progress("Step 2 of 5: ingesting the logs")
     land_logs([folder / LOGS], warehouse)
     progress("Step 3 of 5: building the tables")
-    builder.build(warehouse, progress=lambda line: progress(f"  {line}"))
+    build(warehouse, steps=steps)
     progress("Step 4 of 5: exporting the bundle")
     bundle.export(warehouse, folder / BUNDLE)
     progress("Step 5 of 5: writing the report")

@@ -7,11 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-import duckdb
+from spat.warehouse import Database, memory_limit, scratch_connection, sql_text
 
-from spat.warehouse import memory_limit, scratch_connection, sql_text
-
-Database = duckdb.DuckDBPyConnection
 # Version 2 codes times as differences, which halves a log's size.
 _PARQUET = "format parquet, compression snappy, parquet_version v2, write_bloom_filter false"
 

@@ -5,10 +5,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from spat.ingest import IngestOptions
-from spat.ingest.zones import ZONES_FILE, write_zones
+from spat.ingest.landing.aside import land_learned
+from spat.ingest.times.zones import ZONES_FILE, write_zones
 from spat.messages.pacing import Message, Row, Sending
 from spat.messages.sources import Source
-from spat.scratch_log import land_learned
 from spat.warehouse import Warehouse, memory_limit, scratch_connection, sql_text
 
 

@@ -7,8 +7,8 @@ real time. A stream that never pauses, such as a piped file, gives the same mess
 from collections.abc import Iterator
 from time import monotonic
 
+from spat.answers.paper import listed
 from spat.errors import SpatError
-from spat.estimates import listed
 from spat.ingest import IngestOptions
 from spat.ingest.logfile import printable
 from spat.messages.arrivals import Arrivals

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from spat.errors import SpatError
 from spat.ingest import IngestOptions, limits
-from spat.ingest.columns import Layout, find_layout, table_rows
+from spat.ingest.formats.columns import Layout, find_layout, table_rows
 from spat.ingest.logfile import UnreadableError
 
 _DAY_AND_MONTH = re.compile(

@@ -11,9 +11,9 @@ from tempfile import TemporaryDirectory
 
 from plotly.offline import get_plotlyjs
 
+from spat.answers.status import fleet_status
 from spat.errors import SpatError
 from spat.report.series import intersection_series
-from spat.status import fleet_status
 from spat.warehouse import Warehouse
 
 _ASSETS = files("spat.report")

@@ -3,9 +3,7 @@
 import json
 from typing import Any
 
-import duckdb
-
-from spat.warehouse import sql_text
+from spat.warehouse import Database, sql_text
 
 # About the most points that one curve gets. Each point is a row of its table, never an average.
 N_POINTS = 60
@@ -123,7 +121,7 @@ _SERIES = {
 }
 
 
-def intersection_series(db: duckdb.DuckDBPyConnection, intersection_id: str) -> dict[str, Any]:
+def intersection_series(db: Database, intersection_id: str) -> dict[str, Any]:
     """Each series as its columns, under its name and key, as in `residuals 120 4 split`."""
     here = f"intersection_id = {sql_text(intersection_id)}"
     found: dict[str, Any] = {}

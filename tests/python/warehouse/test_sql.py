@@ -3,7 +3,7 @@
 import pytest
 
 import spat
-from warehouse.random_site import LENGTHS, N_CYCLES
+from made_up.random_site import LENGTHS, N_CYCLES
 
 
 def contents(folder):

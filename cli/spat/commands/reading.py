@@ -1,0 +1,55 @@
+"""The options of every command that reads a log."""
+
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, signature
+from typing import Annotated, Any, Literal
+
+import typer
+
+from spat.ingest import IngestOptions
+
+
+def _text(metavar: str, about: str) -> Any:
+    return Annotated[str | None, typer.Option(metavar=metavar, help=about)]
+
+
+def _texts(metavar: str, about: str) -> Any:
+    about += " May be repeated."
+    return Annotated[list[str] | None, typer.Option(metavar=metavar, help=about)]
+
+
+# Named as the arguments of `IngestOptions.from_flags`.
+_FLAGS = {
+    "intersection": _text("ID", "Intersection of files that name none."),
+    "phase": Annotated[
+        int | None, typer.Option(help="Phase of samples that have no phase column.")
+    ],
+    "timezone": _text("ZONE", "The signals' zone, like America/Denver."),
+    "column": _texts("NAME=HEADER", "A column's header or number, like timestamp=Zeit."),
+    "state": _texts("VALUE=COLOUR", "What a state means: green, yellow, red or dark."),
+    "date_order": Annotated[
+        Literal["mdy", "dmy"] | None,
+        typer.Option(help="Whether 03/04/2024 has the month or the day first."),
+    ],
+    "encoding": _text("NAME", "Code page of text files, like cp1251."),
+    "sheet": _text("NAME", "Sheet of a workbook to read."),
+}
+
+
+def reads_logs(command: Callable[..., None]) -> Callable[..., None]:
+    """Show the reading flags in place of a command's `options`, and fill that from them."""
+
+    @wraps(command)
+    def with_flags(**given: Any) -> None:
+        flags = {name: given.pop(name) for name in _FLAGS}
+        command(options=IngestOptions.from_flags(**flags), **given)
+
+    parameters = [p for p in signature(command).parameters.values() if p.name != "options"]
+    parameters += [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in _FLAGS.items()
+    ]
+    vars(with_flags)["__signature__"] = signature(command).replace(parameters=parameters)
+    with_flags.__annotations__ = {p.name: p.annotation for p in parameters}
+    return with_flags

@@ -1,0 +1,1 @@
+"""File formats, a module each. They only split a file into cells of text."""

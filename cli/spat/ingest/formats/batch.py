@@ -1,0 +1,86 @@
+"""Files that DuckDB reads with one query."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import duckdb
+
+from spat.ingest.formats.columns import Layout
+from spat.ingest.logfile import LogFile
+from spat.ingest.options import KINDS, IngestOptions
+from spat.ingest.sql import Cell
+from spat.warehouse import Database, sql_text
+
+# Errors that are the machine's fault and not the file's.
+_MACHINE = re.compile(r"^(Out of Memory|INTERRUPT)|Could not (write|fsync|truncate)|No space left")
+
+
+@dataclass(eq=False)
+class Batch:
+    """Files of one kind and shape.
+
+    `source(files)` is a query for their rows, with file_no, line and problem; it may return those
+    of refused files too. `cells` (intersection, time and the kind's two values) and `row_text` are
+    expressions on it. Where it gives no line, the rows come in order from `first_line`.
+    """
+
+    kind: str
+    files: list[LogFile]
+    source: Callable[[list[LogFile]], str]
+    cells: tuple[Cell, ...]
+    row_text: str
+    first_line: int | None = None
+    # Set by the survey: the batch's number, and a query for its parsed rows.
+    number: int = field(default=0, init=False)
+    parsed: str = field(default="", init=False)
+
+    @property
+    def live(self) -> list[LogFile]:
+        return [file for file in self.files if not file.error]
+
+    def attempt(self, db: Database, step: Callable[["Batch"], None]) -> None:
+        """Run a step that reads the files. If it fails, refuse those at fault and go on."""
+        if not self.live:
+            return
+        try:
+            step(self)
+        except (duckdb.Error, UnicodeDecodeError) as error:
+            raise_if_machine(error)
+            if not [file for file in self.live if self._is_damaged(db, file)]:
+                raise
+            self.attempt(db, step)
+
+    def _is_damaged(self, db: Database, file: LogFile) -> bool:
+        try:
+            db.execute(f"select max(hash(columns(*))) from ({self.source([file])})").fetchall()
+        except (duckdb.Error, UnicodeDecodeError) as error:
+            refuse_as_damaged(file, error)
+        return bool(file.error)
+
+
+def raise_if_machine(error: Exception) -> None:
+    if _MACHINE.search(str(error)):
+        raise error
+
+
+def refuse_as_damaged(file: LogFile, error: Exception) -> None:
+    raise_if_machine(error)
+    cause = str(error).partition("\n")[0][:200]
+    file.refuse(f"the file is damaged or cut short ({cause}). Fetch it again.")
+
+
+def joined(cells: list[Cell], separator: str) -> str:
+    """An expression for a row's text."""
+    texts = ", ".join(f"coalesce({cell.text}, '')" for cell in cells)
+    return f"concat_ws({sql_text(separator)}, {texts})"
+
+
+def layout_cells(layout: Layout, columns: list[Cell], options: IngestOptions) -> tuple[Cell, ...]:
+    """A batch's four cells, from a table's columns and what the options supply."""
+    cells = {name: columns[at] for name, at in layout.positions.items()}
+    cells.setdefault("intersection_id", Cell(sql_text(options.intersection or "")))
+    cells.setdefault("phase", Cell(str(options.phase), "INTEGER"))
+    if "date" in cells:
+        cells["timestamp"] = Cell(f"concat({cells['date'].text}, ' ', {cells['timestamp'].text})")
+    return tuple(cells[name] for name in ("intersection_id", "timestamp", *KINDS[layout.kind]))

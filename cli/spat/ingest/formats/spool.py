@@ -1,0 +1,60 @@
+"""Collects the rows that Python reads, from any number of files, for DuckDB to read at once."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from spat.ingest.formats.batch import Batch
+from spat.ingest.limits import MAX_CELL_CHARS
+from spat.ingest.logfile import LogFile, Reading, Row
+from spat.ingest.sql import Cell, path_list
+
+_FULL_BYTES = 256 * 2**20
+_CELLS = ("id_cell", "time_cell", "first_cell", "second_cell")
+# Cells are joined by the unit separator with no quoting, so these cannot stay in one.
+_UNSAFE = str.maketrans({"\x1f": "\ufffd", "\0": "\ufffd", "\n": " ", "\r": " "})
+
+
+class Spool:
+    """One growing text file for each kind of log."""
+
+    def __init__(self, folder: Path) -> None:
+        self.batches: list[Batch] = []
+        self._folder = folder
+        self._open: dict[str, tuple[Path, Batch]] = {}
+
+    def add(self, file: LogFile, reading: Reading) -> None:
+        """Append a file's rows: all of them or, if its reader fails, none."""
+        path, batch = self._open.get(reading.kind) or self._start(reading.kind)
+        with path.open("a", encoding="utf-8", errors="replace", newline="") as out:
+            size = out.tell()
+            try:
+                out.writelines(_lines(file.number, reading.rows))
+            except Exception:
+                out.truncate(size)
+                raise
+            if out.tell() > _FULL_BYTES:
+                del self._open[reading.kind]
+        file.kind = reading.kind
+        batch.files.append(file)
+
+    def _start(self, kind: str) -> tuple[Path, Batch]:
+        path = self._folder / f"spool-{len(self.batches)}"
+        texts = dict.fromkeys((*_CELLS, "problem", "text"), "varchar")
+        columns = {"file_no": "integer", "line": "bigint", **texts}
+        query = f"""
+            from read_csv({path_list([path])}, columns = {columns}, delim = '\x1f', quote = '',
+                escape = '', header = false, auto_detect = false, hive_partitioning = false)"""
+        self.batches.append(Batch(kind, [], lambda _: query, tuple(map(Cell, _CELLS)), "text"))
+        self._open[kind] = path, self.batches[-1]
+        return self._open[kind]
+
+
+def _lines(number: int, rows: Iterator[Row]) -> Iterator[str]:
+    for line, intersection, at, first, second, problem, text in rows:
+        cells = (intersection, at, first, second, problem, text)
+        whole = "".join(cells)
+        if len(whole) > MAX_CELL_CHARS or not whole.isprintable():
+            body = "\x1f".join(c[:MAX_CELL_CHARS].rstrip("\0").translate(_UNSAFE) for c in cells)
+        else:
+            body = "\x1f".join(cells)
+        yield f"{number}\x1f{line}\x1f{body}\n"

@@ -1,0 +1,1 @@
+"""Checks the rows, writes them as a load, and takes loads back."""

@@ -1,0 +1,177 @@
+"""One load, from the paths given to a folder of raw Parquet."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+from spat.ingest.formats.batch import Batch
+from spat.ingest.formats.intake import Intake
+from spat.ingest.landing import raw
+from spat.ingest.landing.discover import find_files, with_fingerprints
+from spat.ingest.landing.loads import landed_before, load_folders, next_load_id
+from spat.ingest.landing.notices import clock_warnings, file_warnings
+from spat.ingest.landing.overlaps import count_duplicates, read_history
+from spat.ingest.landing.survey import create_survey, forget_refused, survey_batch
+from spat.ingest.landing.verdicts import judge_files
+from spat.ingest.logfile import LogFile
+from spat.ingest.options import IngestOptions
+from spat.ingest.sql import connect
+from spat.ingest.times.date_styles import settle_date_styles
+from spat.ingest.times.repeated_hour import resolve_repeated_hours
+from spat.ingest.times.zones import (
+    ZONES_FILE,
+    choose_zones,
+    new_zones,
+    plan_zones,
+    settle_zones,
+    write_zones,
+)
+from spat.warehouse import Database, Warehouse
+from spat.warehouse.durable import move_whole
+from spat.warehouse.settings import read_timezones
+
+# Called with a step's name, how many of its items are done, and how many it has.
+Progress = Callable[[str, int, int], None]
+_Item = TypeVar("_Item")
+
+
+@dataclass(frozen=True)
+class IngestResult:
+    """The account of every file. `load_id` is None if there was nothing new to land."""
+
+    load_id: int | None
+    files: list[LogFile]
+    warnings: list[str]
+    # The zone of each of the load's intersections that has one.
+    timezones: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def errors(self) -> list[str]:
+        """A message for each file that was refused."""
+        return [file.error for file in self.files if file.error]
+
+
+def land_logs(
+    paths: Iterable[str | os.PathLike[str]],
+    warehouse: Warehouse,
+    options: IngestOptions | None = None,
+    *,
+    timezones: Mapping[str, str] | None = None,
+    progress: Progress | None = None,
+) -> IngestResult:
+    """Land files and folders as one load, whole or not at all. Prints nothing.
+
+    A file that cannot be read is reported in the result, and the others land. `timezones` adds to
+    the warehouse's own zones, in the form that `read_timezones` returns.
+    """
+    files = find_files(paths, warehouse.folder)
+    if all(file.error for file in files):
+        return IngestResult(None, files, [])
+    with warehouse.writing(), connect(warehouse.work / "spill") as db:
+        settle_zones(warehouse)
+        landing = _Landing(db, warehouse, files, options or IngestOptions(), progress)
+        return landing.run(timezones or {})
+
+
+@dataclass
+class _Landing:
+    db: Database
+    warehouse: Warehouse
+    files: list[LogFile]
+    options: IngestOptions
+    progress: Progress | None
+
+    def run(self, other_zones: Mapping[str, str]) -> IngestResult:
+        own_zones = read_timezones(self.warehouse)
+        known = {**own_zones, **other_zones}
+        new_files, copies = self._skip_known()
+        batches = self._survey(self._read(new_files))
+        zones = choose_zones(new_files, self.options.timezone, known)
+        batches = forget_refused(self.db, batches)
+        for copy, original in copies.items():
+            if original.error:
+                copy.refuse(f"this is a copy of {original.name}, which was refused.")
+            else:
+                _skip(copy, original.format, original.kind, original.n_rows)
+        warnings = list(file_warnings(self.files))
+        batches = [batch for batch in batches if any(file.n_rows for file in batch.files)]
+        if not batches:
+            return IngestResult(None, self.files, warnings)
+
+        load_id, folder = next_load_id(self.warehouse), self.warehouse.work / "load"
+        folder.mkdir()
+        self._write(batches, zones, load_id, folder)
+        warnings += clock_warnings(self.db, zones)
+        target = self.warehouse.raw / f"{load_id:06}"
+        if added := new_zones(zones, known):
+            write_zones(folder / ZONES_FILE, added)
+            plan_zones(self.warehouse, own_zones | added, target)
+        move_whole(folder, target)
+        settle_zones(self.warehouse)
+        return IngestResult(load_id, self.files, warnings, zones)
+
+    def _skip_known(self) -> tuple[list[LogFile], dict[LogFile, LogFile]]:
+        """The files not seen before; and the copies of those, each with its original."""
+        landed = landed_before(self.db, self.warehouse)
+        new: dict[str, LogFile] = {}
+        copies = {}
+        found = [file for file in self.files if not file.error]
+        for n_done, file in enumerate(with_fingerprints(found, self.options)):
+            self._report("Checking", n_done, len(found))
+            if file.error:
+                continue
+            if file.fingerprint in landed:
+                _skip(file, *landed[file.fingerprint])
+            elif new.setdefault(file.fingerprint, file) is not file:
+                copies[file] = new[file.fingerprint]
+        return list(new.values()), copies
+
+    def _read(self, files: list[LogFile]) -> list[Batch]:
+        intake = Intake(self.db, self.warehouse.work, self.options)
+        for file in self._each("Reading", files):
+            intake.add(file)
+        return intake.batches()
+
+    def _survey(self, batches: list[Batch]) -> list[Batch]:
+        db, folder, options = self.db, self.warehouse.work, self.options
+        settle_date_styles(db, batches, options)
+        create_survey(db)
+        for number, batch in enumerate(self._each("Parsing", batches)):
+            batch.number = number
+            batch.attempt(db, lambda batch: survey_batch(db, batch, folder, options))
+        batches = forget_refused(db, batches)
+        judge_files(db, batches, options)
+        return batches
+
+    def _write(
+        self, batches: list[Batch], zones: dict[str, str], load_id: int, folder: Path
+    ) -> None:
+        db, loads = self.db, load_folders(self.warehouse.raw)
+        repeated = resolve_repeated_hours(db, batches, zones)
+        raw.create_file_minutes(db)
+        parts = [
+            raw.write_part(db, batch, zones, folder, has_passes=batch in repeated)
+            for batch in self._each("Writing", batches)
+        ]
+        self._report("Comparing", 0, 1)
+        read_history(db, loads)
+        count_duplicates(db, parts, loads)
+        raw.write_minutes(db, load_id, folder)
+        raw.write_rejects(db, load_id, parts, folder)
+        raw.write_files(db, load_id, [f for f in self.files if not f.error], self.options, folder)
+
+    def _each(self, step: str, items: Sequence[_Item]) -> Iterator[_Item]:
+        for n_done, item in enumerate(items):
+            self._report(step, n_done, len(items))
+            yield item
+
+    def _report(self, step: str, n_done: int, n_all: int) -> None:
+        if self.progress:
+            self.progress(step, n_done, n_all)
+
+
+def _skip(file: LogFile, form: str, kind: str, n_rows: int) -> None:
+    file.is_skipped, file.format, file.kind = True, form, kind
+    file.n_rows = file.n_duplicate = n_rows

@@ -1,0 +1,1 @@
+"""Runs dbt: the build, on DuckDB or Spark, and the replay."""

@@ -1,0 +1,121 @@
+"""Builds the warehouse on a copy of its database, and swaps the copy in whole."""
+
+import os
+import shutil
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+
+from spat.errors import SpatError
+from spat.transform import provenance, spark
+from spat.transform.dbt_runner import Progress, Steps, run_dbt
+from spat.transform.provenance import Provenance
+from spat.warehouse import Warehouse, memory_limit, scratch_connection, settings, sql_text
+from spat.warehouse.durable import start_sync, sync
+
+TARGETS = ("duckdb", "spark")
+# The settings that models read, and the only ones that a build checks.
+_MODEL_SETTINGS = ("timezones", "rings", "holidays")
+
+
+def build(
+    warehouse: Warehouse,
+    *,
+    as_of: date | None = None,
+    window_days: int | None = None,
+    select: str | None = None,
+    full_refresh: bool = False,
+    target: str = "duckdb",
+    progress: Progress = lambda line: None,
+    steps: Steps = lambda name, number, n_all: None,
+) -> None:
+    """Bring the tables up to date. If that fails, the last good ones stay in service."""
+    if target not in TARGETS:
+        raise SpatError(f'There is no target "{target}". Choose {" or ".join(TARGETS)}.')
+    if target == "spark":
+        spark.check_installed()
+    given = {"as_of": as_of and as_of.isoformat(), "window_days": window_days}
+    variables = {name: value for name, value in given.items() if value}
+    arguments = ["build", "--exclude-resource-type", "unit_test"]
+    arguments += ["--select", select] if select else []
+    with warehouse.writing():
+        new, old = provenance.current(warehouse, variables), provenance.recorded(warehouse)
+        is_afresh = full_refresh or not old or old.models != new.models or target == "spark"
+        if new == old and not (is_afresh or select):
+            progress("Nothing is new since the last build.")
+            return
+        draft = warehouse.work / warehouse.database.name
+        kept = old if select or not is_afresh else None
+        if select and (full_refresh if target == "spark" else is_afresh):
+            arguments.append("--full-refresh")
+
+        def run(added: Mapping[str, object]) -> None:
+            run_dbt(
+                arguments,
+                variables=variables,
+                environment={**added, **dbt_environment(warehouse, warehouse.work)},
+                work=warehouse.work,
+                progress=progress,
+                steps=steps,
+                parse=warehouse.parse,
+                prepare=lambda: _copy(warehouse.database, draft) if kept else None,
+            )
+
+        progress("Starting dbt")
+        try:
+            if target == "spark":
+                arguments += ["--target", "spark", "--write-json"]
+                spark.build(
+                    warehouse, draft, run, new.models, is_afresh=full_refresh and not select
+                )
+            else:
+                run({})
+        except SpatError as error:
+            raise SpatError(
+                f"{error}\nThe tables in {warehouse.folder} are as they were. "
+                "Mend the cause and run `spat build` again."
+            ) from None
+        # A copy of Spark's tables lacks the ledger that DuckDB would need to carry on from it.
+        models = target if target == "spark" else (kept or new).models
+        provenance.record(draft, Provenance(models, "" if select else new.inputs))
+        _swap_in(draft, warehouse.database)
+
+
+def dbt_environment(warehouse: Warehouse, work: Path) -> dict[str, object]:
+    """Where dbt finds the raw rows, checked copies of the settings, and the database to fill."""
+    checked = work / "settings"
+    checked.mkdir(exist_ok=True)
+    with scratch_connection() as db:
+        for name in _MODEL_SETTINGS:
+            if rows := settings.read_settings(warehouse, name):
+                db.execute(
+                    "copy (select unnest($rows, recursive := true)) "
+                    f"to {sql_text(checked / f'{name}.parquet')}",
+                    {"rows": rows},
+                )
+    return {
+        "SPAT_WAREHOUSE": warehouse.folder,
+        "SPAT_SETTINGS": checked,
+        "SPAT_MEMORY_LIMIT": memory_limit(),
+        "SPAT_DATABASE": work / warehouse.database.name,
+    }
+
+
+def _copy(database: Path, draft: Path) -> None:
+    """On Linux, file systems such as XFS and Btrfs share the blocks, so size costs no time."""
+    if sys.platform == "linux":
+        with database.open("rb") as old, draft.open("wb") as new, suppress(OSError):
+            while os.copy_file_range(old.fileno(), new.fileno(), 2**30):
+                pass
+    if not draft.exists() or draft.stat().st_size != database.stat().st_size:
+        shutil.copyfile(database, draft)
+    start_sync(draft)
+
+
+def _swap_in(draft: Path, database: Path) -> None:
+    sync(draft)
+    # Left by a plain dbt run that was killed, it must not be replayed onto the new file.
+    provenance.write_ahead_log(database).unlink(missing_ok=True)
+    draft.replace(database)

@@ -1,0 +1,84 @@
+"""Replays a new log against the learned tables, in a scratch warehouse."""
+
+import os
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from spat.errors import SpatError
+from spat.ingest import IngestOptions
+from spat.ingest.landing.aside import land_aside
+from spat.transform.building import dbt_environment
+from spat.transform.dbt_runner import Progress, Steps, run_dbt
+from spat.warehouse import Warehouse, scratch_connection, sql_text
+
+_LEARNED = (
+    "dim_intersections",
+    "fct_confidences",
+    "fct_context_cells",
+    "fct_context_trusts",
+    "fct_phases",
+    "fct_schedule",
+    "fct_tunings",
+)
+_FORMATS = {".parquet": "format parquet, compression zstd", ".csv": "format csv, header"}
+
+
+def write_replay(
+    logs: Sequence[Path],
+    out: Path,
+    warehouse: Warehouse,
+    options: IngestOptions | None = None,
+    progress: Progress = lambda line: None,
+    steps: Steps = lambda name, number, n_all: None,
+) -> int:
+    """Write every second's answers to `out`, whole or not at all, and return how many rows."""
+    if out.suffix.lower() not in _FORMATS:
+        raise SpatError(f"{out}: the name must end in .parquet or .csv.")
+    if not out.absolute().parent.is_dir():
+        raise SpatError(f"{out}: there is no folder {out.parent}. Create it first.")
+    if out.exists() and any(log.exists() and out.samefile(log) for log in logs):
+        raise SpatError(f"{out} is the log itself. Give --out another name.")
+    with tempfile.TemporaryDirectory(prefix="spat-") as folder:
+        scratch, ids = land_aside(logs, warehouse, Path(folder), options, progress)
+        scratch.work.mkdir(exist_ok=True)
+        database = scratch.work / scratch.database.name
+        _copy_learned(warehouse, database, ids)
+        run_dbt(
+            [
+                *("build", "--select", "+int_changes", "+int_calls", "replay_answers"),
+                *("--exclude", "contexts", "--exclude-resource-type", "test", "unit_test"),
+            ],
+            variables={"is_replay": True},
+            environment=dbt_environment(scratch, scratch.work),
+            work=scratch.work,
+            progress=progress,
+            steps=steps,
+        )
+        return _write(database, out, scratch.work)
+
+
+def _copy_learned(warehouse: Warehouse, database: Path, ids: list[str]) -> None:
+    with scratch_connection() as db:
+        db.execute(f"attach {sql_text(warehouse.database)} as spat (read_only)")
+        db.execute(f"attach {sql_text(database)} as scratch")
+        wanted = f"where intersection_id in ({', '.join(map(sql_text, ids))})"
+        for table in ("contexts", "dim_holidays", *_LEARNED):
+            where = wanted if table in _LEARNED else ""
+            db.execute(f"create table scratch.{table} as from spat.{table} {where}")
+
+
+def _write(database: Path, out: Path, work: Path) -> int:
+    draft = out.absolute().with_name(f".{out.name}.{os.getpid()}.part")
+    try:
+        with scratch_connection(work / "spill") as db:
+            db.execute(f"attach {sql_text(database)} as scratch (read_only)")
+            [(n_rows,)] = db.execute(
+                "copy (select * exclude (now_ds) from scratch.replay_answers "
+                "order by intersection_id, now_ds, phase) "
+                f"to {sql_text(draft)} ({_FORMATS[out.suffix.lower()]})"
+            ).fetchall()
+        draft.replace(out)
+    finally:
+        draft.unlink(missing_ok=True)
+    return int(n_rows)

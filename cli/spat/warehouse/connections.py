@@ -1,0 +1,37 @@
+"""DuckDB connections of spat's own, and text for their SQL."""
+
+import os
+import re
+from pathlib import Path
+
+import duckdb
+
+from spat.errors import SpatError
+
+Database = duckdb.DuckDBPyConnection
+
+
+def memory_limit() -> str:
+    """How much memory DuckDB may use before it spills to disk."""
+    limit = os.environ.get("SPAT_MEMORY_LIMIT", "").strip() or "1500MB"
+    if not re.fullmatch(r"\d+(\.\d+)? *[KMGT]i?B", limit, re.IGNORECASE):
+        raise SpatError(f'SPAT_MEMORY_LIMIT is "{limit}". Write a size such as 800MB or 4GB.')
+    return limit
+
+
+def scratch_connection(spill: Path | None = None) -> duckdb.DuckDBPyConnection:
+    """An in-memory DuckDB that downloads nothing, prints nothing and writes only to `spill`."""
+    db = duckdb.connect(
+        config={
+            "autoinstall_known_extensions": False,
+            "temp_directory": str(spill or ""),
+        }
+    )
+    # A slow query would draw it on stdout, among the results.
+    db.execute("set enable_progress_bar = false")
+    return db
+
+
+def sql_text(value: object) -> str:
+    """A SQL string literal, for the few places that take no parameter."""
+    return "'" + str(value).replace("'", "''") + "'"
