@@ -34,6 +34,8 @@ models:
       +materialized: by_day
       estimates:
         +materialized: by_intersection
+      situations:
+        +materialized: by_intersection
       contexts:
         +materialized: by_intersection
     marts:

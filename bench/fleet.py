@@ -99,8 +99,8 @@ class Bench:
         pairs = [(self.intervals(), measure(*timeline)) for _ in range(3)]
         ours, peer = (statistics.median(c.seconds for c in s) for s in zip(*pairs, strict=True))
         show_memory("the peer's peak memory", pairs[0][1])
-        show("ingest and intervals / the peer's timeline", ours, peer, 0.25)
-        show("ingest and whole build / the peer's timeline", self.base_job.seconds, peer, 2)
+        show("ingest and intervals / the peer's timeline", ours, peer, 0.35)
+        show("ingest and whole build / the peer's timeline", self.base_job.seconds, peer, 1.1)
         print("(The peer's timeline covers more kinds of event than spat's intervals do.)")
 
     def on_copy(self, warehouse: str, logs: Path) -> Cost:
@@ -148,7 +148,7 @@ class Bench:
                 for _ in range(21)
             ]
             ours, bare = map(statistics.median, zip(*pairs, strict=True))
-            show(f"lookup, {label} / two imports", ours, bare, 1.5)
+            show(f"lookup, {label} / two imports", ours, bare, 2)
 
     def memory(self) -> None:
         cost = self.job("low", self.fleet.folder, SPAT_MEMORY_LIMIT=LOW_MEMORY)

@@ -5,11 +5,21 @@ seeds:
       column_types: {phase: integer, ring: integer, side: integer, is_coordinated: boolean}
   - name: event_codes
     description: >
-      The Indiana event codes that intervals and plans are made from. `step` orders a phase's
-      changes: 1 green, 2 yellow, 3 red, 4 red clearance done. A stand-in counts only where the
-      proper code for its step is not logged.
+      What each Indiana event code means, for parameters from `first_param` to `last_param`. No
+      model names a code. `step` orders a light's changes: 1 green, 2 yellow, 3 red, 4 red
+      clearance done. A stand-in counts only where the proper code for its step is not logged.
+      `disruption` marks the stays that the event falls in. After a reset no colour is known.
     config:
-      column_types: {event_code: integer, meaning: string, step: integer, is_stand_in: boolean}
+      column_types:
+        event_code: integer
+        first_param: integer
+        last_param: integer
+        subject: string
+        meaning: string
+        step: integer
+        is_stand_in: boolean
+        disruption: string
+        is_reset: boolean
   - name: probabilities
     description: The probabilities of fct_quantiles, in whole percent so that ranks are exact.
     config:

@@ -29,7 +29,14 @@ FORMAT_VERSION = 1
 DAY_DS = 864_000
 EPOCH = datetime(1970, 1, 1)
 COLOURS = {1: "green", 7: "yellow", 8: "yellow", 9: "red", 10: "red", 11: "red", 12: "red"}
+# The event that begins each colour, for a caller that has only the colours.
+CODES = {"green": 1, "yellow": 8, "red": 10, "dark": 12}
 LOG_COLUMNS = ("SignalID", "Timestamp", "EventCode", "EventParam")
+
+# As in macros/numbers.sql.
+SLOT_DS, DAY_PART_DS, RECENT_DS, CLOCK_END_DS = 9000, 108_000, 6000, 6000
+UPSET_DS, IN_STEP_DS, DRIFT_STEP_DS, NO_DRIFT = 1800, 30, 100, 99
+PREVIOUS_LEAD_DS, PREVIOUS_SPAN_DS, MOST_ACTIVITY = 900, 1200, 15
 
 Situation = Mapping[str, int | None]
 # weight, five points, minimum, maximum
@@ -48,11 +55,11 @@ class Context(NamedTuple):
 
     def locate(self, situation: Situation) -> tuple[int, int] | None:
         """Where the clock's step begins and how far into it the clock is; None if it has none."""
-        reading = situation[self.clock] if self.clock else 0
+        reading = situation.get(self.clock) if self.clock else 0
         if reading is None:
             return None
-        if reading >= 6000:
-            return 6000, 0
+        if reading >= CLOCK_END_DS:
+            return CLOCK_END_DS, 0
         step = 50 if reading < 600 or not self.is_widening else 100 if reading < 2400 else 300
         return reading - reading % step, reading % step
 
@@ -121,32 +128,57 @@ def day_type(local_ds: int, is_holiday: bool) -> int:
     return 7 if is_holiday else (local_ds // DAY_DS + 3) % 7
 
 
-def plan_columns(
-    slot: Slot, day: int, local_ds: int, anchor_ds: int | None, is_preempted: bool
-) -> dict[str, int | None]:
-    """The columns of a situation that follow from the schedule and the anchor's last green end."""
+class Facts(NamedTuple):
+    """What holds for the whole intersection at an instant. None is not known."""
+
+    slot: Slot
+    day: int
+    local_ds: int | None
+    anchor_ds: int | None
+    is_upset: bool
+    n_recent: int | None
+    greens: int | None
+    greens_before: int | None
+    clearing: int
+    calls: int | None
+    stage_ds: int | None
+    greens_ds: int | None
+
+
+def shared_columns(facts: Facts) -> dict[str, int | None]:
+    """The key columns and clocks that all phases share."""
+    slot, local_ds, n_recent = facts.slot, facts.local_ds, facts.n_recent
     length, drift = 10 * slot.cycle_length_s, 0
-    if length and anchor_ds is not None:
-        place = (local_ds - anchor_ds) % DAY_DS
+    if length and facts.anchor_ds is not None and local_ds is not None:
+        place = (local_ds - facts.anchor_ds) % DAY_DS
         drift = (place - 10 * slot.anchor_s + length // 2) % length - length // 2
+    time = None if local_ds is None else local_ds % DAY_DS
+    activity = None if n_recent is None else min(isqrt(n_recent), MOST_ACTIVITY)
     return {
         "cycle_length_s": slot.cycle_length_s,
         "anchor_s": slot.anchor_s,
-        "off_plan": int(is_preempted or abs(drift) > 30),
-        "drift": drift // 100 if abs(drift) > 30 else 99,
-        "day_part": local_ds % DAY_DS // 108_000 + 8 * (day >= 5),
-        "cycle_ds": local_ds % DAY_DS % length if length else None,
-        "anchor_ds": anchor_ds,
+        "off_plan": int(facts.is_upset or abs(drift) > IN_STEP_DS),
+        "drift": drift // DRIFT_STEP_DS if abs(drift) > IN_STEP_DS else NO_DRIFT,
+        "day_part": None if time is None else time // DAY_PART_DS + 8 * (facts.day >= 5),
+        "activity": 0 if length else activity,
+        "greens": facts.greens,
+        "greens_before": facts.greens_before,
+        "clearing": facts.clearing,
+        "waiting": None if facts.calls is None else facts.calls & ~(facts.greens or 0),
+        "stage_ds": facts.stage_ds,
+        "greens_ds": facts.greens_ds,
+        "cycle_ds": time % length if length and time is not None else None,
+        "anchor_ds": facts.anchor_ds,
     }
 
 
-def previous_ds(elapsed_ds: int, last_time_ds: int | None) -> int | None:
-    reading = -1 if last_time_ds is None else elapsed_ds - last_time_ds + 900
-    return reading if 0 <= reading < 1200 else None
-
-
-def activity(slot: Slot, n_recent_greens: int) -> int:
-    return 0 if slot.cycle_length_s else min(isqrt(n_recent_greens), 15)
+def own_columns(elapsed_ds: int, last_time_ds: int | None) -> dict[str, int | None]:
+    """The key columns and clocks of one phase."""
+    previous = -1 if last_time_ds is None else elapsed_ds - last_time_ds + PREVIOUS_LEAD_DS
+    return {
+        "elapsed_ds": elapsed_ds,
+        "previous_ds": previous if 0 <= previous < PREVIOUS_SPAN_DS else None,
+    }
 
 
 def table(files: Mapping[str, bytes], name: str) -> Iterator[list[str]]:
@@ -215,7 +247,7 @@ class Tables:
     def slot(self, local_ds: int) -> tuple[Slot, int]:
         """The plan scheduled for a local time, and its day type."""
         day = day_type(local_ds, local_ds // DAY_DS in self.holidays)
-        return self.schedule[96 * day + local_ds % DAY_DS // 9000], day
+        return self.schedule[96 * day + local_ds % DAY_DS // SLOT_DS], day
 
 
 class Signal:
@@ -223,11 +255,13 @@ class Signal:
 
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
-        self.is_flashing = False
+        self.is_flashing = self.is_fault = self._is_entered = False
+        # When each phase's red clearance last ended.
+        self.cleared_at: dict[int, int] = {}
         self._colours: dict[int, tuple[str, int]] = {}
         self._last_times: dict[tuple[int, str], int] = {}
         self._green_ends: dict[int, int] = {}
-        self._green_starts: deque[int] = deque(maxlen=225)
+        self._green_starts: deque[int] = deque(maxlen=MOST_ACTIVITY**2)
         self._calls: int | None = None
         self._greens = self._greens_before = self._clearing = self._reds = self._n_recent = 0
         self._stage_at = self._greens_at = self._known_from = self._instant = 0
@@ -247,13 +281,17 @@ class Signal:
             self._waiting.add((code, parameter))
         elif code == 173:
             self._waiting.add((code, parameter != 2))
+            self.is_fault = parameter in (5, 6)  # The fault monitor and the MMU.
         elif code in (105, 111):
-            self._preempted_at = self._instant
+            self._preempted_at, self._is_entered = self._instant, code == 105
         elif code in (182, 184) or (code, parameter) == (131, 255):
             self._known_from = self._instant
 
     def is_preempted(self, now_ds: int) -> bool:
-        return self._preempted_at is not None and now_ds - self._preempted_at < 1800
+        return self._is_entered and self._is_upset(now_ds)
+
+    def _is_upset(self, now_ds: int) -> bool:
+        return self._preempted_at is not None and now_ds - self._preempted_at < UPSET_DS
 
     def answers(self, now_ds: int) -> dict[int, Answer]:
         """The phases whose colour is known. Give every event up to `now_ds` first."""
@@ -265,16 +303,21 @@ class Signal:
         if not 0 <= now_ds - self._changed_at <= 10 * slot.silence_s:
             return {}
         anchor_at = self._green_ends.get(slot.anchor_phase)
-        anchor_ds = None if anchor_at is None else now_ds - anchor_at
-        situation = plan_columns(slot, day, local_ds, anchor_ds, self.is_preempted(now_ds)) | {
-            "activity": activity(slot, self._n_recent),
-            "greens": self._greens,
-            "greens_before": self._greens_before,
-            "clearing": self._clearing,
-            "waiting": None if self._calls is None else self._calls & ~self._greens,
-            "stage_ds": now_ds - self._stage_at,
-            "greens_ds": now_ds - self._greens_at,
-        }
+        facts = Facts(
+            slot=slot,
+            day=day,
+            local_ds=local_ds,
+            anchor_ds=None if anchor_at is None else now_ds - anchor_at,
+            is_upset=self._is_upset(now_ds),
+            n_recent=self._n_recent,
+            greens=self._greens,
+            greens_before=self._greens_before,
+            clearing=self._clearing,
+            calls=self._calls,
+            stage_ds=now_ds - self._stage_at,
+            greens_ds=now_ds - self._greens_at,
+        )
+        situation = shared_columns(facts)
         keyed = [
             (context, cells)
             for context in tables.contexts
@@ -288,8 +331,7 @@ class Signal:
             if state == "yellow":
                 self._fill_yellow(answer, phase, now_ds)
                 continue
-            situation["elapsed_ds"] = elapsed = now_ds - started
-            situation["previous_ds"] = previous_ds(elapsed, self._last_times.get((phase, state)))
+            situation |= own_columns(now_ds - started, self._last_times.get((phase, state)))
             matches = [
                 (cell, tables.trusts.get((slot[0], phase, state, context.name), 100), place[1])
                 for context, cells in keyed
@@ -315,6 +357,8 @@ class Signal:
         for code, value in sorted(self._waiting, key=lambda e: (e[0] in (1, 43), e)):
             if code in COLOURS:
                 colours[value] = COLOURS[code]
+                if code in (11, 12):
+                    self.cleared_at[value] = self._instant
             elif code == 173:
                 self.is_flashing = bool(value)
                 self._known_from = self._instant if value else self._known_from
@@ -337,7 +381,7 @@ class Signal:
         showing = {phase: state for phase, (state, _) in self._colours.items()}
         n_new_greens = list(changes.values()).count("green")
         self._green_starts.extend([at] * n_new_greens)
-        self._n_recent = sum(start >= at - 6000 for start in self._green_starts)
+        self._n_recent = sum(start >= at - RECENT_DS for start in self._green_starts)
         self._reds = 0 if n_new_greens else self._reds | phase_set(changes, "red")
         greens, clearing = phase_set(showing, "green"), phase_set(showing, "yellow") | self._reds
         if greens != self._greens or self._changed_at is None:

@@ -30,14 +30,16 @@
 {# Where that step begins. All readings past ten minutes share one step. #}
 {% macro step_start_ds(context) -%}
     {%- if context.clock -%}
-        case when {{ context.clock }} >= 6000 then 6000 else {{ context.clock }} - {{ into_step_ds(context) }} end
+        case when {{ context.clock }} >= {{ numbers().clock_end_ds }} then {{ numbers().clock_end_ds }}
+        else {{ context.clock }} - {{ into_step_ds(context) }} end
     {%- else -%} 0 {%- endif -%}
 {%- endmacro %}
 
 {# How far the clock is into its step. Past ten minutes, waiting longer tells nothing more. #}
 {% macro into_step_ds(context) -%}
     {%- if context.clock -%}
-        case when {{ context.clock }} >= 6000 then 0 else {{ context.clock }} % ({{ step_ds(context, context.clock) }}) end
+        case when {{ context.clock }} >= {{ numbers().clock_end_ds }} then 0
+        else {{ context.clock }} % ({{ step_ds(context, context.clock) }}) end
     {%- else -%} 0 {%- endif -%}
 {%- endmacro %}
 

@@ -19,13 +19,13 @@
 {%- endmacro %}
 
 {# The learning window of the intersections being redone. #}
-{% macro in_window(relation) -%}
+{% macro in_window(relation, days_before=0) -%}
     (
         select dated.*
         from {{ pending_intersections(relation) }} as dated
         inner join {{ ref('dim_intersections') }} as windows
             on dated.intersection_id = windows.intersection_id
-        where dated.log_date between windows.window_first_date and windows.window_last_date
+        where dated.log_date between windows.window_first_date - {{ days_before }} and windows.window_last_date
     )
 {%- endmacro %}
 

@@ -4,6 +4,8 @@
     meta={'batch_size': 1, 'joins_as_written': true}
 ) }}
 
+-- The linter cannot yet parse the lambdas that the macros write.
+-- noqa: disable=PRS
 with times as (
     {% for name in ('stg_events', 'stg_phase_samples') %}
         select
@@ -37,10 +39,7 @@ schedules as (
 ),
 
 situations as (
-    {{ situations(
-        'samplings', 'schedules', pending_intersections(ref('int_changes')),
-        pending_intersections(ref('int_events')), pending_intersections(ref('int_calls'))
-    ) }}
+    {{ situations('samplings', 'schedules') }}
 ),
 
 cells as (

@@ -92,7 +92,7 @@ def _check(key: Key, situation: Situation) -> None:
 def _columns(
     db: Database, key: Key, elapsed_s: float, given: Situation, at: datetime | None
 ) -> dict[str, int | None]:
-    """The columns that key the cells, as the `situations` macro makes them from a log."""
+    """The columns that key the cells, as the reader makes them."""
 
     def tenths(seconds: float | None) -> int | None:
         return None if seconds is None else round(10 * seconds)
@@ -101,31 +101,28 @@ def _columns(
         return None if phases is None else sum(1 << phase - 1 for phase in set(phases))
 
     if at is None:
-        slot, day, now_ds = usual_slot(db, key.intersection_id, key.cycle_length_s), 0, 0
+        slot, day = usual_slot(db, key.intersection_id, key.cycle_length_s), 0
     else:
-        (slot, day), now_ds = slot_at(db, key.intersection_id, at), local_ds(at)
-    anchor_ds = tenths(given.anchor_elapsed)
-    columns = reader.plan_columns(
-        slot, day, now_ds, None if at is None else anchor_ds, given.off_plan
-    )
-    if at is None:
-        columns |= {"day_part": None, "cycle_ds": None, "anchor_ds": anchor_ds}
-    greens, calls, elapsed_ds = bits(given.greens), bits(given.calls), round(10 * elapsed_s)
-    is_counted = slot.cycle_length_s or given.recent_greens is not None
+        slot, day = slot_at(db, key.intersection_id, at)
     # With no phase clearing, the stage began when these greens did.
     greens_s = given.greens_elapsed
     greens_s = given.stage_elapsed if greens_s is None and not given.clearing else greens_s
-    return columns | {
-        "activity": reader.activity(slot, given.recent_greens or 0) if is_counted else None,
-        "greens": greens,
-        "greens_before": bits(given.greens_before),
-        "clearing": bits(given.clearing or ()),
-        "waiting": None if calls is None else calls & ~(greens or 0),
-        "stage_ds": tenths(given.stage_elapsed),
-        "greens_ds": tenths(greens_s),
-        "elapsed_ds": elapsed_ds,
-        "previous_ds": reader.previous_ds(elapsed_ds, tenths(given.previous)),
-    }
+    facts = reader.Facts(
+        slot=slot,
+        day=day,
+        local_ds=None if at is None else local_ds(at),
+        anchor_ds=tenths(given.anchor_elapsed),
+        is_upset=given.off_plan,
+        n_recent=given.recent_greens,
+        greens=bits(given.greens),
+        greens_before=bits(given.greens_before),
+        clearing=bits(given.clearing) or 0,
+        calls=bits(given.calls),
+        stage_ds=tenths(given.stage_elapsed),
+        greens_ds=tenths(greens_s),
+    )
+    own = reader.own_columns(round(10 * elapsed_s), tenths(given.previous))
+    return reader.shared_columns(facts) | own
 
 
 def _matches(db: Database, key: Key, columns: dict[str, int | None]) -> list[_Match]:

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 from spat.answers.paper import check_intersection, listed
 from spat.errors import SpatError
-from spat.spat_reader import DAY_DS, EPOCH, Slot, day_type
+from spat.spat_reader import DAY_DS, EPOCH, SLOT_DS, Slot, day_type
 from spat.warehouse import Database, sql_text
 
 _SLOT = ", ".join(Slot._fields)
@@ -41,7 +41,7 @@ def slot_at(db: Database, intersection_id: str, at: datetime) -> tuple[Slot, int
     day = day_type(local_ds(at), bool(holidays))
     rows = db.execute(
         f"""select {_SLOT} from fct_schedule where {_here(intersection_id)}
-            and day_type = {day} and quarter_hour = {local_ds(at) % DAY_DS // 9000}"""
+            and day_type = {day} and quarter_hour = {local_ds(at) % DAY_DS // SLOT_DS}"""
     ).fetchall()
     if not rows:
         raise SpatError(f"No schedule is learned for {intersection_id}. Give --cycle-length.")

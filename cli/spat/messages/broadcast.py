@@ -23,8 +23,6 @@ from spat.messages.timing import Timing
 from spat.spat_reader import EPOCH, Signal
 
 _EVEN = Costs()
-# Parameters of event 173: the fault monitor and the MMU.
-_FAULT_FLASHES = (5, 6)
 
 
 class Broadcast:
@@ -50,17 +48,9 @@ class Broadcast:
         is_hour_the_limit = self._edition.beyond_hour_mark == self._edition.unknown_mark
         self._promises = Promises(self.tables, self._costs, HOUR_DS if is_hour_the_limit else None)
         self._sampled: dict[int, SampledPhase] = {}
-        self._cleared_at: dict[int, int] = {}
-        self._is_preempted = self._is_fault = False
 
     def event(self, at_ds: int, code: int, parameter: int) -> None:
         self._signal.event(at_ds, code, parameter)
-        if code in (11, 12) and parameter in self.tables.phases:
-            self._cleared_at[parameter] = at_ds
-        elif code in (105, 111):
-            self._is_preempted = code == 105
-        elif code == 173:
-            self._is_fault = parameter in _FAULT_FLASHES
 
     def sample(self, at_ds: int, phase: int, colour: str) -> None:
         """Take a phase sample: green, yellow, red or dark."""
@@ -105,7 +95,7 @@ class Broadcast:
                 del answers[phase]
                 untimed[phase] = Timing(sampled.colour)
         answers = self._colours.believed(answers, now_ds)
-        timings = self._promises.renew(answers, now_ds, self._cleared_at)
+        timings = self._promises.renew(answers, now_ds, self._signal.cleared_at)
         cycle_length_s = self.tables.slot(self.tables.local_ds(now_ds))[0].cycle_length_s
         return untimed | {
             phase: timing._replace(next_green_ds=self._next_green(phase, timing, cycle_length_s))
@@ -138,7 +128,7 @@ class Broadcast:
     def _status(self, now_ds: int, is_known: bool) -> Status:
         status = Status.TRAFFIC_DEPENDENT if is_known else Status.NO_VALID_SPAT
         if self._signal.is_flashing:
-            status |= Status.FAILURE_FLASH if self._is_fault else Status.STANDBY
-        if self._is_preempted and self._signal.is_preempted(now_ds):
+            status |= Status.FAILURE_FLASH if self._signal.is_fault else Status.STANDBY
+        if self._signal.is_preempted(now_ds):
             status |= Status.PREEMPT
         return status

@@ -3,8 +3,8 @@
 from collections import deque
 from dataclasses import dataclass, field
 
-# Dark, which includes flash, is no colour to the reader: the phase is only out of the way.
-_CODES = {"green": 1, "yellow": 8, "red": 10, "dark": 12}
+from spat.spat_reader import CODES
+
 _SHORTEST_HOLE_DS = 30
 
 
@@ -31,7 +31,7 @@ class SampledPhase:
             self._gaps.append(at_ds - self._at_ds)
             self._n_changes = 0
         self.colour, self._at_ds = colour, at_ds
-        return _CODES[colour] if is_new else None
+        return CODES[colour] if is_new else None
 
     def is_missing(self, now_ds: int) -> bool:
         """Whether a feed that repeats itself steadily has stopped. One of changes cannot tell."""

@@ -46,7 +46,14 @@ def write_replay(
         _copy_learned(warehouse, database, ids)
         run_dbt(
             [
-                *("build", "--select", "+int_changes", "+int_calls", "replay_answers"),
+                *(
+                    "build",
+                    "--select",
+                    "+int_changes",
+                    "+int_calls",
+                    "intermediate.situations",
+                    "replay",
+                ),
                 *("--exclude", "contexts", "--exclude-resource-type", "test", "unit_test"),
             ],
             variables={"is_replay": True},

@@ -9,8 +9,6 @@ models:
     description: One row per fit, day type and quarter hour, with the cycle length that wins the vote.
   - name: int_schedules
     description: One row per scheduled length, with the place on the cycle clock where its plan anchors.
-  - name: int_calls
-    description: One row each time a call on a phase is placed or dropped. Overlapping loads repeat rows.
   - name: int_samplings
     description: One row per fit, side of its cut and day, with how densely its instants are sampled.
   - name: int_cells

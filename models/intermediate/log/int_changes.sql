@@ -15,11 +15,9 @@ logged as (
         events.event_param as phase,
         events.at_ds,
         min(events.offset_ds) as offset_ds,
-        codes.step,
-        min(codes.is_stand_in) as is_stand_in
-    from {{ nearby_days(ref('int_events')) }} as events
-    inner join {{ ref('event_codes') }} as codes on events.event_code = codes.event_code
-    where codes.step is not null and events.event_param between 1 and 16
+        events.step,
+        min(events.is_stand_in) as is_stand_in
+    from {{ events_about('colour', nearby_days(ref('int_events'))) }} as events
     group by all
 )
 

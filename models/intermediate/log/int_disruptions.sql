@@ -65,28 +65,13 @@ recounts as (
             detections.at_ds as detected_ds,
             detections.event_code,
             detections.event_param
-        from {{ timed(ref('stg_events')) }} as detections
+        from {{ events_about('detector', timed(ref('stg_events'))) }} as detections
         inner join silences on detections.intersection_id = silences.intersection_id
         where
             silences.n_fewest < {{ busy }} and silences.n_most >= {{ busy }}
-            and detections.event_code in (81, 82)
             and detections.at_ds - silences.at_ds between -3000 and silences.silence_ds + 2999
     ) as around
     group by intersection_id, at_ds
-),
-
-events as (
-    select
-        events.*,
-        case
-            when codes.meaning in ('preempt_entry', 'preempt_exit') then 'preemption'
-            when codes.meaning = 'flash_status' and events.event_param != 2 then 'flash'
-            when codes.meaning = 'pattern' and events.event_param = 255 then 'flash'
-            when codes.meaning in ('power_lost', 'power_restored') then 'power_loss'
-            when codes.meaning = 'clock_set' and events.event_param != 0 then 'clock_set'
-        end as reason
-    from {{ pending_days(ref('int_events')) }} as events
-    inner join {{ ref('event_codes') }} as codes on events.event_code = codes.event_code
 ),
 
 unplaced_nights as (
@@ -107,12 +92,12 @@ select
     log_date,
     at_ds,
     -- Nothing says which way the clock was set, nor whether by its old time or its new.
-    case when reason = 'clock_set' then 10 * least(abs(cast(event_param as bigint)), 3600) else 0 end
+    case when disruption = 'clock_set' then 10 * least(abs(cast(event_param as bigint)), 3600) else 0 end
         as margin_ds,
-    reason,
+    disruption as reason,
     cast(null as bigint) as silence_ds
-from events
-where reason is not null
+from {{ events_about('alarm', pending_days(ref('int_events'))) }} as alarms
+where disruption is not null
 union all
 -- Detectors that fire 20 times a minute on both sides do not fall silent by themselves. A quieter
 -- silence may be a green at rest: fct_intervals decides.

@@ -10,4 +10,8 @@ select
 from {{ timed(ref('stg_events')) }} as events
 where
     not events.is_ambiguous
-    and events.event_code in (select codes.event_code from {{ ref('event_codes') }} as codes)
+    and events.event_code in (
+        -- Calls and detections are far more, and the intervals do without them.
+        select codes.event_code from {{ ref('event_codes') }} as codes
+        where codes.subject not in ('call', 'detector')
+    )

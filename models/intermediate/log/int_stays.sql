@@ -1,4 +1,5 @@
-{% set GREEN, YELLOW, RED, CLEARED = 1, 2, 3, 4 %}
+{% set n = numbers() %}
+{% set GREEN, YELLOW, RED, CLEARED = n.green, n.yellow, n.red, n.cleared %}
 {% set longest = var('longest_interval_ds') %}
 {# At one instant a phase ends its service before it begins the next. #}
 {% set in_order = 'partition by intersection_id, phase order by at_ds, step = 1, step' %}

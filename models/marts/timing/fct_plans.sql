@@ -85,19 +85,15 @@ notices as (
         days.intersection_id,
         days.log_date,
         events.at_ds + events.offset_ds as local_ds,
-        max(case when codes.meaning = 'cycle_length' then events.event_param end)
-        + coalesce(max(case when codes.meaning = 'cycle_length_above_255' then events.event_param end), 0)
+        max(case when events.meaning = 'cycle_length' then events.event_param end)
+        + coalesce(max(case when events.meaning = 'cycle_length_above_255' then events.event_param end), 0)
             as logged_length_s,
-        max(case when codes.meaning = 'pattern' then events.event_param >= 254 end) as is_free
-    from {{ nearby_days(ref('int_events')) }} as events
-    inner join {{ ref('event_codes') }} as codes on events.event_code = codes.event_code
+        max(case events.meaning when 'free_pattern' then true when 'pattern' then false end) as is_free
+    from {{ events_about('plan', nearby_days(ref('int_events'))) }} as events
     inner join days
         on
             events.intersection_id = days.intersection_id
             and events.log_date between days.log_date - 1 and days.log_date
-    where
-        codes.meaning in ('cycle_length', 'cycle_length_above_255', 'pattern')
-        and events.event_param between 0 and 744
     group by days.intersection_id, days.log_date, events.at_ds + events.offset_ds
 ),
 

@@ -1,0 +1,18 @@
+{# The numbers that define a situation. spat_reader.py and docs/bundle.md have the same ones. #}
+{% macro numbers() -%}
+    {{ return({
+        'green': 1, 'yellow': 2, 'red': 3, 'cleared': 4,
+        'day_ds': 864000,
+        'slot_ds': 9000,
+        'day_part_ds': 108000,
+        'recent_ds': 6000,
+        'most_activity': 15,
+        'upset_ds': 1800,
+        'in_step_ds': 30,
+        'drift_step_ds': 100,
+        'no_drift': 99,
+        'previous_lead_ds': 900,
+        'previous_span_ds': 1200,
+        'clock_end_ds': 6000,
+    }) }}
+{%- endmacro %}

@@ -1,0 +1,94 @@
+{# The spans of models/intermediate/situations, read off at the instants of `samplings`. #}
+
+{# One row an instant: its stage, its local time and the schedule's slot for it. #}
+{% macro planned_stages(samplings, schedules) -%}
+    select
+        instants.*,
+        slots.cycle_length_s,
+        slots.anchor_phase,
+        slots.anchor_s,
+        slots.silence_s,
+        slots.day_type,
+        (instants.now_ds + instants.offset_ds) % {{ numbers().day_ds }} as time_of_day_ds
+    from (
+        select
+            stages.*,
+            -- A clock may change within a stage, but only on the half hour.
+            stages.first_offset_ds + case
+                when zones.timezone is null or stages.now_ds - stages.at_ds <= stages.now_ds % (30 * 600) then 0
+                else
+                    {{ zone_offset_ds('stages.now_ds', 'zones.timezone') }}
+                    - {{ zone_offset_ds('stages.at_ds', 'zones.timezone') }}
+            end as offset_ds
+        from ({{ at_instants(pending_intersections(ref('int_stages')), samplings) }}) as stages
+        inner join {{ ref('dim_intersections') }} as zones on stages.intersection_id = zones.intersection_id
+    ) as instants
+    {{ join_slot('instants', 'instants.now_ds + instants.offset_ds', schedules) }}
+        and instants.fit = slots.fit
+{%- endmacro %}
+
+{# One row an instant, from the first call event on: the set of phases that have a call. #}
+{% macro placed_calls(samplings) -%}
+    {%- set spans -%}
+        (
+            -- A call placed and dropped at one instant counts as placed.
+            select
+                *,
+                lead(at_ds) over (partition by intersection_id, phase order by at_ds, is_called) as until_ds
+            from {{ followed_days(ref('int_calls')) }} as calls
+        )
+    {%- endset -%}
+    select
+        intersection_id,
+        fit,
+        now_ds,
+        cast(sum(case when is_called then {{ phase_bit('phase') }} else 0 end) as bigint) as calls
+    from ({{ at_instants(spans, samplings) }}) as instants
+    group by intersection_id, fit, now_ds
+{%- endmacro %}
+
+{# One row an instant and phase that anchors some plan. `at_ds` is when its last green ended. #}
+{% macro anchor_ends(samplings, schedules) -%}
+    {%- set spans -%}
+        (
+            select
+                intersection_id,
+                phase,
+                at_ds,
+                lead(at_ds) over (partition by intersection_id, phase order by at_ds) as until_ds
+            from {{ pending_intersections(ref('int_colours')) }} as colours
+            where
+                colour_before = {{ numbers().green }} and colour != {{ numbers().green }}
+                and exists (
+                    select 1 from {{ schedules }} as slots
+                    where slots.intersection_id = colours.intersection_id and slots.anchor_phase = colours.phase
+                )
+        )
+    {%- endset -%}
+    {{ at_instants(spans, samplings) }}
+{%- endmacro %}
+
+{# One row an instant at which anything is known, with all that holds for the whole intersection. #}
+{% macro shared_facts(samplings, schedules) -%}
+    select
+        planned.*,
+        called.calls,
+        planned.now_ds - alarms.preempted_ds as preempted_ds,
+        greatest(planned.silence_ended_ds, alarms.reset_ds, 0) as known_from_ds,
+        planned.now_ds - anchors.at_ds as anchor_ds,
+        -- How far from its usual place on the cycle clock the anchor phase's last green ended.
+        coalesce(
+            (
+                (anchors.at_ds + planned.offset_ds) % {{ numbers().day_ds }}
+                - 10 * planned.anchor_s + 15 * planned.cycle_length_s
+            ) % (10 * nullif(planned.cycle_length_s, 0)) - 5 * planned.cycle_length_s,
+            0
+        ) as drift_ds
+    from ({{ planned_stages(samplings, schedules) }}) as planned
+    left join ({{ anchor_ends(samplings, schedules) }}) as anchors
+        on {{ same_instant('planned', 'anchors') }} and planned.anchor_phase = anchors.phase
+    left join ({{ placed_calls(samplings) }}) as called on {{ same_instant('planned', 'called') }}
+    left join ({{ at_instants(pending_intersections(ref('int_alarms')), samplings) }}) as alarms
+        on {{ same_instant('planned', 'alarms') }}
+    where planned.now_ds - planned.at_ds <= 10 * planned.silence_s and not coalesce(alarms.is_flashing, false)
+{%- endmacro %}

@@ -1,0 +1,10 @@
+{{ config(materialized='by_day', meta={'batch_size': 100}) }}
+
+select
+    intersection_id,
+    log_date,
+    event_param as phase,
+    at_ds,
+    meaning = 'call_placed' as is_called
+from {{ events_about('call', timed(ref('stg_events'))) }} as events
+where not is_ambiguous
