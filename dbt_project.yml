@@ -25,6 +25,8 @@ vars:
   # that it may keep. They set the cost of a build and the size of an export.
   n_instants: 200000
   most_cells: 66000
+  # Walks and overlaps have their own allowance, so that they cost the vehicle phases nothing.
+  most_other_cells: 16000
 
 models:
   spat:

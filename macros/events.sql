@@ -4,15 +4,25 @@
         select
             logged.*,
             codes.meaning,
+            cast(codes.light_base + cast(logged.event_param as bigint) as integer) as phase,
             codes.step,
             codes.is_stand_in,
-            codes.disruption,
-            codes.is_reset
+            codes.mode
         from {{ events }} as logged
         inner join {{ ref('event_codes') }} as codes on logged.event_code = codes.event_code
         where
             codes.subject = '{{ subject }}'
             and logged.event_param between coalesce(codes.first_param, logged.event_param)
             and coalesce(codes.last_param, logged.event_param)
+    )
+{%- endmacro %}
+
+{# The changes of colour whose parameter is no light's number. #}
+{% macro unknown_lights(events) -%}
+    (
+        select logged.*
+        from {{ events }} as logged
+        inner join {{ ref('event_codes') }} as codes on logged.event_code = codes.event_code
+        where codes.subject = 'colour' and logged.event_param not between codes.first_param and codes.last_param
     )
 {%- endmacro %}

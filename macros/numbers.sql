@@ -1,7 +1,7 @@
 {# The numbers that define a situation. spat_reader.py and docs/bundle.md have the same ones. #}
 {% macro numbers() -%}
     {{ return({
-        'green': 1, 'yellow': 2, 'red': 3, 'cleared': 4,
+        'dark': 0, 'green': 1, 'yellow': 2, 'red': 3, 'cleared': 4,
         'day_ds': 864000,
         'slot_ds': 9000,
         'day_part_ds': 108000,
@@ -14,5 +14,10 @@
         'previous_lead_ds': 900,
         'previous_span_ds': 1200,
         'clock_end_ds': 6000,
+        'release_ds': 150,
+        'early_release_ds': 600,
+        'yellow_grace_ds': 20,
+        'longest_call_ds': 360000,
+        'most_bits': 60,
     }) }}
 {%- endmacro %}

@@ -7,6 +7,7 @@ exposures:
     depends_on:
       - ref('dim_holidays')
       - ref('dim_intersections')
+      - ref('dim_lights')
       - ref('fct_confidences')
       - ref('fct_context_cells')
       - ref('fct_context_trusts')
@@ -25,6 +26,7 @@ exposures:
     depends_on:
       - ref('dim_holidays')
       - ref('dim_intersections')
+      - ref('dim_lights')
       - ref('fct_confidences')
       - ref('fct_context_cells')
       - ref('fct_context_trusts')

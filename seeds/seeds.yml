@@ -6,9 +6,9 @@ seeds:
   - name: event_codes
     description: >
       What each Indiana event code means, for parameters from `first_param` to `last_param`. No
-      model names a code. `step` orders a light's changes: 1 green, 2 yellow, 3 red, 4 red
-      clearance done. A stand-in counts only where the proper code for its step is not logged.
-      `disruption` marks the stays that the event falls in. After a reset no colour is known.
+      model names a code. The light is `light_base` plus the parameter. `step` orders a light's
+      changes: 1 green, 2 yellow, 3 red, 4 red clearance done; 0 is dark. A stand-in counts only
+      where the proper code for its step is not logged.
     config:
       column_types:
         event_code: integer
@@ -16,10 +16,16 @@ seeds:
         last_param: integer
         subject: string
         meaning: string
+        light_base: integer
         step: integer
         is_stand_in: boolean
-        disruption: string
-        is_reset: boolean
+        mode: string
+  - name: modes
+    description: >
+      How a mode ends if its end event is lost: after `limit_ds`, or when a phase turns green
+      `evidence_ds` or more after its start.
+    config:
+      column_types: {mode: string, limit_ds: integer, evidence_ds: integer}
   - name: probabilities
     description: The probabilities of fct_quantiles, in whole percent so that ranks are exact.
     config:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from spat.answers import paper
 from spat.errors import SpatError
 from spat.situation import Situation
+from spat.spat_reader import LAST_PHASE
 from spat.warehouse import Warehouse
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 def lookup(
     intersection: str,
-    phase: int,
+    phase: int | str,
     elapsed: float,
     *,
     cycle_length: int | None = None,
@@ -35,9 +36,11 @@ def lookup(
 ) -> paper.Answer:
     """What `spat lookup --format json` prints, as a dict. Raises SpatError for a bad question.
 
-    With a `situation` the context tables answer, else the paper's. The state is `split` unless it
-    is given or follows from the situation's greens.
+    `phase` is any light, as a number or typed like P2 or OA. With a `situation` the context tables
+    answer, else the paper's. Unless the state is given or follows from the situation's greens, it
+    is `split` for a vehicle phase and `green` for another light.
     """
+    phase = paper.light("--phase", phase) if isinstance(phase, str) else phase
     if at is not None and cycle_length is not None:
         raise SpatError("--at stands for the cycle length at that time. Give only one of the two.")
     if situation and (target_phase is not None or cycles_ahead):
@@ -46,7 +49,7 @@ def lookup(
         if situation.greens is None:
             raise SpatError("A context needs --greens, or --state green or --state red.")
         state = "green" if phase in situation.greens else "red"
-    state = state or "split"
+    state = state or ("split" if phase <= LAST_PHASE else "green")
     if not 0 <= elapsed < math.inf:
         raise SpatError(f"--elapsed is {elapsed}. Give the seconds since the state began.")
     if cycles_ahead < 0:

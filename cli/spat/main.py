@@ -19,6 +19,7 @@ COMMANDS = (
     "build",
     "lookup",
     "sql",
+    "groups",
     "export",
     "replay",
     "message",

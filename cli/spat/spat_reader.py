@@ -4,16 +4,18 @@
 
     signal = Signal(Tables("BUNDLE/INTERSECTION"))
     signal.event(at_ds, code, parameter)                  each event, in order of time
-    signal.answers(now_ds)                                at any tick, by phase
+    signal.answers(now_ds)                                at any tick, by light
 
 Times are whole tenths of a second (`_ds`) from 1970: UTC if the bundle has a time zone, else on
-the controller's own clock. Phase p is bit p - 1 of a set of phases. Standard library only.
+the controller's own clock. A light is a vehicle phase's number, or 1000 + a walk's, 2000 + an
+overlap's, 3000 + an overlap walk's. Standard library only.
 The answers are statistical advice, unfit for safety functions.
 """
 
 import csv
 import hashlib
 import json
+import re
 import sys
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -28,15 +30,38 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 FORMAT_VERSION = 1
 DAY_DS = 864_000
 EPOCH = datetime(1970, 1, 1)
-COLOURS = {1: "green", 7: "yellow", 8: "yellow", 9: "red", 10: "red", 11: "red", 12: "red"}
-# The event that begins each colour, for a caller that has only the colours.
-CODES = {"green": 1, "yellow": 8, "red": 10, "dark": 12}
+LAST_PHASE, WALKS, OVERLAPS, OVERLAP_WALKS = 255, 1000, 2000, 3000
+# Of the colours that one instant gives a light, the last of these counts. Cleared is red.
+COLOURS = ("dark", "yellow", "red", "cleared", "green")
+# As in seeds/event_codes.csv: what a code says of the light that is so much above its parameter.
+LIGHT_EVENTS = {
+    code: (base, colour)
+    for base, colours in {
+        0: {"green": [1], "yellow": [7, 8], "red": [9, 10], "cleared": [11, 12]},
+        WALKS: {"green": [21], "yellow": [22], "red": [23], "dark": [24]},
+        OVERLAPS: {"green": [61], "yellow": [63], "red": [64], "cleared": [65], "dark": [66]},
+        OVERLAP_WALKS: {"green": [67], "yellow": [68], "red": [69], "dark": [70]},
+    }.items()
+    for colour, codes in colours.items()
+    for code in codes
+}
+# Whether a code places a call or drops it. A walk drops its own.
+CALL_EVENTS = {43: (0, True), 44: (0, False), 45: (WALKS, True)}
+CALL_EVENTS |= {21: (WALKS, False), 22: (WALKS, False)}
+# As in seeds/modes.csv: a mode's longest time, and from when a new green shows that it is over.
+MODES = {
+    "flash": (360_000, 3000),
+    "manual_control": (36_000, None),
+    "preemption": (18_000, None),
+    "stop_time": (360_000, 300),
+}
 LOG_COLUMNS = ("SignalID", "Timestamp", "EventCode", "EventParam")
 
 # As in macros/numbers.sql.
 SLOT_DS, DAY_PART_DS, RECENT_DS, CLOCK_END_DS = 9000, 108_000, 6000, 6000
 UPSET_DS, IN_STEP_DS, DRIFT_STEP_DS, NO_DRIFT = 1800, 30, 100, 99
 PREVIOUS_LEAD_DS, PREVIOUS_SPAN_DS, MOST_ACTIVITY = 900, 1200, 15
+RELEASE_DS, EARLY_RELEASE_DS, YELLOW_GRACE_DS, LONGEST_CALL_DS = 150, 600, 20, 360_000
 
 Situation = Mapping[str, int | None]
 # weight, five points, minimum, maximum
@@ -75,12 +100,13 @@ class Phase(NamedTuple):
     yellow_ds: int | None
     yellow_permille: int | None
     red_clearance_ds: int
+    # The set of phases that are never green with it.
     conflicts: int
 
 
 @dataclass
 class Answer:
-    """Tenths that remain of a phase's state. None is unknown."""
+    """Tenths that remain of a light's state. None is unknown."""
 
     state: str
     started_ds: int
@@ -91,6 +117,37 @@ class Answer:
     confidence: float | None = None
     # The pooled (time, weight) points, shortest first, for `quantile`.
     points: Sequence[tuple[int, int]] = ()
+    # In a mode, or green beside a rival: the times are a guess, with no confidence and no bounds.
+    is_doubtful: bool = False
+    # A yellow long past its end, which was lost.
+    is_overdue: bool = False
+
+
+def light_number(name: str) -> int:
+    """The number of a light typed as 2, P2, OA or POA, or as that number. Raises ValueError."""
+    if typed := re.fullmatch(r"(?:(PO|O)([A-Z])|(PO|O|P|)([0-9]{1,4}))", name.strip().upper()):
+        base = {"P": WALKS, "O": OVERLAPS, "PO": OVERLAP_WALKS}.get(typed[1] or typed[3], 0)
+        own = ord(typed[2]) - 64 if typed[2] else int(typed[4])
+        if 1 <= (own if base or own > 4000 else own % 1000) <= LAST_PHASE:
+            return base + own
+    raise ValueError(name)
+
+
+def phase_masks(bits: Iterable[tuple[int, int | None]]) -> dict[int, int]:
+    """What each phase adds to a set. Unless one above 16 has a bit, phase p is bit p - 1."""
+    masks = {phase: 1 << bit for phase, bit in bits if bit is not None}
+    return masks if max(masks, default=0) > 16 else {p: 1 << p - 1 for p in range(1, 17)}
+
+
+def mode_event(code: int, parameter: int) -> tuple[str, bool] | None:
+    """The mode that an event begins (True) or ends (False)."""
+    if code in (105, 106, 107, 111):
+        return "preemption", code != 111
+    if code == 173 or (code, parameter) == (131, 255):
+        return "flash", parameter != 2
+    if code in (178, 180) and parameter >= 0:
+        return "manual_control" if code == 178 else "stop_time", parameter > 0
+    return None
 
 
 def quantile(points: Sequence[tuple[int, int]], part: float, whole: float) -> int:
@@ -146,7 +203,7 @@ class Facts(NamedTuple):
 
 
 def shared_columns(facts: Facts) -> dict[str, int | None]:
-    """The key columns and clocks that all phases share."""
+    """The key columns and clocks that all lights share."""
     slot, local_ds, n_recent = facts.slot, facts.local_ds, facts.n_recent
     length, drift = 10 * slot.cycle_length_s, 0
     if length and facts.anchor_ds is not None and local_ds is not None:
@@ -172,17 +229,22 @@ def shared_columns(facts: Facts) -> dict[str, int | None]:
     }
 
 
-def own_columns(elapsed_ds: int, last_time_ds: int | None) -> dict[str, int | None]:
-    """The key columns and clocks of one phase."""
+def own_columns(
+    elapsed_ds: int, last_time_ds: int | None, is_called: bool | None
+) -> dict[str, int | None]:
+    """The key columns and clocks of one light."""
     previous = -1 if last_time_ds is None else elapsed_ds - last_time_ds + PREVIOUS_LEAD_DS
     return {
         "elapsed_ds": elapsed_ds,
         "previous_ds": previous if 0 <= previous < PREVIOUS_SPAN_DS else None,
+        "is_called": None if is_called is None else int(is_called),
     }
 
 
 def table(files: Mapping[str, bytes], name: str) -> Iterator[list[str]]:
-    return (line.split(",") for line in files[f"{name}.csv"].decode().splitlines()[1:])
+    """The rows of a file, then those of its `more_` twin."""
+    for data in (files[f"{name}.csv"], files.get(f"more_{name}.csv", b"")):
+        yield from (line.split(",") for line in data.decode().splitlines()[1:])
 
 
 def number(text: str) -> int | None:
@@ -226,16 +288,39 @@ class Tables:
         self.phases = {
             int(p): Phase(number(y), number(c), int(r), int(x)) for p, y, c, r, x in rows("phases")
         }
+        lights = list(rows("lights")) if "lights.csv" in files else []
+        self.masks = phase_masks([(int(light), number(bit)) for light, bit, *_ in lights])
+        # For a turn with a flashing arrow, the overlap that is green while it flashes.
+        self.arrows = {int(light): int(arrow) for light, _, _, arrow in lights if arrow}
+        for light, _, rivals, _ in lights:
+            if rivals:
+                self.phases[int(light)] = self.phases[int(light)]._replace(conflicts=int(rivals))
         self.confidences = {tuple(map(int, r[:3])): int(r[3]) / 1000 for r in rows("confidences")}
         self.trusts = {(int(c), int(p), s, n): int(t) for c, p, s, n, t in rows("trusts")}
         steps: dict[str, dict[int, Cell]] = {}
-        self.cells: dict[tuple[object, ...], dict[tuple[int, str], dict[int, Cell]]] = {}
-        for key_id, context, key, phase, state in rows("keys"):
-            phases = self.cells.setdefault((context, *map(int, key.split())), {})
-            phases[int(phase), state] = steps[key_id] = {}
+        # By light and state, context, key, and step of the clock.
+        self.cells: dict[tuple[int, str], dict[str, dict[tuple[object, ...], dict[int, Cell]]]] = {}
+        for key_id, context, key, light, state in rows("keys"):
+            keys = self.cells.setdefault((int(light), state), {}).setdefault(context, {})
+            keys[tuple(map(int, key.split()))] = steps[key_id] = {}
         for key_id, step_s, weight, *times, low, high in rows("cells"):
             cell = (int(weight), tuple(map(int, times)), number(low), number(high))
             steps[key_id][10 * int(step_s)] = cell
+
+    def phase_set(self, phases: Iterable[int]) -> int:
+        return sum(self.masks.get(phase, 0) for phase in phases)
+
+    def matches(
+        self, light: int, state: str, situation: Situation
+    ) -> dict[str, tuple[Cell, int, int]]:
+        """Of each context that has a cell here: that, its trust, and the tenths into its step."""
+        found, cells = {}, self.cells.get((light, state), {})
+        for context in self.contexts:
+            steps = cells.get(context.name, {}).get(tuple(map(situation.get, context.key_columns)))
+            if steps and (place := context.locate(situation)) and (cell := steps.get(place[0])):
+                key = (situation["cycle_length_s"] or 0, light, state, context.name)
+                found[context.name] = cell, self.trusts.get(key, 100), place[1]
+        return found
 
     def local_ds(self, at_ds: int) -> int:
         offset = datetime.fromtimestamp(at_ds // 10, self.zone or UTC).utcoffset() or timedelta()
@@ -250,140 +335,227 @@ class Tables:
         return self.schedule[96 * day + local_ds % DAY_DS // SLOT_DS], day
 
 
+class Modes:
+    """Flash, preemption, manual control and stop time, each from its start to its end."""
+
+    def __init__(self) -> None:
+        # For each mode: when it last began, and that event's parameter.
+        self._starts: dict[str, tuple[int, int]] = {}
+        # When each preempt's input went off, and when that ends the preemption under way.
+        self._inputs_off: dict[int, int] = {}
+        self._released_at: int | None = None
+
+    def at(self, now_ds: int) -> dict[str, int]:
+        """The modes that are on, each with the parameter of its start."""
+        return {
+            mode: parameter
+            for mode, (began, parameter) in self._starts.items()
+            if now_ds < began + MODES[mode][0]
+            and not (mode == "preemption" and (self._released_at or now_ds + 1) <= now_ds)
+        }
+
+    def take(self, at: int, events: Iterable[tuple[int, int]], has_green: bool) -> None:
+        """The events of one instant. A start beats an end, and an input's on its off."""
+        for mode, (began, _) in list(self._starts.items()):
+            evidence_ds = MODES[mode][1]
+            if mode not in self.at(at) or (has_green and evidence_ds and at >= began + evidence_ds):
+                del self._starts[mode]
+        self._inputs_off = {n: t for n, t in self._inputs_off.items() if t >= at - EARLY_RELEASE_DS}
+        switches = []
+        for code, parameter in sorted(events, reverse=True):
+            is_entered = self._starts.get("preemption", (0, None))[1] == parameter
+            if code == 104:
+                self._inputs_off[parameter] = at
+                if is_entered:
+                    self._released_at = self._released_at or at + RELEASE_DS
+            elif code == 102:
+                self._inputs_off.pop(parameter, None)
+                self._released_at = None if is_entered else self._released_at
+            elif switch := mode_event(code, parameter):
+                switches.append((*switch, parameter))
+        for mode, is_start, parameter in sorted(switches):
+            self._starts.pop(mode, None)
+            if is_start:
+                self._starts[mode] = at, parameter
+            if mode == "preemption":
+                self._released_at = at + RELEASE_DS if parameter in self._inputs_off else None
+
+
 class Signal:
     """Follows one controller's events, in constant memory."""
 
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
-        self.is_flashing = self.is_fault = self._is_entered = False
-        # When each phase's red clearance last ended.
+        # When each light's red clearance last ended.
         self.cleared_at: dict[int, int] = {}
+        self._modes = Modes()
         self._colours: dict[int, tuple[str, int]] = {}
+        self._were_dark: set[int] = set()
         self._last_times: dict[tuple[int, str], int] = {}
         self._green_ends: dict[int, int] = {}
         self._green_starts: deque[int] = deque(maxlen=MOST_ACTIVITY**2)
-        self._calls: int | None = None
+        # When each call was placed, and the kinds of light (0, WALKS) whose calls the feed shows.
+        self._calls: dict[int, int] = {}
+        self._callers: set[int] = set()
         self._greens = self._greens_before = self._clearing = self._reds = self._n_recent = 0
         self._stage_at = self._greens_at = self._known_from = self._instant = 0
         self._changed_at: int | None = None
         self._preempted_at: int | None = None
         # The events of one instant may come in any order, so they wait here until it has passed.
-        self._waiting: set[tuple[int, int]] = set()
+        self._new_colours: dict[int, set[str]] = {}
+        self._new_calls: dict[int, bool] = {}
+        self._new_alarms: set[tuple[int, int]] = set()
 
     def event(self, at_ds: int, code: int, parameter: int) -> None:
         """Take one event. If the clock jumps back over a second, all that is known is dropped."""
-        if at_ds < self._instant - 10:
-            Signal.__init__(self, self.tables)
-        if at_ds > self._instant:
-            self._settle()
-            self._instant = at_ds
-        if (code in COLOURS or code in (43, 44)) and 1 <= parameter <= 16:
-            self._waiting.add((code, parameter))
-        elif code == 173:
-            self._waiting.add((code, parameter != 2))
-            self.is_fault = parameter in (5, 6)  # The fault monitor and the MMU.
-        elif code in (105, 111):
-            self._preempted_at, self._is_entered = self._instant, code == 105
-        elif code in (182, 184) or (code, parameter) == (131, 255):
+        self._advance(at_ds)
+        if code in LIGHT_EVENTS and 1 <= parameter <= LAST_PHASE:
+            base, colour = LIGHT_EVENTS[code]
+            self.show(at_ds, base + parameter, colour)
+        if code in CALL_EVENTS and 1 <= parameter <= LAST_PHASE:
+            base, is_placed = CALL_EVENTS[code]
+            self._new_calls[base + parameter] = is_placed or self._new_calls.get(
+                base + parameter, False
+            )
+            if is_placed or not base:
+                self._callers.add(base)
+        if code in (102, 104) or mode_event(code, parameter):
+            self._new_alarms.add((code, parameter))
+        if code in (105, 111):
+            self._preempted_at = self._instant
+        if code in (182, 184) or mode_event(code, parameter) == ("flash", True):
             self._known_from = self._instant
 
-    def is_preempted(self, now_ds: int) -> bool:
-        return self._is_entered and self._is_upset(now_ds)
+    def show(self, at_ds: int, light: int, colour: str) -> None:
+        """Take a light's new colour, as an event would give it: green, yellow, red or dark."""
+        self._advance(at_ds)
+        self._new_colours.setdefault(light, set()).add(colour)
 
-    def _is_upset(self, now_ds: int) -> bool:
-        return self._preempted_at is not None and now_ds - self._preempted_at < UPSET_DS
+    def modes(self, now_ds: int) -> dict[str, int]:
+        """The modes that are on, each with the parameter of the event that began it."""
+        self._settle()
+        return self._modes.at(now_ds)
+
+    @property
+    def is_flashing(self) -> bool:
+        return "flash" in self._modes.at(self._instant)
+
+    def is_preempted(self, now_ds: int) -> bool:
+        return "preemption" in self.modes(now_ds)
+
+    def is_fault(self, now_ds: int) -> bool:
+        """Whether the fault monitor or the MMU has put the signal in flash."""
+        return self.modes(now_ds).get("flash") in (5, 6)
+
+    def has_shown(self, light: int) -> bool:
+        """Whether the light has had a colour since the colours were last unknown."""
+        return self._colours.get(light, ("", -1))[1] >= self._known_from
 
     def answers(self, now_ds: int) -> dict[int, Answer]:
-        """The phases whose colour is known. Give every event up to `now_ds` first."""
-        self._settle()
-        tables, local_ds = self.tables, self.tables.local_ds(now_ds)
-        slot, day = tables.slot(local_ds)
-        if self._changed_at is None or self.is_flashing:
-            return {}
+        """The lights whose colour is known. Give every event up to `now_ds` first."""
+        tables, modes, answers = self.tables, self.modes(now_ds), {}
+        for light, state, situation in self.situations(now_ds):
+            answers[light] = answer = Answer(state, self._colours[light][1])
+            if state == "yellow":
+                self._fill_yellow(answer, light, now_ds)
+            elif matches := tables.matches(light, state, situation):
+                grade = blend(answer, list(matches.values()), tables.bound_percent)
+                answer.confidence = tables.confidences[(situation["off_plan"] or 0, *grade)]
+            rivals = tables.phases[light].conflicts if light in tables.phases else 0
+            if modes or (state == "green" and self._greens & rivals):
+                answer.is_doubtful, answer.confidence, answer.max_ds = True, None, None
+                answer.min_ds = None if answer.min_ds is None else 0
+        return answers
+
+    def situations(self, now_ds: int) -> Iterator[tuple[int, str, Situation]]:
+        """Each light whose colour is known, with that colour and its key columns and clocks."""
+        if "flash" in self.modes(now_ds) or self._changed_at is None:
+            return
+        local_ds = self.tables.local_ds(now_ds)
+        slot, day = self.tables.slot(local_ds)
         if not 0 <= now_ds - self._changed_at <= 10 * slot.silence_s:
-            return {}
+            return
         anchor_at = self._green_ends.get(slot.anchor_phase)
+        calls = {light: at for light, at in self._calls.items() if now_ds - at < LONGEST_CALL_DS}
         facts = Facts(
             slot=slot,
             day=day,
             local_ds=local_ds,
             anchor_ds=None if anchor_at is None else now_ds - anchor_at,
-            is_upset=self._is_upset(now_ds),
+            is_upset=self._preempted_at is not None and now_ds - self._preempted_at < UPSET_DS,
             n_recent=self._n_recent,
             greens=self._greens,
             greens_before=self._greens_before,
             clearing=self._clearing,
-            calls=self._calls,
+            calls=self.tables.phase_set(calls) if 0 in self._callers else None,
             stage_ds=now_ds - self._stage_at,
             greens_ds=now_ds - self._greens_at,
         )
-        situation = shared_columns(facts)
-        keyed = [
-            (context, cells)
-            for context in tables.contexts
-            if (cells := tables.cells.get((context.name, *map(situation.get, context.key_columns))))
-        ]
-        answers = {}
-        for phase, (state, started) in sorted(self._colours.items()):
-            if started < self._known_from:
-                continue
-            answers[phase] = answer = Answer(state, started)
-            if state == "yellow":
-                self._fill_yellow(answer, phase, now_ds)
-                continue
-            situation |= own_columns(now_ds - started, self._last_times.get((phase, state)))
-            matches = [
-                (cell, tables.trusts.get((slot[0], phase, state, context.name), 100), place[1])
-                for context, cells in keyed
-                if (steps := cells.get((phase, state)))
-                and (place := context.locate(situation))
-                and (cell := steps.get(place[0]))
-            ]
-            if matches:
-                grade = blend(answer, matches, tables.bound_percent)
-                answer.confidence = tables.confidences[(situation["off_plan"] or 0, *grade)]
-        return answers
+        shared = shared_columns(facts)
+        for light, (state, started) in sorted(self._colours.items()):
+            if started >= self._known_from and state != "dark":
+                is_called = light in calls if light - light % 1000 in self._callers else None
+                last_time_ds = self._last_times.get((light, state))
+                yield light, state, shared | own_columns(now_ds - started, last_time_ds, is_called)
 
-    def _fill_yellow(self, answer: Answer, phase: int, now_ds: int) -> None:
-        yellow_ds, permille, *_ = self.tables.phases.get(phase, (None, None))
-        if yellow_ds is not None and permille is not None:
-            left = max(answer.started_ds + yellow_ds - now_ds, 0)
-            answer.likely_ds = answer.bound_ds = answer.min_ds = answer.max_ds = left
-            answer.confidence = permille / 1000
+    def _fill_yellow(self, answer: Answer, light: int, now_ds: int) -> None:
+        yellow_ds, permille, *_ = self.tables.phases.get(light, (None, None))
+        # An overlap's yellow that follows darkness is a green arrow's, and has that one's length.
+        if yellow_ds is not None and permille is not None and light not in self._were_dark:
+            left = answer.started_ds + yellow_ds - now_ds
+            answer.is_overdue = left < -YELLOW_GRACE_DS
+            if not answer.is_overdue:
+                answer.likely_ds = answer.bound_ds = answer.min_ds = answer.max_ds = max(left, 0)
+                answer.confidence = permille / 1000
+
+    def _advance(self, at_ds: int) -> None:
+        if at_ds < self._instant - 10:
+            Signal.__init__(self, self.tables)
+        if at_ds > self._instant:
+            self._settle()
+            self._instant = at_ds
 
     def _settle(self) -> None:
-        """Apply the events of the last instant. Among rivals, the one applied last wins."""
-        colours = {}
-        for code, value in sorted(self._waiting, key=lambda e: (e[0] in (1, 43), e)):
-            if code in COLOURS:
-                colours[value] = COLOURS[code]
-                if code in (11, 12):
-                    self.cleared_at[value] = self._instant
-            elif code == 173:
-                self.is_flashing = bool(value)
-                self._known_from = self._instant if value else self._known_from
-            else:
-                others = (self._calls or 0) & ~(1 << value - 1)
-                self._calls = others | (code == 43) << value - 1
-        self._waiting.clear()
-        now = {phase: state for phase, (state, _) in self._colours.items()}
-        if changes := {p: c for p, c in colours.items() if c == "green" or c != now.get(p)}:
-            self._change(changes, self._instant)
+        """Apply the events of the last instant."""
+        at, changes = self._instant, {}
+        for light, is_placed in self._new_calls.items():
+            self._calls.pop(light, None)
+            if is_placed:
+                self._calls[light] = at
+        for light, colours in self._new_colours.items():
+            if "cleared" in colours:
+                self.cleared_at[light] = at
+            colour = max(colours, key=COLOURS.index).replace("cleared", "red")
+            if colour == "green" or colour != self._colours.get(light, ("",))[0]:
+                changes[light] = colour
+        has_green = any(c == "green" and light <= LAST_PHASE for light, c in changes.items())
+        if has_green or self._new_alarms:
+            self._modes.take(at, self._new_alarms, has_green)
+        for pending in (self._new_calls, self._new_colours, self._new_alarms):
+            pending.clear()
+        for light, state in changes.items():
+            self._recolour(light, state, at)
+        if changes := {phase: c for phase, c in changes.items() if phase in self.tables.masks}:
+            self._restage(changes, at)
 
-    def _change(self, changes: Mapping[int, str], at: int) -> None:
-        for phase, state in changes.items():
-            if phase in self._colours:
-                old, started = self._colours[phase]
-                self._last_times[phase, old] = at - started
-                if old == "green" != state:
-                    self._green_ends[phase] = at
-            self._colours[phase] = state, at
-        showing = {phase: state for phase, (state, _) in self._colours.items()}
+    def _recolour(self, light: int, state: str, at: int) -> None:
+        if light in self._colours:
+            old, started = self._colours[light]
+            self._last_times[light, old] = at - started
+            if old == "green" != state:
+                self._green_ends[light] = at
+            (self._were_dark.add if old == "dark" else self._were_dark.discard)(light)
+        self._colours[light] = state, at
+
+    def _restage(self, changes: Mapping[int, str], at: int) -> None:
+        def showing(state: str, among: Iterable[int] = self._colours) -> int:
+            return self.tables.phase_set(p for p in among if self._colours[p][0] == state)
+
         n_new_greens = list(changes.values()).count("green")
         self._green_starts.extend([at] * n_new_greens)
         self._n_recent = sum(start >= at - RECENT_DS for start in self._green_starts)
-        self._reds = 0 if n_new_greens else self._reds | phase_set(changes, "red")
-        greens, clearing = phase_set(showing, "green"), phase_set(showing, "yellow") | self._reds
+        self._reds = 0 if n_new_greens else self._reds | showing("red", changes)
+        greens, clearing = showing("green"), showing("yellow") | self._reds
         if greens != self._greens or self._changed_at is None:
             self._greens_before, self._greens_at, self._stage_at = self._greens, at, at
         if clearing != self._clearing:
@@ -392,10 +564,6 @@ class Signal:
         if self._changed_at is not None and at - self._changed_at > 10 * silence_s:
             self._known_from = at
         self._greens, self._clearing, self._changed_at = greens, clearing, at
-
-
-def phase_set(colours: Mapping[int, str], state: str) -> int:
-    return sum(1 << phase - 1 for phase, colour in colours.items() if colour == state)
 
 
 def instant(at: datetime, zone: tzinfo | None, last_ds: int = 0) -> int:

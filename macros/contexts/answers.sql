@@ -25,7 +25,7 @@
             select
                 *,
                 {%- for column in context.columns %}
-                    cast(split_part(cell_key, ' ', {{ loop.index }}) as integer) as key_{{ loop.index }},
+                    cast(split_part(cell_key, ' ', {{ loop.index }}) as bigint) as key_{{ loop.index }},
                 {%- endfor %}
                 case state when 'green' then 1 else 3 end as cell_colour
             from {{ cells }} as cells

@@ -48,10 +48,6 @@
     cast(case when {{ is_holiday }} then 7 else ({{ day_number }} + 3) % 7 end as integer)
 {%- endmacro %}
 
-{% macro phase_bit(phase) -%}
-    (cast(1 as bigint) << ({{ phase }} - 1))
-{%- endmacro %}
-
 {% macro percents() -%} {{ return([10, 30, 50, 70, 90]) }} {%- endmacro %}
 
 {# The error that matters to a driver, in seconds: nobody plans beyond a minute. #}

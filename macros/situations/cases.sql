@@ -1,6 +1,6 @@
 {#
     The situations of the pending intersections at the instants of int_samplings that `is_held_out`
-    or not, each with the time that truly remained. Only valid greens and reds have one.
+    or not, each with the time that truly remained. Only greens and reds that teach have one.
 #}
 {% macro cases(is_held_out) -%}
     {%- set n = numbers() -%}
@@ -18,7 +18,7 @@
             case state when 'green' then started_ds else ended_ds end as green_ds,
             ended_ds
         from {{ followed_days(ref('fct_intervals')) }} as intervals
-        where is_valid and state in ('green', 'red')
+        where {{ is_learned('intervals') }} and state in ('green', 'red')
     )
 
     select

@@ -27,23 +27,29 @@
         and instants.fit = slots.fit
 {%- endmacro %}
 
-{# One row an instant, from the first call event on: the set of phases that have a call. #}
+{# One row an instant and light that has a call. #}
 {% macro placed_calls(samplings) -%}
-    {%- set spans -%}
-        (
-            -- A call placed and dropped at one instant counts as placed.
-            select
-                *,
-                lead(at_ds) over (partition by intersection_id, phase order by at_ds, is_called) as until_ds
-            from {{ followed_days(ref('int_calls')) }} as calls
-        )
-    {%- endset -%}
+    {{ at_instants(with_masks(followed_days(ref('int_call_spans'))), samplings) }}
+{%- endmacro %}
+
+{# One row an intersection: from when its log shows calls at all. A walk alone shows none. #}
+{% macro first_calls() -%}
+    select
+        intersection_id,
+        min(case when {{ is_vehicle() }} then at_ds end) as vehicle_ds,
+        min(case when not {{ is_vehicle() }} and is_called then at_ds end) as pedestrian_ds
+    from {{ followed_days(ref('int_calls')) }} as calls
+    group by intersection_id
+{%- endmacro %}
+
+{# One row an instant that lies in a mode. #}
+{% macro running_modes(samplings) -%}
     select
         intersection_id,
         fit,
         now_ds,
-        cast(sum(case when is_called then {{ phase_bit('phase') }} else 0 end) as bigint) as calls
-    from ({{ at_instants(spans, samplings) }}) as instants
+        max(mode = 'flash') as is_flashing
+    from ({{ at_instants(followed_days(ref('int_modes')), samplings) }}) as instants
     group by intersection_id, fit, now_ds
 {%- endmacro %}
 
@@ -69,10 +75,12 @@
 {%- endmacro %}
 
 {# One row an instant at which anything is known, with all that holds for the whole intersection. #}
-{% macro shared_facts(samplings, schedules) -%}
+{% macro shared_facts(samplings, schedules, calls) -%}
     select
         planned.*,
-        called.calls,
+        case when planned.now_ds >= first_calls.vehicle_ds then coalesce(called.calls, 0) end as calls,
+        planned.now_ds >= first_calls.pedestrian_ds as are_buttons_known,
+        modes.is_flashing is not null as is_in_mode,
         planned.now_ds - alarms.preempted_ds as preempted_ds,
         greatest(planned.silence_ended_ds, alarms.reset_ds, 0) as known_from_ds,
         planned.now_ds - anchors.at_ds as anchor_ds,
@@ -87,8 +95,14 @@
     from ({{ planned_stages(samplings, schedules) }}) as planned
     left join ({{ anchor_ends(samplings, schedules) }}) as anchors
         on {{ same_instant('planned', 'anchors') }} and planned.anchor_phase = anchors.phase
-    left join ({{ placed_calls(samplings) }}) as called on {{ same_instant('planned', 'called') }}
+    left join (
+        select intersection_id, fit, now_ds, cast(sum(mask) as bigint) as calls
+        from {{ calls }}
+        group by intersection_id, fit, now_ds
+    ) as called on {{ same_instant('planned', 'called') }}
+    left join ({{ first_calls() }}) as first_calls on planned.intersection_id = first_calls.intersection_id
+    left join ({{ running_modes(samplings) }}) as modes on {{ same_instant('planned', 'modes') }}
     left join ({{ at_instants(pending_intersections(ref('int_alarms')), samplings) }}) as alarms
         on {{ same_instant('planned', 'alarms') }}
-    where planned.now_ds - planned.at_ds <= 10 * planned.silence_s and not coalesce(alarms.is_flashing, false)
+    where planned.now_ds - planned.at_ds <= 10 * planned.silence_s and not coalesce(modes.is_flashing, false)
 {%- endmacro %}

@@ -4,6 +4,8 @@
     meta={'batch_size': 1, 'joins_as_written': true}
 ) }}
 
+{% set n = numbers() %}
+
 -- The linter cannot yet parse the lambdas that the macros write.
 -- noqa: disable=PRS
 with times as (
@@ -65,6 +67,9 @@ answers as (
         intersection_id,
         phase,
         colour,
+        colour_before,
+        greens,
+        is_in_mode,
         now_ds,
         now_ds + offset_ds as local_ds,
         elapsed_ds,
@@ -80,14 +85,19 @@ answers as (
     from guesses
 ),
 
-yellows as (
+timed as (
     select
         answers.*,
-        case when answers.colour = 2 then phases.yellow_confidence end as yellow_confidence,
+        phases.yellow_confidence,
+        -- A yellow that is overdue has lost its end. One that follows darkness is a green arrow's.
         case
-            when answers.colour = 2 and phases.yellow_s is not null
+            when
+                answers.colour = {{ n.yellow }} and answers.colour_before != {{ n.dark }}
+                and answers.elapsed_ds <= round(10 * phases.yellow_s) + {{ n.yellow_grace_ds }}
                 then greatest(round(10 * phases.yellow_s) - answers.elapsed_ds, 0)
-        end as yellow_ds
+        end as yellow_ds,
+        answers.is_in_mode or coalesce(answers.colour = {{ n.green }} and (answers.greens & phases.rivals) != 0, false)
+            as is_doubtful
     from answers
     left join {{ ref('fct_phases') }} as phases
         on answers.intersection_id = phases.intersection_id and answers.phase = phases.phase
@@ -95,17 +105,22 @@ yellows as (
 
 select
     intersection_id,
-    yellows.phase,
-    {{ from_ds('yellows.local_ds') }} as observed_at,
-    case yellows.colour when 1 then 'green' when 2 then 'yellow' else 'red' end as state,
-    {% for name in ('likely', 'bound', 'min') %}
-        {{ to_s('coalesce(yellows.yellow_ds, yellows.' ~ name ~ '_ds)') }} as {{ name }}_residual_s,
-    {% endfor %}
-    {{ to_s(
-        'coalesce(yellows.yellow_ds, case when yellows.max_ds is not null then greatest(yellows.max_ds, yellows.likely_ds) end)'
-    ) }} as max_residual_s,
-    case when yellows.likely_ds is not null then confidences.confidence else yellows.yellow_confidence end
-        as confidence,
-    yellows.now_ds
-from yellows
+    timed.phase,
+    {{ from_ds('timed.local_ds') }} as observed_at,
+    case timed.colour when {{ n.green }} then 'green' when {{ n.yellow }} then 'yellow' else 'red' end as state,
+    {{ to_s('coalesce(timed.yellow_ds, timed.likely_ds)') }} as likely_residual_s,
+    {{ to_s('coalesce(timed.yellow_ds, timed.bound_ds)') }} as bound_residual_s,
+    {{ to_s('coalesce(timed.yellow_ds, timed.min_ds) * cast(not timed.is_doubtful as integer)') }} as min_residual_s,
+    case
+        when timed.is_doubtful then null
+        when timed.max_ds is not null then {{ to_s('greatest(timed.max_ds, timed.likely_ds)') }}
+        else {{ to_s('timed.yellow_ds') }}
+    end as max_residual_s,
+    case
+        when timed.is_doubtful then null
+        when timed.likely_ds is not null then confidences.confidence
+        when timed.yellow_ds is not null then timed.yellow_confidence
+    end as confidence,
+    timed.now_ds
+from timed
 inner join {{ ref('fct_confidences') }} as confidences using (intersection_id, off_plan, strength, agreement)

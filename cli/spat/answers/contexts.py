@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from datetime import datetime
 
 from spat import spat_reader as reader
-from spat.answers.paper import Answer, Key, Wishes, explain_missing, next_green, unknown
+from spat.answers.paper import Answer, Key, Wishes, explain_missing, light, next_green, unknown
 from spat.answers.schedule import local_ds, slot_at, usual_slot
 from spat.errors import SpatError
 from spat.situation import Situation
@@ -77,13 +77,15 @@ def in_context(
 def _check(key: Key, situation: Situation) -> None:
     for field in fields(situation):
         value, flag = getattr(situation, field.name), "--" + field.name.replace("_", "-")
-        if isinstance(value, Iterable) and not all(1 <= phase <= 16 for phase in value):
-            raise SpatError(f"{flag} names a phase outside 1 to 16. Give phases as in 2,6.")
+        if isinstance(value, Iterable):
+            for phase in value:
+                light(flag, str(phase))
         if isinstance(value, int | float) and not 0 <= value < math.inf:
             raise SpatError(f"{flag} is {value}. Give 0 or more.")
     if key.state not in ("green", "red"):
         raise SpatError(f"Contexts are learned for green and red, not {key.state}. Change --state.")
-    if situation.greens is not None and (key.phase in situation.greens) != (key.state == "green"):
+    is_listed = situation.greens is not None and key.phase <= reader.LAST_PHASE
+    if is_listed and (key.phase in (situation.greens or ())) != (key.state == "green"):
         raise SpatError(
             f"--greens and --state {key.state} disagree about phase {key.phase}. Leave out --state."
         )
@@ -97,8 +99,15 @@ def _columns(
     def tenths(seconds: float | None) -> int | None:
         return None if seconds is None else round(10 * seconds)
 
+    masks = reader.phase_masks(
+        db.execute(
+            "select phase, set_bit from dim_lights "
+            f"where intersection_id = {sql_text(key.intersection_id)}"
+        ).fetchall()
+    )
+
     def bits(phases: Iterable[int] | None) -> int | None:
-        return None if phases is None else sum(1 << phase - 1 for phase in set(phases))
+        return None if phases is None else sum(masks.get(phase, 0) for phase in set(phases))
 
     if at is None:
         slot, day = usual_slot(db, key.intersection_id, key.cycle_length_s), 0
@@ -121,7 +130,8 @@ def _columns(
         stage_ds=tenths(given.stage_elapsed),
         greens_ds=tenths(greens_s),
     )
-    own = reader.own_columns(round(10 * elapsed_s), tenths(given.previous))
+    is_called = None if given.calls is None else key.phase in given.calls
+    own = reader.own_columns(round(10 * elapsed_s), tenths(given.previous), is_called)
     return reader.shared_columns(facts) | own
 
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from spat.errors import SpatError
+from spat.spat_reader import light_number
 from spat.warehouse import Database, sql_text
 
 Answer = dict[str, Any]
@@ -45,6 +46,15 @@ class Wishes:
         return cls(1 - Fraction(str(alpha)), under / (under + over))
 
 
+def light(flag: str, text: str) -> int:
+    try:
+        return light_number(text)
+    except ValueError:
+        raise SpatError(
+            f'{flag} names "{text}". Give a phase from 1 to 255, a walk as P2, an overlap as OA.'
+        ) from None
+
+
 def own_end(db: Database, key: Key, elapsed_s: float, wishes: Wishes) -> Answer:
     """When the state ends, from the cases that lasted longer than `elapsed_s`."""
     bins = db.execute(
@@ -76,6 +86,8 @@ def later_start(
     """When the target phase next starts and ends, or does so some whole cycles after that."""
     if key.state not in ("split", "green"):
         raise SpatError("Later phases are counted from the start of green. Use --state split.")
+    if cycles_ahead and not key.cycle_length_s:
+        raise SpatError("A signal that runs free has no cycle to add. Leave out --cycles-ahead.")
     bins = _later_bins(db, key, target_phase, approach, elapsed_s)
     if not bins:
         targets = _distinct(
@@ -94,7 +106,7 @@ def later_start(
     mean_s = sum(start_s * n for start_s, n in starts) / n
     end_s = sum(total_s for *_, total_s in bins) / n + shift_s
     return _summary(starts, mean_s, elapsed_s, wishes) | {
-        "next_s": mean_s + key.cycle_length_s,
+        "next_s": mean_s + key.cycle_length_s if key.cycle_length_s else None,
         "start_s": mean_s,
         "end_s": end_s,
     }
@@ -175,10 +187,9 @@ def explain_missing(db: Database, key: Key) -> SpatError:
             f"Its cycle lengths are: {listed(lengths)} (0 is free running)."
         )
     states = _distinct(db, "fct_survivors", "state", key.where(with_state=False))
-    why = " Only regular cycles teach splits and later starts." if key.state == "split" else ""
     return SpatError(
         f"{here} has no {key.state} of phase {key.phase} at cycle length {key.cycle_length_s}."
-        f"{why} Use --state with one of: {listed(states)}."
+        f" Use --state with one of: {listed(states)}."
     )
 
 

@@ -18,7 +18,7 @@ def _changes(table: str, key: str, values: dict[str, str]) -> str:
     printed = ", ".join(f"{value} as {name}" for name, value in values.items())
     row = f"row({', '.join(values)})"
     return f"""
-        with printed as (select {key}, elapsed_s, {printed} from {table} where $here)
+        with printed as (select {key}, elapsed_s, {printed} from {table} where $here and $part)
         from printed
         qualify {row} is distinct from lag({row}) over (partition by {key} order by elapsed_s)
         union all by name
@@ -36,10 +36,34 @@ _QUANTILES = """(
         from fct_quantiles where $here)
     on probability in ('q5', 'q20', 'q50', 'q80', 'q95') using max(duration_s))"""
 _CELLS = """(
-    select dense_rank() over (order by context, cell_key, phase, state) as key_id, *
+    select *,
+        dense_rank() over (order by not ($is_first), context, cell_key, phase, state) as key_id
     from fct_context_cells where $here)"""
 
+# A reader of the first release knows phases to 16 and these columns. It would misread the rows
+# that need more, so they stand in `more_` files, which it skips.
+_FIRST_SETS = ("greens", "greens_before", "clearing", "waiting")
+_FIRST_COLUMNS = (
+    *("cycle_length_s", "anchor_s", "off_plan", "drift", "day_part", "activity"),
+    *("elapsed_ds", "stage_ds", "greens_ds", "anchor_ds", "cycle_ds", "previous_ds"),
+)
+_IS_FIRST_CELL = "phase <= 16 and context in $contexts"
+_IS_FIRST = {
+    "residuals": "phase <= 16",
+    "quantiles": "phase <= 16",
+    "later_starts": "phase <= 16 and target_phase <= 16",
+    "phases": "phase <= 16",
+    "contexts": "context in $contexts",
+    "trusts": _IS_FIRST_CELL,
+    "keys": _IS_FIRST_CELL,
+    "cells": _IS_FIRST_CELL,
+}
+
 _TABLES = {
+    "lights": """
+        select phase, set_bit, rivals, flashing_arrow
+        from dim_lights left join fct_phases using (intersection_id, phase)
+        where $here order by all""",
     "residuals": _changes(
         "fct_residuals",
         _KEY,
@@ -57,21 +81,25 @@ _TABLES = {
     "schedule": "select * exclude (intersection_id) from fct_schedule where $here order by all",
     "contexts": """
         select context, key_columns, clock, is_widening::integer as is_widening
-        from contexts order by all""",
+        from contexts where $part order by all""",
     "phases": f"""
         select phase, {_tenths("yellow_s")} as yellow_ds,
             round(yellow_confidence * 1000)::integer as yellow_permille,
             {_tenths("red_clearance_s")} as red_clearance_ds, conflicts
-        from fct_phases where $here order by all""",
+        from fct_phases where $here and $part order by all""",
     "confidences": """
         select off_plan, strength, agreement, round(confidence * 1000)::integer as permille
         from fct_confidences where $here order by all""",
-    "trusts": "select * exclude (intersection_id) from fct_context_trusts where $here order by all",
-    "keys": f"select distinct key_id, context, cell_key, phase, state from {_CELLS} order by all",
+    "trusts": """
+        select * exclude (intersection_id) from fct_context_trusts
+        where $here and $part order by all""",
+    "keys": f"""
+        select distinct key_id, context, cell_key, phase, state
+        from {_CELLS} where $part order by all""",
     "cells": f"""
         select key_id, step_ds // 10 as step_s, weight, p10_ds, p30_ds, p50_ds, p70_ds, p90_ds,
             min_ds, max_ds
-        from {_CELLS} order by all""",
+        from {_CELLS} where $part order by all""",
 }
 
 
@@ -80,15 +108,20 @@ def intersection_files(
 ) -> dict[str, bytes]:
     """Every file of the folder by name, the manifest included."""
     here = f"intersection_id = {sql_text(intersection_id)}"
-    files = {}
+    files, contexts = {}, _first_contexts(db, here)
     for name, query in _TABLES.items():
-        rows = db.execute(query.replace("$here", here))
-        files[f"{name}.csv"] = _csv([column[0] for column in rows.description], rows.fetchall())
+        is_first = _IS_FIRST.get(name, "true").replace("$contexts", contexts)
+        query = query.replace("$is_first", is_first)
+        for prefix in ("", "more_") if name in _IS_FIRST else ("",):
+            part = f"{'not ' * bool(prefix)}({is_first})"
+            # The id comes last, so that nothing in it is taken for a placeholder.
+            rows = db.execute(query.replace("$part", part).replace("$here", here))
+            columns = [column[0] for column in rows.description]
+            files[f"{prefix}{name}.csv"] = _csv(columns, rows.fetchall())
     [(bound_percent, timezone)] = db.execute(
         f"""select bound_percent, timezone
         from fct_tunings join dim_intersections using (intersection_id) where {here}"""
     ).fetchall()
-    phases = [phase for (phase,) in db.sql(f"select phase from fct_phases where {here}").fetchall()]
     files["settings.csv"] = _csv(
         ["name", "value"],
         [
@@ -98,9 +131,11 @@ def intersection_files(
             ("timezone", timezone),
         ],
     )
-    files["signal_groups.csv"] = _csv(
-        ["signal_group", "phase", "is_protected"], numbering.signal_groups(intersection_id, phases)
-    )
+    groups = numbering.signal_groups(intersection_id, sendable_lights(db, here))
+    newer = {group for group, light, _ in groups if light > 16}
+    for prefix in ("", "more_"):
+        lines = [line for line in groups if (line[0] in newer) == bool(prefix)]
+        files[f"{prefix}signal_groups.csv"] = _csv(["signal_group", "phase", "is_protected"], lines)
     manifest = {
         "format_version": FORMAT_VERSION,
         "intersection_id": intersection_id,
@@ -108,6 +143,24 @@ def intersection_files(
         "sha256": {name: hashlib.sha256(data).hexdigest() for name, data in sorted(files.items())},
     }
     return files | {"manifest.json": json.dumps(manifest, indent=1).encode() + b"\n"}
+
+
+def sendable_lights(db: Database, here: str) -> list[int]:
+    """The lights that were learned, and the turns that only ever flash."""
+    rows = db.sql(f"""
+        select phase from fct_phases where {here}
+        union select phase from dim_lights where {here} and flashing_arrow is not null
+        order by 1""")
+    return [phase for (phase,) in rows.fetchall()]
+
+
+def _first_contexts(db: Database, here: str) -> str:
+    """As a list in SQL. Where the phases have other bits, the first reader's sets do not fit."""
+    is_wide = db.sql(f"from dim_lights where {here} and phase > 16 and set_bit >= 0").fetchall()
+    known = {*_FIRST_COLUMNS, *(() if is_wide else _FIRST_SETS)}
+    rows = db.sql("select context, concat_ws(' ', key_columns, clock) from contexts").fetchall()
+    names = [sql_text(name) for name, columns in rows if set(columns.split()) <= known]
+    return f"[{', '.join(names)}]"
 
 
 def _csv(columns: list[str], rows: Iterable[tuple[object, ...]]) -> bytes:

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from spat.errors import SpatError
+from spat.spat_reader import LAST_PHASE
 from spat.warehouse import Warehouse
 from spat.warehouse.settings import EVERY_INTERSECTION, read_settings
 
@@ -24,8 +25,9 @@ class Numbering:
             )
         self._groups: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
         for row in read_settings(warehouse, "signal_groups"):
-            source = (row["signal_group"], row["phase"], int(row["is_protected"]))
-            self._groups[row["intersection_id"]].append(source)
+            if row["signal_group"] is not None:
+                source = (row["signal_group"], row["phase"], int(row["is_protected"]))
+                self._groups[row["intersection_id"]].append(source)
         self._claims = Counter(map(self._claim, {*intersection_ids, *self._ids}))
 
     def j2735_id(self, intersection_id: str) -> int | None:
@@ -41,9 +43,13 @@ class Numbering:
     def signal_groups(
         self, intersection_id: str, phases: Iterable[int]
     ) -> list[tuple[int, int, int]]:
-        """Sorted (signal group, phase, is protected). By default each phase is its own group."""
+        """Sorted (signal group, light, is protected).
+
+        By default each vehicle phase is its own group. Other lights have no usual number, and 255
+        would mean a permanent green.
+        """
         given = self._groups.get(intersection_id) or self._groups.get(EVERY_INTERSECTION)
-        return sorted(given or ((phase, phase, 1) for phase in phases))
+        return sorted(given or ((phase, phase, 1) for phase in phases if phase < LAST_PHASE))
 
     def _given(self, intersection_id: str, column: str) -> int | None:
         value: int | None = self._ids.get(intersection_id, {}).get(column)

@@ -3,9 +3,9 @@ from typing import Annotated
 import typer
 
 from spat import api
+from spat.answers.paper import light
 from spat.commands.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption, parse_at
 from spat.commands.output import Format, print_record
-from spat.errors import SpatError
 from spat.situation import Situation
 
 Phases = str | None
@@ -14,7 +14,7 @@ Seconds = float | None
 
 def lookup(
     intersection: Annotated[str, typer.Option(help="Intersection id.")],
-    phase: Annotated[int, typer.Option(help="Phase number.")],
+    phase: Annotated[str, typer.Option(help="Phase number; or P2 for a walk, OA for an overlap.")],
     elapsed: Annotated[float, typer.Option(help="Seconds since the state began.")],
     cycle_length: Annotated[
         int | None, typer.Option(help="Cycle length of the plan, in seconds. 0 is free running.")
@@ -23,7 +23,7 @@ def lookup(
         str | None, typer.Option(help='Take the plan at this local time, like "2024-05-13 17:30".')
     ] = None,
     state: Annotated[
-        str | None, typer.Option(help="split (the default), green, yellow or red.")
+        str | None, typer.Option(help="split (a phase's default), green, yellow or red.")
     ] = None,
     alpha: Annotated[float, typer.Option(help="Confidence of the bound.")] = 0.8,
     under_cost: Annotated[float, typer.Option(help="Cost of a second predicted too short.")] = 1,
@@ -44,7 +44,7 @@ def lookup(
     greens_elapsed: Annotated[
         Seconds, typer.Option(help="Context: seconds since the greens last changed.")
     ] = None,
-    calls: Annotated[Phases, typer.Option(help="Context: phases with a call, or none.")] = None,
+    calls: Annotated[Phases, typer.Option(help="Context: lights with a call, or none.")] = None,
     previous: Annotated[
         Seconds, typer.Option(help="Context: seconds that this state lasted last time.")
     ] = None,
@@ -107,7 +107,4 @@ def lookup(
 def _phases(flag: str, text: str | None) -> list[int] | None:
     if text is None:
         return None
-    try:
-        return [int(word) for word in text.replace(",", " ").split() if word.lower() != "none"]
-    except ValueError:
-        raise SpatError(f'{flag} is "{text}". Give phases as in 2,6, or none.') from None
+    return [light(flag, word) for word in text.replace(",", " ").split() if word.lower() != "none"]

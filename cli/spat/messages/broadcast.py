@@ -5,6 +5,7 @@ from datetime import timedelta
 from spat.j2735 import (
     HOUR_DS,
     Edition,
+    EventState,
     IntersectionState,
     MovementState,
     Spat,
@@ -16,13 +17,22 @@ from spat.j2735 import (
     time_mark,
 )
 from spat.messages.colours import Colours
+from spat.messages.groups import FORBIDDEN
 from spat.messages.promises import Costs, Promises
 from spat.messages.samples import SampledPhase
 from spat.messages.tables import MessageTables
-from spat.messages.timing import Timing
+from spat.messages.timing import UNKNOWN, Timing
 from spat.spat_reader import EPOCH, Signal
 
 _EVEN = Costs()
+_MODE_BITS = {
+    "flash": Status.STANDBY,
+    "manual_control": Status.MANUAL,
+    "preemption": Status.PREEMPT,
+    "stop_time": Status.STOP_TIME,
+}
+# Between messages this far apart, a yellow may have come and gone.
+_SHORTEST_YELLOW_DS = 30
 
 
 class Broadcast:
@@ -40,6 +50,8 @@ class Broadcast:
         self._costs = {"green": green_costs, "red": red_costs}
         self._revision = 127
         self._content: object = None
+        self._sent: dict[int, EventState] = {}
+        self._sent_at = 0
         self.restart()
 
     def restart(self) -> None:
@@ -55,8 +67,8 @@ class Broadcast:
     def sample(self, at_ds: int, phase: int, colour: str) -> None:
         """Take a phase sample: green, yellow, red or dark."""
         sampled = self._sampled.setdefault(phase, SampledPhase())
-        if code := sampled.take(at_ds, colour):
-            self.event(at_ds, code, phase)
+        if sampled.take(at_ds, colour):
+            self._signal.show(at_ds, phase, colour)
 
     def message(self, now_ds: int) -> Spat:
         """Give every event up to `now_ds` first. Later calls keep this one's promises."""
@@ -64,6 +76,10 @@ class Broadcast:
         states: list[MovementState] = []
         for number, group in self.tables.groups.items():
             state, timing = group.movement(timings)
+            is_adjacent = now_ds - self._sent_at < _SHORTEST_YELLOW_DS
+            if is_adjacent and (self._sent.get(number), state) in FORBIDDEN:
+                state, timing = EventState.UNAVAILABLE, UNKNOWN
+            self._sent[number] = state
             details = self._details(timing, now_ds)
             states.append(
                 {
@@ -71,7 +87,8 @@ class Broadcast:
                     "state-time-speed": [{"eventState": state.value, "timing": details}],
                 }
             )
-        status = self._status(now_ds, bool(timings)).text
+        self._sent_at = now_ds
+        status = self._status(now_ds, any(t is not UNKNOWN for t in timings.values())).text
         if (status, states) != self._content:
             self._content, self._revision = (status, states), (self._revision + 1) % 128
         now = EPOCH + timedelta(milliseconds=100 * now_ds)
@@ -87,7 +104,8 @@ class Broadcast:
         return {"timeStamp": minute, "intersections": [intersection]}
 
     def _timings(self, now_ds: int) -> dict[int, Timing]:
-        answers, untimed = self._signal.answers(now_ds), {}
+        answers = self._signal.answers(now_ds)
+        untimed = {light: UNKNOWN for light in self.tables.phases if self._signal.has_shown(light)}
         for phase, sampled in self._sampled.items():
             if sampled.colour == "dark" or sampled.is_missing(now_ds):
                 answers.pop(phase, None)
@@ -95,7 +113,11 @@ class Broadcast:
                 del answers[phase]
                 untimed[phase] = Timing(sampled.colour)
         answers = self._colours.believed(answers, now_ds)
+        if modes := self._signal.modes(now_ds):
+            self._promises.withdraw()
         timings = self._promises.renew(answers, now_ds, self._signal.cleared_at)
+        if "stop_time" in modes:
+            return untimed | {p: Timing(t.state, t.started_ds) for p, t in timings.items()}
         cycle_length_s = self.tables.slot(self.tables.local_ds(now_ds))[0].cycle_length_s
         return untimed | {
             phase: timing._replace(next_green_ds=self._next_green(phase, timing, cycle_length_s))
@@ -127,8 +149,7 @@ class Broadcast:
 
     def _status(self, now_ds: int, is_known: bool) -> Status:
         status = Status.TRAFFIC_DEPENDENT if is_known else Status.NO_VALID_SPAT
-        if self._signal.is_flashing:
-            status |= Status.FAILURE_FLASH if self._signal.is_fault else Status.STANDBY
-        if self._signal.is_preempted(now_ds):
-            status |= Status.PREEMPT
+        for mode in self._signal.modes(now_ds):
+            is_fault = mode == "flash" and self._signal.is_fault(now_ds)
+            status |= Status.FAILURE_FLASH if is_fault else _MODE_BITS[mode]
         return status

@@ -3,8 +3,6 @@
 from spat.messages.tables import MessageTables
 from spat.spat_reader import Answer
 
-# A yellow that runs longer than this past its fixed end has lost the event that ended it.
-YELLOW_GRACE_DS = 20
 _FOLLOWERS = {"green": ("yellow",), "yellow": ("red", "green"), "red": ("green",)}
 
 
@@ -28,16 +26,13 @@ class Colours:
         self._sent = {
             phase: answer
             for phase, answer in answers.items()
-            if not (self._is_over(phase, answer, now_ds) or self._skips(phase, answer, now_ds))
+            if not (self._is_over(phase, answer) or self._skips(phase, answer, now_ds))
         }
         self._sent_at = now_ds
         return self._sent
 
-    def _is_over(self, phase: int, answer: Answer, now_ds: int) -> bool:
-        yellow_ds = self._tables.phase(phase).yellow_ds
-        if answer.state == "yellow" and yellow_ds is not None:
-            return now_ds > answer.started_ds + yellow_ds + YELLOW_GRACE_DS
-        return self._overtaken.get(phase) == answer.started_ds
+    def _is_over(self, phase: int, answer: Answer) -> bool:
+        return answer.is_overdue or self._overtaken.get(phase) == answer.started_ds
 
     def _skips(self, phase: int, answer: Answer, now_ds: int) -> bool:
         """Whether a colour is missing since the last message, with no time for it to have shown."""

@@ -1,4 +1,4 @@
-"""A signal group's movement, from the one or two phases that it follows."""
+"""A signal group's movement, from the one or two lights that it follows."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -14,26 +14,46 @@ _PERMISSIVE = _EITHER | {
 }
 
 
+_GREENS = (EventState.PROTECTED_GREEN, EventState.PERMISSIVE_GREEN)
+_YELLOWS = (EventState.PROTECTED_YELLOW, EventState.PERMISSIVE_YELLOW)
+# The changes between these states that a conflict monitor reports.
+FORBIDDEN = {
+    *((green, EventState.RED) for green in _GREENS),
+    *((EventState.RED, yellow) for yellow in _YELLOWS),
+    *((EventState.PERMISSIVE_YELLOW, state) for state in (*_GREENS, EventState.PROTECTED_YELLOW)),
+    (EventState.PERMISSIVE_GREEN, EventState.PROTECTED_YELLOW),
+    (EventState.PROTECTED_GREEN, EventState.PERMISSIVE_YELLOW),
+    (EventState.PROTECTED_YELLOW, EventState.PROTECTED_GREEN),
+    (EventState.PROTECTED_YELLOW, EventState.PERMISSIVE_YELLOW),
+}
+
+
 class Group(NamedTuple):
-    """With both phases it is a protected-permissive turn."""
+    """With both lights it is a protected-permissive turn."""
 
     protected: int | None
     permissive: int | None
+    # The permissive light is then the head's own overlap, which says when the flashing ends.
+    has_flashing_arrow: bool = False
 
     def movement(self, timings: Mapping[int, Timing]) -> tuple[EventState, Timing]:
-        arrow, ball = (timings.get(phase or 0, UNKNOWN) for phase in self)
+        """`timings` lacks a light that has shown nothing yet, and has UNKNOWN for a doubted one."""
+        arrow, ball = (timings.get(light or 0, UNKNOWN) for light in self[:2])
+        if self.protected not in timings and self.permissive:
+            # Had the arrow been served since the other light was last seen, the log would say so.
+            arrow = Timing("red")
         if self.protected and (not self.permissive or arrow.state != "red"):
             return _PROTECTED[arrow.state], arrow
         if self.protected and ball is not UNKNOWN:
-            ball = _until_protected(ball, arrow)
+            is_own_end = self.has_flashing_arrow and ball.state == "green"
+            ball = ball if is_own_end else _until_protected(ball, arrow)
         return _PERMISSIVE[ball.state], ball
 
 
 def _until_protected(ball: Timing, arrow: Timing) -> Timing:
     """The permissive phase's colour shows until it ends or the protected phase turns green."""
-    starts = [t.started_ds for t in (ball, arrow) if t.started_ds is not None]
     ball = ball._replace(
-        started_ds=max(starts) if len(starts) == 2 else None,
+        started_ds=ball.started_ds and max(ball.started_ds, arrow.started_ds or 0),
         next_green_ds=_first(ball.next_green_ds, arrow.next_green_ds),
     )
     if ball.state == "yellow":

@@ -12,7 +12,7 @@ from spat.j2735 import Edition, Spat
 from spat.messages.broadcast import Broadcast
 from spat.messages.promises import Costs
 from spat.messages.sources import Source
-from spat.spat_reader import EPOCH, instant
+from spat.spat_reader import EPOCH, LAST_PHASE, instant
 
 # Across a hole in a log, messages go on for this long after they have turned to unknown.
 _LAST_WORDS_DS = 100
@@ -122,6 +122,9 @@ class Pacer:
     def _begin(self, first_ds: int) -> None:
         if self.tables.zone is None:
             self._warn("it has no time zone, so its clock is sent as UTC. Give --timezone.")
+        sent = {light for group in self.tables.groups.values() for light in group[:2]}
+        if LAST_PHASE in self.tables.phases.keys() - sent:
+            self._warn("phase 255 is not sent. Give it another group in signal_groups.csv.")
         at = self._sending.at
         if at and self.tables.zone is None:
             at = at.replace(tzinfo=None)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from spat.errors import SpatError
 from spat.messages.tables import MessageTables
 from spat.messages.timing import Timing
-from spat.spat_reader import Answer, quantile
+from spat.spat_reader import LAST_PHASE, Answer, quantile
 
 # Later than any time: the max of an interval that has none.
 _NEVER = 2**62
@@ -105,6 +105,10 @@ class Promises:
         self._made = made
         return made
 
+    def withdraw(self) -> None:
+        """In a mode, nothing that was promised still holds."""
+        self._made = {light: Timing(t.state, t.started_ds) for light, t in self._made.items()}
+
     def _all_clear(self, phase: int, ends: Mapping[int, int]) -> int:
         """When a phase's own clearance and those of its rivals are over."""
         rivals = self._tables.rivals.get(phase, ())
@@ -112,7 +116,9 @@ class Promises:
 
     def _yellow(self, phase: int, answer: Answer) -> Timing:
         yellow_ds = self._tables.phase(phase).yellow_ds
-        end = None if yellow_ds is None else answer.started_ds + yellow_ds
+        # A preemption may cut a pedestrian clearance short, but never a vehicle's yellow.
+        is_fixed = answer.likely_ds is not None and (phase <= LAST_PHASE or not answer.is_doubtful)
+        end = answer.started_ds + yellow_ds if is_fixed and yellow_ds is not None else None
         return Timing("yellow", answer.started_ds, end, end, end, answer.confidence)
 
     def _room(self, phase: int, answer: Answer, earliest: int) -> _Room:

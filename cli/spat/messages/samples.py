@@ -3,8 +3,6 @@
 from collections import deque
 from dataclasses import dataclass, field
 
-from spat.spat_reader import CODES
-
 _SHORTEST_HOLE_DS = 30
 
 
@@ -18,8 +16,8 @@ class SampledPhase:
     _gaps: deque[int] = field(default_factory=lambda: deque(maxlen=8))
     _n_changes: int = 0
 
-    def take(self, at_ds: int, colour: str) -> int | None:
-        """The code of the event that the sample stands for, if it is news."""
+    def take(self, at_ds: int, colour: str) -> bool:
+        """Whether the sample is news."""
         is_new = colour != self.colour
         if not self.colour or self.is_missing(at_ds):
             self.is_start_seen = False
@@ -31,7 +29,7 @@ class SampledPhase:
             self._gaps.append(at_ds - self._at_ds)
             self._n_changes = 0
         self.colour, self._at_ds = colour, at_ds
-        return CODES[colour] if is_new else None
+        return is_new
 
     def is_missing(self, now_ds: int) -> bool:
         """Whether a feed that repeats itself steadily has stopped. One of changes cannot tell."""

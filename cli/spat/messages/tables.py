@@ -25,7 +25,7 @@ class MessageTables(Tables):
         self.reference = self._reference()
         self.groups = self._groups(files)
         self.rivals = {
-            phase: [other for other in self.phases if learned.conflicts >> other - 1 & 1]
+            phase: [other for other in self.phases if learned.conflicts & self.masks.get(other, 0)]
             for phase, learned in self.phases.items()
         }
         self._median_reds = {
@@ -75,7 +75,13 @@ class MessageTables(Tables):
                 f'No messages for intersection "{self.intersection_id}": no colours are learned '
                 "for it. Ingest and build a log that has them."
             )
-        return {g: Group(phases.get((g, True)), phases.get((g, False))) for g, _ in sorted(phases)}
+        groups = {}
+        for group in sorted({group for group, _ in phases}):
+            protected, permissive = phases.get((group, True)), phases.get((group, False))
+            # A head with a flashing arrow shows that, whichever permissive phase is named.
+            arrow = self.arrows.get(protected or 0)
+            groups[group] = Group(protected, arrow or permissive, has_flashing_arrow=bool(arrow))
+        return groups
 
     def _refusal(self, problem: str, settings: str) -> SpatError:
         return SpatError(

@@ -14,6 +14,7 @@ from spat.warehouse import Warehouse, scratch_connection, sql_text
 
 _LEARNED = (
     "dim_intersections",
+    "dim_lights",
     "fct_confidences",
     "fct_context_cells",
     "fct_context_trusts",
@@ -21,6 +22,7 @@ _LEARNED = (
     "fct_schedule",
     "fct_tunings",
 )
+_BUILT = ("+int_modes", "+int_calls", "intermediate.situations", "replay")
 _FORMATS = {".parquet": "format parquet, compression zstd", ".csv": "format csv, header"}
 
 
@@ -45,17 +47,7 @@ def write_replay(
         database = scratch.work / scratch.database.name
         _copy_learned(warehouse, database, ids)
         run_dbt(
-            [
-                *(
-                    "build",
-                    "--select",
-                    "+int_changes",
-                    "+int_calls",
-                    "intermediate.situations",
-                    "replay",
-                ),
-                *("--exclude", "contexts", "--exclude-resource-type", "test", "unit_test"),
-            ],
+            ["build", "--select", *_BUILT, "--exclude-resource-type", "test", "unit_test"],
             variables={"is_replay": True},
             environment=dbt_environment(scratch, scratch.work),
             work=scratch.work,
@@ -66,13 +58,12 @@ def write_replay(
 
 
 def _copy_learned(warehouse: Warehouse, database: Path, ids: list[str]) -> None:
-    with scratch_connection() as db:
-        db.execute(f"attach {sql_text(warehouse.database)} as spat (read_only)")
+    with warehouse.connect() as db:
         db.execute(f"attach {sql_text(database)} as scratch")
         wanted = f"where intersection_id in ({', '.join(map(sql_text, ids))})"
         for table in ("contexts", "dim_holidays", *_LEARNED):
             where = wanted if table in _LEARNED else ""
-            db.execute(f"create table scratch.{table} as from spat.{table} {where}")
+            db.execute(f"create table scratch.{table} as from {table} {where}")
 
 
 def _write(database: Path, out: Path, work: Path) -> int:

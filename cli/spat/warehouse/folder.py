@@ -10,6 +10,7 @@ import duckdb
 
 from spat.errors import SpatError
 from spat.warehouse.connections import Database, scratch_connection, sql_text
+from spat.warehouse.upgrades import stand_in_for_newer_tables
 
 FORMAT_VERSION = 1
 WRITER_WAIT_S = 60
@@ -85,6 +86,7 @@ class Warehouse:
         db = scratch_connection()
         try:
             db.execute(f"attach {sql_text(self.database)} as spat (read_only); use spat")
+            stand_in_for_newer_tables(db)
         except duckdb.Error as error:
             db.close()
             raise SpatError(

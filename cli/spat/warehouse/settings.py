@@ -9,6 +9,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from spat.errors import SpatError
+from spat.spat_reader import LAST_PHASE, light_number
 from spat.warehouse import Warehouse
 
 EVERY_INTERSECTION = "*"
@@ -20,6 +21,7 @@ class Column:
     parse: Callable[[str], object]
     expected: str
     is_required: bool = True
+    may_be_empty: bool = False
 
 
 def _between(low: int, high: int) -> Column:
@@ -40,9 +42,9 @@ def _day(text: str) -> date:
 
 
 _ID = Column(str, "an intersection id")
-_PHASE = _between(1, 16)
+_PHASE = _between(1, LAST_PHASE)
+_LIGHT = Column(light_number, "a light such as 2, P2, OA or POA")
 _FLAG = Column(_flag, "true or false")
-_NUMBER = Column(int, "a whole number")
 _OPTIONAL_NUMBER = Column(int, "a whole number, or nothing", is_required=False)
 
 # For each file: how many leading columns make a row unique, and the columns.
@@ -67,7 +69,12 @@ FILES: dict[str, tuple[int, dict[str, Column]]] = {
     "holidays": (1, {"holiday_date": Column(_day, "a date like 2024-12-25")}),
     "signal_groups": (
         3,
-        {"intersection_id": _ID, "phase": _PHASE, "signal_group": _NUMBER, "is_protected": _FLAG},
+        {
+            "intersection_id": _ID,
+            "phase": _LIGHT,
+            "signal_group": Column(int, "a whole number, or nothing", may_be_empty=True),
+            "is_protected": _FLAG,
+        },
     ),
     "j2735_ids": (
         1,
@@ -110,7 +117,7 @@ def _parse_row(cells: dict[str, str], columns: dict[str, Column], where: str) ->
     for name, column in columns.items():
         text = cells.get(name, "")
         try:
-            if not text and column.is_required:
+            if not text and column.is_required and not column.may_be_empty:
                 raise ValueError(text)
             row[name] = column.parse(text) if text else None
         except (ValueError, KeyError, OSError):

@@ -109,7 +109,7 @@ spreads as (
             ) / 50 + 20
         ) / (n + 2) as spread_s,
         row_number() over (
-            partition by intersection_id, fit
+            partition by intersection_id, fit, {{ is_vehicle() }}
             order by has_clock, -n_instants, context, phase, state, cell_key, step_ds
         ) as place
     from summaries
@@ -140,4 +140,4 @@ select
         high_ds * (0.1e0 + 60 / n) + 2 * (high_ds - p50_ds) + 600 * least(1, 30 / sqrt(n))
     end as high_margin_ds
 from spreads
-where place <= {{ var('most_cells') }}
+where place <= case when {{ is_vehicle() }} then {{ var('most_cells') }} else {{ var('most_other_cells') }} end

@@ -7,11 +7,14 @@ with cells as (
     where fit = 'trial'
 ),
 
+trials as (
+    -- Tunings, confidences and verdicts are those of the vehicle phases.
+    select * from {{ pending_intersections(ref('int_trials')) }} as pending
+    where {{ is_vehicle() }}
+),
+
 matches as (
-    {{ matches(
-        pending_intersections(ref('int_trials')), 'cells',
-        ['low_ds', 'high_ds', 'low_margin_ds', 'high_margin_ds']
-    ) }}
+    {{ matches('trials', 'cells', ['low_ds', 'high_ds', 'low_margin_ds', 'high_margin_ds']) }}
 ),
 
 guesses as (

@@ -15,8 +15,8 @@ with ends as (
     inner join {{ ref('fct_plans') }} as plans on {{ is_plan_at('plans', 'greens', 'greens.ended_at') }}
     inner join {{ ref('int_fits') }} as fits on greens.intersection_id = fits.intersection_id
     where
-        greens.is_valid and greens.state = 'green' and plans.cycle_length_s > 0
-        and greens.ended_ds + greens.offset_ds < fits.cut_local_ds
+        greens.is_valid and greens.state = 'green' and {{ is_vehicle('greens.phase') }}
+        and plans.cycle_length_s > 0 and greens.ended_ds + greens.offset_ds < fits.cut_local_ds
     group by all
 ),
 
@@ -34,7 +34,7 @@ anchor_phases as (
     -- The anchor is the phase whose green most often ends at one place on the cycle clock.
     select
         {{ plan }},
-        cast(99 - max(n * 100 + 99 - phase) % 100 as integer) as phase
+        cast(999 - max(n * 1000 + 999 - phase) % 1000 as integer) as phase
     from places
     group by all
 ),
@@ -117,7 +117,7 @@ silences as (
         cycle_length_s,
         max(duration_s) as longest_green_s
     from {{ pending_intersections(ref('fct_histograms')) }} as histograms
-    where state = 'green'
+    where state = 'green' and {{ is_vehicle() }}
     group by all
 )
 

@@ -66,6 +66,7 @@ sums as (
 pooled as (
     select
         intersection_id,
+        {{ is_vehicle() }} as is_vehicle,
         colour,
         context,
         log_date,
@@ -100,7 +101,8 @@ select
         (coalesce(sums.usual_ds, 0) + 5000 * pooled.advantage) / (coalesce(sums.own_ds, 0) + 5000), 4
     )))) as integer) as trust
 from wanted
-inner join pooled on wanted.intersection_id = pooled.intersection_id
+inner join pooled
+    on wanted.intersection_id = pooled.intersection_id and ({{ is_vehicle('wanted.phase') }}) = pooled.is_vehicle
 inner join {{ ref('contexts') }} as contexts on pooled.context = contexts.context
 left join sums
     on

@@ -11,7 +11,7 @@ select
 from {{ pending_days(ref('fct_intervals')) }} as intervals
 inner join {{ pending_days(ref('fct_plans')) }} as plans
     on {{ is_plan_at('plans', 'intervals', 'intervals.started_at') }}
-where intervals.is_valid and intervals.state != 'split'
+where {{ is_learned('intervals') }}
 group by all
 union all
 select
@@ -20,7 +20,7 @@ select
     cycle_length_s,
     phase,
     'split' as state,
-    cast(round(split_s * 10) as bigint) as duration_ds,
+    0 as duration_ds,
     count(*) as n
-from {{ pending_days(ref('fct_splits')) }} as splits
+from {{ pending_days(ref('int_skips')) }} as skips
 group by all

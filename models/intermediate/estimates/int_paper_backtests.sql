@@ -5,7 +5,7 @@
 
 with outcomes as (
     select * from {{ pending_days(ref('int_daily_histograms')) }} as histograms
-    where duration_ds > 0
+    where duration_ds > 0 and {{ is_vehicle() }}
 ),
 
 days as (
@@ -30,7 +30,9 @@ pasts as (
     from days
     inner join {{ ref('int_daily_histograms') }} as past
         on days.intersection_id = past.intersection_id
-    where past.log_date between days.log_date - {{ var('backtest_windows') | max }} and days.log_date - 1
+    where
+        past.log_date between days.log_date - {{ var('backtest_windows') | max }} and days.log_date - 1
+        and {{ is_vehicle('past.phase') }}
     group by all
 ),
 

@@ -3,7 +3,6 @@ with samples as (
         *,
         case state when 'green' then 1 when 'yellow' then 2 when 'red' then 3 else 0 end as step
     from {{ timed(ref('stg_phase_samples')) }} as sampled
-    where phase between 1 and 16
 ),
 
 logged as (
@@ -12,7 +11,7 @@ logged as (
     select
         events.intersection_id,
         min(events.log_date) as log_date,
-        events.event_param as phase,
+        events.phase,
         events.at_ds,
         min(events.offset_ds) as offset_ds,
         events.step,
@@ -41,5 +40,7 @@ from ({{ sample_changes('samples', 'phase', 'step') }}) as sampled
 -- Where both exist, the event log is the more exact.
 where not exists (
     select 1 from logged
-    where logged.intersection_id = sampled.intersection_id and logged.log_date = sampled.log_date
+    where
+        logged.intersection_id = sampled.intersection_id and logged.log_date = sampled.log_date
+        and ({{ is_vehicle('logged.phase') }} or logged.phase = sampled.phase)
 )

@@ -14,5 +14,7 @@ from ({{ sample_changes('samples', 'ring', 'phase') }}) as sampled
 -- Colours give the same splits and more.
 where not exists (
     select 1 from {{ pending_days(ref('int_changes')) }} as colours
-    where colours.intersection_id = sampled.intersection_id and colours.log_date = sampled.log_date
+    where
+        colours.intersection_id = sampled.intersection_id and colours.log_date = sampled.log_date
+        and {{ is_vehicle('colours.phase') }}
 )

@@ -7,6 +7,8 @@
 with neighbours as (
     select
         *,
+        lag(step) over in_order as last_step,
+        at_ds - lag(at_ds) over in_order as last_ds,
         step = lag(step) over in_order and at_ds - lag(at_ds) over in_order <= 20
         or step = lead(step) over in_order and (lead(at_ds) over in_order) - at_ds <= 20 as is_doubled
     from {{ nearby_days(ref('int_changes')) }} as changes
@@ -27,7 +29,15 @@ changes as (
         -- A change with an unknown time shows as step -1 to the changes before it.
         case when is_seen then step else -1 end as seen_step
     from neighbours
-    where not (is_stand_in and coalesce(is_doubled, false))
+    where
+        not (is_stand_in and coalesce(is_doubled, false))
+        -- Walks and overlaps repeat their events, and a phase may be called inactive late.
+        and not coalesce(
+            (is_stand_in and step = {{ CLEARED }} or not {{ is_vehicle() }} and is_seen)
+            and step != {{ GREEN }} and last_ds <= {{ longest }}
+            and (step = last_step or step = {{ RED }} and last_step = {{ CLEARED }}),
+            false
+        )
 ),
 
 runs as (
@@ -36,6 +46,7 @@ runs as (
         case
             when at_ds - lag(at_ds) over in_order <= {{ longest }} then lag(step) over in_order
         end as step_before,
+        lag(at_ds) over in_order as before_ds,
         {% for ahead in (1, 2, 3) %}
             lead(seen_step, {{ ahead }}) over in_order as step_{{ ahead }},
             lead(at_ds, {{ ahead }}) over in_order as at_{{ ahead }}{{ ',' if not loop.last }}
@@ -44,26 +55,29 @@ runs as (
     window in_order as ({{ in_order }})
 ),
 
-yellow_days as (
-    select distinct
+habits as (
+    select
         intersection_id,
         phase,
-        log_date
-    from changes
-    where is_sampled and step = {{ YELLOW }}
+        log_date,
+        count_if(step = {{ YELLOW }}) = 0 as has_no_yellow,
+        -- Where red clearance is timed, an overlong yellow has lost the event that began it.
+        case
+            when count_if(step = {{ RED }}) = 0 then {{ longest }}
+            else 3 + min(
+                case
+                    when step = {{ YELLOW }} and step_1 = {{ RED }} and {{ is_within_day('at_ds', 'at_1') }}
+                        then at_1 - at_ds
+                end
+            )
+        end as longest_yellow_ds
+    from runs
+    group by intersection_id, phase, log_date
 ),
 
 kinds as (
-    -- Pedestrian and tram groups go from green straight to red.
-    select
-        runs.*,
-        runs.is_sampled and yellow_days.phase is null as has_no_yellow
-    from runs
-    left join yellow_days
-        on
-            runs.intersection_id = yellow_days.intersection_id
-            and runs.phase = yellow_days.phase
-            and runs.log_date = yellow_days.log_date
+    select * from runs
+    inner join habits using (intersection_id, phase, log_date)
 ),
 
 colours as (
@@ -75,12 +89,19 @@ colours as (
             as state,
         at_ds as started_ds,
         offset_ds,
-        is_seen and step != {{ CLEARED }} as has_start,
+        is_seen and coalesce(
+            step != {{ CLEARED }}
+            or step_before = {{ YELLOW }} and at_ds - before_ds <= longest_yellow_ds
+            or step_before = {{ GREEN }} and has_no_yellow,
+            false
+        ) as has_start,
         case when step = {{ RED }} and step_1 = {{ CLEARED }} then at_2 else at_1 end as ended_ds,
         case when step = {{ RED }} and step_1 = {{ CLEARED }} then step_2 else step_1 end
             as end_step,
         case
             when step >= {{ RED }} then {{ GREEN }}
+            when step_1 = {{ CLEARED }} and has_no_yellow then {{ CLEARED }}
+            when step_1 = {{ CLEARED }} and step = {{ YELLOW }} and at_1 - at_ds <= longest_yellow_ds then {{ CLEARED }}
             when has_no_yellow then {{ RED }}
             else step + 1
         end as expected_step
@@ -103,8 +124,8 @@ services as (
     from kinds
     -- A service that shows no start still marks its cycle as incomplete, unless a green begins at
     -- that very instant: a phase has one split at a time.
-    where step = {{ GREEN }} or (
-        step > {{ GREEN }} and step_before >= step
+    where {{ is_vehicle() }} and (
+        step = {{ GREEN }} or step > {{ GREEN }} and step_before >= step
         {% for ahead in (1, 2, 3) %}
             and not coalesce(step_{{ ahead }} = {{ GREEN }} and at_{{ ahead }} = at_ds, false)
         {% endfor %}
@@ -122,6 +143,7 @@ splits as (
         case n_steps when 3 then at_3 when 2 then at_2 else at_1 end as ended_ds,
         case n_steps when 3 then step_3 when 2 then step_2 else step_1 end as end_step,
         case
+            when step_1 = {{ CLEARED }} and has_no_yellow then {{ CLEARED }}
             when n_steps = 2 and step_2 = {{ RED }} or n_steps = 1 and has_no_yellow then {{ RED }}
             when n_steps > 1 then {{ CLEARED }}
             else {{ YELLOW }}
@@ -157,7 +179,7 @@ clearances as (
     left join {{ ref('dim_rings') }} as other
         on greens.intersection_id = other.intersection_id and greens.phase = other.phase
     where
-        greens.seen_step = {{ GREEN }}
+        greens.seen_step = {{ GREEN }} and {{ is_vehicle('greens.phase') }}
         and greens.at_ds between open_clearances.ended_ds and open_clearances.ended_ds + 80
     group by open_clearances.intersection_id, open_clearances.phase, open_clearances.started_ds
 ),
@@ -205,7 +227,7 @@ stays as (
         min(end_step) as end_step,
         {{ CLEARED }} as expected_step
     from ring_splits
-    where phase between 1 and 16
+    where phase > 0
     group by intersection_id, phase, at_ds
 )
 
@@ -220,8 +242,9 @@ select
     case
         when ended_ds is null or ended_ds - started_ds > {{ longest }} then 'no_end'
         when end_step = -1 then 'hole'
-        when end_step = 0 then 'flash'
+        when end_step = {{ n.dark }} and not {{ is_overlap() }} then 'flash'
         when not has_start then 'no_start'
-        when end_step != expected_step then 'broken_order'
+        -- An overlap goes dark whenever a green arrow takes over its head.
+        when end_step not in (expected_step, {{ n.dark }}) then 'broken_order'
     end as fault
 from stays

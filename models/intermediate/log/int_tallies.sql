@@ -1,27 +1,43 @@
+with things as (
+    select
+        intersection_id,
+        log_date,
+        'interval' as kind,
+        coalesce(invalid_reason, case when is_preempted then 'preemption' end) as reason,
+        is_valid,
+        phase,
+        count(*) as n,
+        sum(case when state != 'split' then ended_ds - started_ds end) as duration_ds
+    from {{ pending_days(ref('fct_intervals')) }} as intervals
+    group by all
+    {% for kind, rows, reason, n in [
+        ('cycle', pending_days(ref('fct_cycles')), 'irregular_reason', 'count(*)'),
+        ('row', '(select * from ' ~ pending_days(ref('stg_minutes')) ~ ' as minutes where is_ambiguous)',
+            "'ambiguous_time'", 'sum(n_rows)'),
+        ('row', unknown_lights(pending_days(ref('int_events'))), "'unknown_light'", 'count(*)'),
+    ] %}
+        union all
+        select
+            intersection_id,
+            log_date,
+            '{{ kind }}' as kind,
+            {{ reason }} as reason,
+            false as is_valid,
+            0 as phase,
+            {{ n }} as n,
+            null as duration_ds
+        from {{ rows }} as found
+        group by all
+    {% endfor %}
+)
+
 select
     intersection_id,
     log_date,
-    'interval' as kind,
-    invalid_reason as reason,
-    count(*) as n
-from {{ pending_days(ref('fct_intervals')) }} as intervals
-group by intersection_id, log_date, invalid_reason
-union all
-select
-    intersection_id,
-    log_date,
-    'cycle' as kind,
-    irregular_reason as reason,
-    count(*) as n
-from {{ pending_days(ref('fct_cycles')) }} as cycles
-group by intersection_id, log_date, irregular_reason
-union all
-select
-    intersection_id,
-    log_date,
-    'row' as kind,
-    'ambiguous_time' as reason,
-    cast(sum(n_rows) as bigint) as n
-from {{ pending_days(ref('stg_minutes')) }} as minutes
-where is_ambiguous
-group by intersection_id, log_date
+    kind,
+    reason,
+    is_valid,
+    phase,
+    cast(n as bigint) as n,
+    cast(duration_ds as bigint) as duration_ds
+from things

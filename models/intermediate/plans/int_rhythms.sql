@@ -5,7 +5,7 @@ with ends as (
         phase,
         at_ds + offset_ds as local_ds
     from {{ pending_days(ref('int_changes')) }} as changes
-    where step = 2 and is_seen
+    where step = {{ numbers().yellow }} and is_seen and {{ is_vehicle() }}
     union all
     -- Ring samples show no end of green, but the next phase starts a fixed time after it.
     select

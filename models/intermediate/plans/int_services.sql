@@ -46,5 +46,4 @@ select
     invalid_reason,
     is_preempted
 from members
--- No regular cycle lasts an hour, so later services would change nothing about it.
-where started_ds - cycle_started_ds <= 36000
+where started_ds - cycle_started_ds <= {{ var('longest_interval_ds') }}

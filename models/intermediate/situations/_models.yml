@@ -2,10 +2,12 @@
 # macros/situations read them off at chosen instants.
 models:
   - name: int_calls
-    description: One row each time a call on a phase is placed or dropped. Overlapping loads repeat rows.
+    description: One row each time a call on a light is placed or dropped. Overlapping loads repeat rows.
+  - name: int_call_spans
+    description: One row per call, until it is dropped or placed again.
   - name: int_colours
-    description: One row each time a phase changes colour, with how long that colour lasted last time.
+    description: One row each time a light changes colour, with how long that colour lasted last time.
   - name: int_stages
     description: One row per instant at which any phase changes, with the sets that are green and clearing.
   - name: int_alarms
-    description: One row per instant with an alarm, with the latest preemption and reset, and whether it flashes.
+    description: One row per instant with an alarm, with the latest preemption and reset.

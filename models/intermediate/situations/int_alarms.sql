@@ -1,11 +1,25 @@
-with instants as (
+with alarms as (
     select
         intersection_id,
         at_ds,
-        max(disruption = 'preemption') as is_preemption,
-        max(is_reset) as is_reset,
-        max(case meaning when 'flash_begins' then true when 'flash_ends' then false end) as is_flashing
-    from {{ events_about('alarm', followed_days(ref('int_events'))) }} as alarms
+        meaning
+    from {{ events_about('alarm', followed_days(ref('int_events'))) }} as logged
+    union all
+    select
+        intersection_id,
+        at_ds,
+        mode as meaning
+    from {{ followed_days(ref('int_modes')) }} as modes
+    where mode = 'flash'
+),
+
+instants as (
+    select
+        intersection_id,
+        at_ds,
+        max(meaning = 'preemption') as is_preemption,
+        max(meaning in ('flash', 'power_loss')) as is_reset
+    from alarms
     group by intersection_id, at_ds
 )
 
@@ -14,7 +28,6 @@ select
     at_ds,
     lead(at_ds) over in_order as until_ds,
     max(case when is_preemption then at_ds end) over in_order as preempted_ds,
-    max(case when is_reset then at_ds end) over in_order as reset_ds,
-    {{ last_known('is_flashing') }} over in_order as is_flashing
+    max(case when is_reset then at_ds end) over in_order as reset_ds
 from instants
 window in_order as (partition by intersection_id order by at_ds)

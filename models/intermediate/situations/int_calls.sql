@@ -3,8 +3,8 @@
 select
     intersection_id,
     log_date,
-    event_param as phase,
+    phase,
     at_ds,
-    meaning = 'call_placed' as is_called
+    meaning = 'placed' as is_called
 from {{ events_about('call', timed(ref('stg_events'))) }} as events
 where not is_ambiguous

@@ -16,7 +16,7 @@ with shown as (
 compared as (
     select
         *,
-        lag(colour, 1, 0) over (partition by intersection_id, phase order by at_ds) as colour_before
+        lag(colour, 1, -1) over (partition by intersection_id, phase order by at_ds) as colour_before
     from shown
 ),
 
@@ -31,4 +31,4 @@ spans as (
 select
     *,
     lag(until_ds - at_ds) over (partition by intersection_id, phase, colour order by at_ds) as last_time_ds
-from spans
+from {{ with_masks('spans') }} as masked

@@ -7,14 +7,15 @@ with switches as (
         min(offset_ds) as offset_ds,
         {% for name, colour in [('green', n.green), ('yellow', n.yellow)] %}
             cast(sum(
-                case when colour = {{ colour }} then {{ phase_bit('phase') }} else 0 end
-                - case when colour_before = {{ colour }} then {{ phase_bit('phase') }} else 0 end
+                case when colour = {{ colour }} then mask else 0 end
+                - case when colour_before = {{ colour }} then mask else 0 end
             ) as bigint) as {{ name }}_change,
         {% endfor %}
-        cast(sum(case when colour = {{ n.red }} then {{ phase_bit('phase') }} else 0 end) as bigint)
+        cast(sum(case when colour = {{ n.red }} then mask else 0 end) as bigint)
             as new_reds,
         cast(count_if(colour = {{ n.green }}) as bigint) as n_new_greens
     from {{ pending_intersections(ref('int_colours')) }} as colours
+    where mask > 0
     group by intersection_id, at_ds
 ),
 

@@ -58,7 +58,7 @@ models:
       - &phase
         name: phase
         data_type: integer
-        description: "Phase number, 1 to 16."
+        description: "The light: a vehicle phase to 255; 1000 + a walk's, 2000 + an overlap's, 3000 + an overlap walk's number."
       - name: state
         data_type: string
         description: green or red.
@@ -179,7 +179,7 @@ models:
 
   - name: fct_phases
     description: >
-      One row per intersection and phase with a valid green in the window.
+      One row per intersection and light with a valid green in the window.
     data_tests:
       - one_row_per:
           name: fct_phases_keeps_its_grain
@@ -199,7 +199,10 @@ models:
         description: Its red clearance time.
       - name: conflicts
         data_type: integer
-        description: The phases that are never green with it. Phase p adds 2 to the power p - 1.
+        description: The phases up to 16 that are never green with it. Phase p adds 2 to the power p - 1.
+      - name: rivals
+        data_type: bigint
+        description: All vehicle phases that are never green with it, as a set by dim_lights.set_bit.
 
   - name: fct_scores
     description: >

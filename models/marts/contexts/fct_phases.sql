@@ -4,14 +4,23 @@ with intervals as (
 ),
 
 clearances as (
+    -- An overlap's yellow that follows no green of its own is the green arrow's, and may differ.
     select
-        intersection_id,
-        phase,
+        yellows.intersection_id,
+        yellows.phase,
         'yellow' as part,
-        ended_ds - started_ds as duration_ds,
-        log_date
-    from intervals
-    where state = 'yellow'
+        yellows.ended_ds - yellows.started_ds as duration_ds,
+        yellows.log_date
+    from intervals as yellows
+    left join intervals as greens
+        on
+            yellows.intersection_id = greens.intersection_id
+            and yellows.phase = greens.phase
+            and yellows.started_ds = greens.ended_ds
+            and greens.state = 'green'
+    where
+        yellows.state = 'yellow' and (greens.phase is not null or not {{ is_overlap('yellows.phase') }})
+        and (not yellows.is_preempted or {{ is_vehicle('yellows.phase') }})
     union all
     select
         splits.intersection_id,
@@ -72,14 +81,19 @@ fixed as (
     group by intersection_id, phase
 ),
 
+greens as (
+    select * from {{ with_masks('intervals') }} as masked
+    where state = 'green'
+),
+
 edges as (
     {% for edge, sign in [('started_ds', 1), ('ended_ds', -1)] %}
         select
             intersection_id,
             {{ edge }} as at_ds,
-            {{ sign }} * {{ phase_bit('phase') }} as green_change
-        from intervals
-        where state = 'green'
+            {{ sign }} * mask as green_change
+        from greens
+        where mask > 0
         {{ 'union all' if not loop.last }}
     {% endfor %}
 ),
@@ -104,9 +118,9 @@ stages as (
 phases as (
     select distinct
         intersection_id,
-        phase
-    from intervals
-    where state = 'green'
+        phase,
+        mask
+    from greens
 ),
 
 pairs as (
@@ -115,15 +129,16 @@ pairs as (
         own.intersection_id,
         own.phase,
         other.phase as other_phase,
-        sum(case when (stages.greens & {{ phase_bit('own.phase') }}) > 0 then stages.length_ds end)
+        other.mask as other_mask,
+        sum(case when (stages.greens & own.mask) > 0 then stages.length_ds end)
             as own_ds,
-        sum(case when (stages.greens & {{ phase_bit('other.phase') }}) > 0 then stages.length_ds end)
+        sum(case when (stages.greens & other.mask) > 0 then stages.length_ds end)
             as other_ds,
         sum(
             case
                 when
-                    (stages.greens & {{ phase_bit('own.phase') }}) > 0
-                    and (stages.greens & {{ phase_bit('other.phase') }}) > 0
+                    (stages.greens & own.mask) > 0
+                    and (stages.greens & other.mask) > 0
                     then stages.length_ds
                 else 0
             end
@@ -138,13 +153,10 @@ conflicts as (
     select
         intersection_id,
         phase,
-        sum(
-            case
-                when 1000 * together_ds < least(own_ds, other_ds) then {{ phase_bit('other_phase') }}
-                else 0
-            end
-        ) as conflicts
+        sum(other_mask) as rivals,
+        sum(case when other_phase <= 16 then {{ set_bit('other_phase - 1') }} end) as conflicts
     from pairs
+    where 1000 * together_ds < least(own_ds, other_ds) and own_ds > 0 and other_ds > 0
     group by intersection_id, phase
 )
 
@@ -154,6 +166,8 @@ select
     {{ to_s('fixed.yellow_ds') }} as yellow_s,
     fixed.yellow_confidence,
     {{ to_s('coalesce(fixed.red_clearance_ds, 0)') }} as red_clearance_s,
-    cast(conflicts.conflicts as integer) as conflicts
-from conflicts
+    cast(coalesce(conflicts.conflicts, 0) as integer) as conflicts,
+    cast(coalesce(conflicts.rivals, 0) as bigint) as rivals
+from phases
+left join conflicts using (intersection_id, phase)
 left join fixed using (intersection_id, phase)

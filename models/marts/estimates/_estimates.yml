@@ -2,7 +2,8 @@ models:
   - name: fct_histograms
     description: >
       One row per intersection, cycle length, phase, state and duration seen in the window.
-      Colours count every valid interval, splits every regular cycle.
+      Every valid interval outside a mode counts, under the plan at its start. A phase that a whole,
+      valid cycle skipped adds a split of 0.
     data_tests:
       - one_row_per:
           name: fct_histograms_keeps_its_grain
@@ -20,7 +21,7 @@ models:
       - &phase
         name: phase
         data_type: integer
-        description: "Phase number, 1 to 16."
+        description: "The light: a vehicle phase to 255; 1000 + a walk's, 2000 + an overlap's, 3000 + an overlap walk's number."
       - &state
         name: state
         data_type: string

@@ -2,8 +2,8 @@ models:
   - name: fct_later_start_histograms
     description: >
       One row per intersection, cycle length, pair of phases and outcome in the window. The
-      target's next start is the first after the phase's own, and must come within an unbroken run
-      of regular cycles. Sum over split_s and end_s for the sum approach's histogram; as it stands
+      target's next start is the first after the phase's own, with nothing lost and no mode
+      between them. Sum over split_s and end_s for the sum approach's histogram; as it stands
       it is the joint approach's.
     columns:
       - &intersection_id
@@ -17,7 +17,7 @@ models:
       - &phase
         name: phase
         data_type: integer
-        description: "Phase number, 1 to 16."
+        description: "The light: a vehicle phase to 255; 1000 + a walk's, 2000 + an overlap's, 3000 + an overlap walk's number."
       - &target_phase
         name: target_phase
         data_type: integer

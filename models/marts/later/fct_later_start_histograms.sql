@@ -1,69 +1,64 @@
-with links as (
+{{ config(meta={'batch_size': 4}) }}
+
+with intervals as (
     select
         *,
-        -- Regular cycles of one length that follow each other with no other cycle between.
-        cycle_started_ds - lag(cycle_started_ds) over in_order
-        <= 10 * cycle_length_s + {{ var('cycle_tolerance_ds') }}
-        and cycle_length_s = lag(cycle_length_s) over in_order as is_linked
-    from {{ in_window(ref('fct_splits')) }} as splits
-    window in_order as (partition by intersection_id, phase order by cycle_started_ds)
+        {{ is_learned('windowed') }} as is_learned
+    from {{ in_window(ref('fct_intervals')) }} as windowed
+    where state in ('split', 'red')
 ),
 
-services as (
+splits as (
     select
-        intersection_id,
-        cycle_length_s,
-        cycle_started_ds,
-        phase,
-        cycle_started_ds + cast(round(start_in_cycle_s * 10) as bigint) as started_ds,
-        cycle_started_ds + cast(round((start_in_cycle_s + split_s) * 10) as bigint) as ended_ds,
-        sum(case when is_linked then 0 else 1 end)
-            over (partition by intersection_id, phase order by cycle_started_ds) as run
-    from links
-),
-
-targets as (
-    select
-        *,
-        -- A skipped phase next starts in a later cycle.
-        min(started_ds) over later as next_started_ds,
-        min(ended_ds) over later as next_ended_ds
-    from services
-    window later as (
-        partition by intersection_id, phase, run order by cycle_started_ds desc
-        rows between unbounded preceding and 1 preceding
-    )
-),
-
-pairs as (
-    select
-        services.intersection_id,
-        services.cycle_length_s,
-        services.phase,
-        targets.phase as target_phase,
-        services.ended_ds - services.started_ds as split_ds,
-        {% for edge in ('started', 'ended') %}
-            case
-                when targets.started_ds > services.started_ds then targets.{{ edge }}_ds
-                else targets.next_{{ edge }}_ds
-            end - services.started_ds as {{ edge }}_ds{{ ',' if not loop.last }}
-        {% endfor %}
-    from services
-    inner join targets
+        splits.intersection_id,
+        splits.phase,
+        splits.started_ds,
+        splits.ended_ds,
+        splits.is_learned,
+        plans.cycle_length_s,
+        reds.is_learned as is_red_learned,
+        count(case when not splits.is_learned then 1 end)
+            over (partition by splits.intersection_id order by splits.started_ds) as n_spoiled
+    from intervals as splits
+    inner join {{ ref('fct_plans') }} as plans on {{ is_plan_at('plans', 'splits', 'splits.started_at') }}
+    left join intervals as reds
         on
-            services.intersection_id = targets.intersection_id
-            and services.cycle_started_ds = targets.cycle_started_ds
+            splits.intersection_id = reds.intersection_id and splits.phase = reds.phase
+            and splits.started_ds = reds.ended_ds and reds.state = 'red' and reds.started_ds < reds.ended_ds
+    where splits.state = 'split'
+),
+
+asks as (
+    select
+        splits.*,
+        targets.phase as target_phase,
+        min(case when splits.phase = targets.phase then splits.started_ds end) over (
+            partition by splits.intersection_id, targets.phase order by splits.started_ds desc
+            range between unbounded preceding and 1 preceding
+        ) as next_started_ds
+    from splits
+    inner join {{ ref('dim_lights') }} as targets on splits.intersection_id = targets.intersection_id
+    where targets.set_bit is not null
 )
 
 select
-    intersection_id,
-    cycle_length_s,
-    phase,
-    target_phase,
-    {{ to_s('split_ds') }} as split_s,
-    {{ to_s('started_ds') }} as start_s,
-    {{ to_s('ended_ds') }} as end_s,
+    asks.intersection_id,
+    asks.cycle_length_s,
+    asks.phase,
+    asks.target_phase,
+    {{ to_s('asks.ended_ds - asks.started_ds') }} as split_s,
+    {{ to_s('targets.started_ds - asks.started_ds') }} as start_s,
+    {{ to_s('targets.ended_ds - asks.started_ds') }} as end_s,
     count(*) as n
-from pairs
-where started_ds is not null
+from asks
+inner join splits as targets
+    on
+        asks.intersection_id = targets.intersection_id
+        and asks.target_phase = targets.phase
+        and asks.next_started_ds = targets.started_ds
+where
+    asks.is_learned and targets.is_learned
+    -- No service of the target was lost between the two. Its red shows that, if it has one.
+    and coalesce(targets.is_red_learned, asks.n_spoiled = targets.n_spoiled)
+    and targets.started_ds - asks.started_ds <= {{ var('longest_interval_ds') }}
 group by all

@@ -89,12 +89,13 @@ models:
       - name: kind
         data_type: string
         description: >
-          row (rejected, or at a time that a clock change leaves in doubt), interval (invalid) or
+          row (rejected or unusable), interval (invalid or preempted) or
           cycle (irregular).
       - name: reason
         data_type: string
         description: >
-          Why ingest rejected the row, or ambiguous_time; fct_intervals.invalid_reason; or
+          Why ingest rejected the row, ambiguous_time, or unknown_light for a colour event
+          whose parameter is outside 1 to 255; fct_intervals.invalid_reason, or preemption; or
           fct_cycles.irregular_reason.
       - name: n
         data_type: bigint
@@ -175,7 +176,7 @@ models:
         description: Share of the window's minutes with a row. A signal that rests at night logs none.
       - name: valid_share
         data_type: double
-        description: Share of the window's intervals that are valid.
+        description: Share of the vehicle phases' intervals in the window that are valid.
       - name: scored_date
         data_type: date
         description: >
@@ -199,3 +200,8 @@ models:
       - name: off_plan_share
         data_type: double
         description: Share of that day's answers given while out of step or just preempted.
+      - name: learned_share
+        data_type: double
+        description: >
+          Share of the window's logged time, over the vehicle phases, that lies in intervals which
+          teach. Rejected rows count as time lost.

@@ -8,7 +8,7 @@ with counts as (
         days.n_minutes,
         {% for name, condition in {
             'n_intervals': "tallies.kind = 'interval'",
-            'n_valid_intervals': "tallies.kind = 'interval' and tallies.reason is null",
+            'n_valid_intervals': "tallies.kind = 'interval' and tallies.is_valid",
             'n_cycles': "tallies.kind = 'cycle'",
             'n_regular_cycles': "tallies.kind = 'cycle' and tallies.reason is null"
         }.items() %}

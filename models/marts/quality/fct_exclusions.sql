@@ -5,9 +5,10 @@ select
     log_date,
     kind,
     reason,
-    n
+    cast(sum(n) as bigint) as n
 from {{ ref('int_tallies') }}
 where reason is not null
+group by intersection_id, log_date, kind, reason
 union all
 -- A rejected row may have no day to be redone with, so these are counted afresh in every build.
 select

@@ -66,7 +66,6 @@ logs as (
         days.intersection_id,
         cast(count(*) as integer) as n_days,
         sum(days.n_minutes) as n_minutes,
-        sum(days.n_valid_intervals) / nullif(sum(days.n_intervals), 0) as valid_share,
         bool_or(
             days.log_date < scores.first_trial_date
             and ({{ day_type(day_number('days.log_date'), 'false') }} >= 5)
@@ -89,7 +88,9 @@ figures as (
         logs.n_minutes / 1440
         / ({{ day_number('windows.window_last_date') }} - {{ day_number('windows.window_first_date') }} + 1)
             as logged_share,
-        logs.valid_share,
+        yields.valid_share,
+        yields.learned_share,
+        yields.chief_loss,
         logs.is_day_type_learned,
         scores.log_date as scored_date,
         scores.mae60_s,
@@ -100,6 +101,7 @@ figures as (
         scores.off_plan_share
     from {{ ref('dim_intersections') }} as windows
     inner join logs using (intersection_id)
+    left join {{ ref('int_yields') }} as yields using (intersection_id)
     left join scores using (intersection_id)
     left join usuals using (intersection_id)
     left join baselines using (intersection_id)
@@ -112,9 +114,10 @@ findings as (
         *,
         case
             when days_behind >= {{ stale_days }} then 'silence'
+            when learned_share < 0.6 and (learned_share > 0 or chief_loss != 'no_colours') then 'lost_time'
             when mae60_s is null then 'no_trial'
-            when n_minutes < 2 * 1440 then 'short_log'
             when valid_share < 0.5 then 'broken_log'
+            when n_minutes < 2 * 1440 then 'short_log'
             when
                 off_plan_share >= 0.2
                 and (mae60_s > baseline_mae60_s or baseline_mae60_s > 1.5 * usual_baseline_mae60_s)
@@ -152,6 +155,11 @@ select
         when 'silence' then concat('no data since ', cast(last_date as string))
         when 'no_trial' then 'too few greens and reds to test on'
         when 'short_log' then concat('only ', cast({{ rounded('n_minutes / 60', 1) }} as string), ' hours of log')
+        when 'lost_time'
+            then concat(
+                'learned from only ', {{ percent_text('learned_share') }}, ' of the log; chief loss: ',
+                replace(chief_loss, '_', ' ')
+            )
         when 'broken_log' then concat('only ', {{ percent_text('valid_share') }}, ' of intervals are valid')
         when 'new_day_type' then 'tested on a kind of day not yet learned'
         when 'off_schedule'
@@ -174,5 +182,6 @@ select
     baseline_mae60_s,
     usual_baseline_mae60_s,
     bound_held,
-    off_plan_share
+    off_plan_share,
+    learned_share
 from verdicts

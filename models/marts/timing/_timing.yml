@@ -16,7 +16,7 @@ models:
       - &phase
         name: phase
         data_type: integer
-        description: "Phase number, 1 to 16."
+        description: "The light: a vehicle phase to 255; 1000 + a walk's, 2000 + an overlap's, 3000 + an overlap walk's number."
       - name: ring
         data_type: integer
         description: Phases of one ring never run together.
@@ -27,9 +27,35 @@ models:
         data_type: boolean
         description: Whether the side holds the coordinated phases.
 
+  - name: dim_lights
+    description: One row per intersection and light that its window shows.
+    data_tests:
+      - one_row_per:
+          name: dim_lights_keeps_its_grain
+          arguments:
+            key: intersection_id, phase
+    config: {materialized: by_intersection}
+    columns:
+      - *intersection_id
+      - *phase
+      - name: name
+        data_type: string
+        description: "The light as it is typed: 2, P2, OA or POA."
+      - name: kind
+        data_type: string
+        description: "vehicle, pedestrian, overlap or pedestrian_overlap."
+      - name: set_bit
+        data_type: integer
+        description: >
+          Its bit in the sets of phases that key the contexts: the phase less 1, or, where any phase
+          is above 16, its place among them from 0. Null for other kinds, and past the 60th.
+      - name: flashing_arrow
+        data_type: integer
+        description: For a turn with a flashing yellow arrow, the overlap that is green while it flashes.
+
   - name: fct_intervals
     description: >
-      One row per stay of a phase in a state. Doubtful stays are kept, flagged, and never learned
+      One row per stay of a light in a state. Doubtful stays are kept, flagged, and never learned
       from.
     data_tests:
       - one_row_per:
@@ -63,11 +89,11 @@ models:
       - name: invalid_reason
         data_type: string
         description: >
-          no_start, no_end, broken_order, hole, flash, power_loss, clock_set or ambiguous_time.
-          Null if valid.
+          no_start, no_end, broken_order, hole, lost_changes, flash (or a dark head), manual_control,
+          stop_time, power_loss, clock_set or ambiguous_time. Null if valid.
       - name: is_preempted
         data_type: boolean
-        description: Whether a preemption began or ended during the stay.
+        description: Whether any of it fell in a preemption. It then teaches nothing, even if valid.
       - name: started_ds
         data_type: bigint
         description: >
@@ -105,7 +131,7 @@ models:
         data_type: string
         description: >
           logged (events 131 and 132 of this day or the day before), or inferred from the rhythm
-          of green ends.
+          of green ends, also where that plainly contradicts the logged length.
 
   - name: fct_cycles
     description: >
@@ -130,7 +156,7 @@ models:
         data_type: boolean
         description: >
           Whether it fits its plan's length to 2 s and is otherwise sound. Only regular cycles
-          teach splits.
+          are in fct_splits.
       - name: irregular_reason
         data_type: string
         description: >

@@ -14,66 +14,29 @@ hours as (
 disruptions as (
     select
         *,
-        {{ each_integer(div('at_ds - margin_ds', 36000), div('at_ds + margin_ds', 36000)) }} as hour_number
+        {{ each_integer(div('first_ds', 36000), div('last_ds', 36000)) }} as hour_number
     from {{ nearby_days(ref('int_disruptions')) }} as nearby
 ),
 
-meetings as (
+disturbed as (
     select
         hours.intersection_id,
         hours.phase,
         hours.state,
         hours.started_ds,
-        coalesce(hours.fault = 'broken_order', false) as is_broken,
-        disruptions.at_ds,
-        disruptions.reason,
-        disruptions.silence_ds
+        max(disruptions.reason = 'preemption') as is_preempted,
+        -- A flash or a power loss explains the hole that it leaves.
+        coalesce(
+            min(case when disruptions.reason not in ('preemption', 'hole', 'lost_changes') then disruptions.reason end),
+            min(nullif(disruptions.reason, 'preemption'))
+        ) as reason
     from hours
     inner join disruptions
         on hours.intersection_id = disruptions.intersection_id and hours.hour_number = disruptions.hour_number
     where
-        disruptions.at_ds + disruptions.margin_ds >= hours.started_ds
-        and disruptions.at_ds - disruptions.margin_ds < hours.ended_ds
-),
-
-rests as (
-    -- A silence is a signal at rest if every phase carries on in order after it, none is in
-    -- yellow, and a green holds: on the main street, or for at most ten minutes elsewhere.
-    select
-        meetings.intersection_id,
-        meetings.at_ds
-    from meetings
-    left join {{ ref('dim_rings') }} as rings
-        on meetings.intersection_id = rings.intersection_id and meetings.phase = rings.phase
-    where meetings.reason = 'silence'
-    group by meetings.intersection_id, meetings.at_ds
-    having
-        count_if(meetings.state = 'yellow') = 0
-        and count_if(meetings.state != 'split' and meetings.is_broken) = 0
-        and count_if(
-            meetings.state != 'red'
-            and (coalesce(rings.is_coordinated, false) or meetings.silence_ds <= 6000)
-        ) > 0
-),
-
-disturbed as (
-    select
-        meetings.intersection_id,
-        meetings.phase,
-        meetings.state,
-        meetings.started_ds,
-        max(meetings.reason = 'preemption') as is_preempted,
-        min(
-            case meetings.reason
-                when 'preemption' then null
-                when 'silence' then case when rests.at_ds is null then 'hole' end
-                else meetings.reason
-            end
-        ) as reason
-    from meetings
-    left join rests
-        on meetings.intersection_id = rests.intersection_id and meetings.at_ds = rests.at_ds
-    group by meetings.intersection_id, meetings.phase, meetings.state, meetings.started_ds
+        disruptions.last_ds >= hours.started_ds and disruptions.first_ds < hours.ended_ds
+        and coalesce(disruptions.only_phase = hours.phase, true)
+    group by hours.intersection_id, hours.phase, hours.state, hours.started_ds
 )
 
 select

@@ -7,25 +7,6 @@ with days as (
     from {{ pending_days(ref('int_days')) }} as days
 ),
 
-covered_minutes as (
-    select
-        *,
-        {{ each_integer(div('first_ds + 300', 600), div('last_ds + 300', 600) ~ ' - 1') }} as minute_number
-    from {{ pending_days(ref('int_rhythms')) }} as rhythms
-),
-
-claims as (
-    -- The rhythm with the most beats wins a minute, so 130 s beats the 260 s of skipped cycles.
-    select
-        intersection_id,
-        log_date,
-        minute_number,
-        cast(999 - max(n_day_beats * 1000 + 999 - cycle_length_s) % 1000 as integer)
-            as cycle_length_s
-    from covered_minutes
-    group by intersection_id, log_date, minute_number
-),
-
 minutes as (
     select
         *,
@@ -43,7 +24,7 @@ neighbours as (
             ) as minutes_{{ name }}{{ ',' if not loop.last }}
         {% endfor %}
     from minutes
-    left join claims
+    left join {{ pending_days(ref('int_claims')) }} as claims
         on
             minutes.intersection_id = claims.intersection_id
             and minutes.log_date = claims.log_date
@@ -64,6 +45,7 @@ inferred as (
         log_date,
         minute_number * 600 as local_ds,
         (last_minute + 1) * 600 as day_ended_ds,
+        case when minutes_before = 0 then length_before end as claimed_length_s,
         case
             when minutes_before + minutes_after <= 90 and length_before = length_after
                 then length_after
@@ -103,6 +85,7 @@ news as (
         coalesce(inferred.log_date, notices.log_date) as log_date,
         coalesce(inferred.local_ds, notices.local_ds) as local_ds,
         inferred.day_ended_ds,
+        inferred.claimed_length_s,
         inferred.cycle_length_s as inferred_length_s,
         notices.logged_length_s,
         -- A new length with no word on the pattern ends free running.
@@ -120,6 +103,8 @@ known as (
         intersection_id,
         log_date,
         local_ds,
+        claimed_length_s,
+        count(coalesce(logged_length_s, cast(is_free as integer))) over in_order as notice,
         max(day_ended_ds) over in_order as day_ended_ds,
         {{ last_known('inferred_length_s') }} over in_order as inferred_length_s,
         case
@@ -130,15 +115,30 @@ known as (
     window in_order as (partition by intersection_id, log_date order by local_ds)
 ),
 
+checked as (
+    -- A notice gives way to a rhythm that has contradicted it for 20 minutes: a later one was lost.
+    -- But a plan that skips its side street also beats at multiples of its own length.
+    select
+        *,
+        abs(inferred_length_s - logged_length_s) > 2
+        and count(claimed_length_s) over (partition by intersection_id, log_date, notice, inferred_length_s) >= 20
+        and not (
+            coalesce(inferred_length_s % nullif(logged_length_s, 0) = 0, false)
+            and count(case when claimed_length_s = logged_length_s then 1 end)
+                over (partition by intersection_id, log_date, notice) > 0
+        ) as is_contradicted
+    from known
+),
+
 states as (
     select
         intersection_id,
         log_date,
         local_ds,
         day_ended_ds,
-        coalesce(logged_length_s, inferred_length_s) as cycle_length_s,
-        logged_length_s is not null as is_logged
-    from known
+        case when not is_contradicted then logged_length_s else inferred_length_s end as cycle_length_s,
+        coalesce(not is_contradicted, false) as is_logged
+    from checked
     -- A time that rounds up to midnight belongs to the next day.
     where inferred_length_s is not null and local_ds < day_ended_ds
 ),

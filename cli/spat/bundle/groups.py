@@ -1,0 +1,38 @@
+"""The lines of settings/signal_groups.csv that an agency starts from."""
+
+from collections.abc import Iterator, Sequence
+
+from spat.answers.paper import check_intersection
+from spat.bundle.files import sendable_lights
+from spat.bundle.numbering import Numbering
+from spat.warehouse import Warehouse, sql_text
+
+COLUMNS = ("intersection_id", "phase", "signal_group", "is_protected")
+
+
+def group_lines(
+    warehouse: Warehouse, intersections: Sequence[str] = ()
+) -> Iterator[tuple[str, str, int | None, str]]:
+    """Each light with the group that it is sent as now, or with none."""
+    with warehouse.connect() as db:
+        for intersection_id in intersections:
+            check_intersection(db, intersection_id)
+        ids = [i for (i,) in db.sql("select intersection_id from dim_intersections").fetchall()]
+        numbering = Numbering(warehouse, ids)
+        for intersection_id in sorted(set(intersections or ids)):
+            here = f"intersection_id = {sql_text(intersection_id)}"
+            lights = db.sql(f"select phase, name, flashing_arrow from dim_lights where {here}")
+            names = {light: name for light, name, _ in lights.fetchall()}
+            arrows = {light: arrow for light, _, arrow in lights.fetchall() if arrow}
+            sendable = sendable_lights(db, here)
+            sent = numbering.signal_groups(intersection_id, sendable)
+            heads = {g: arrows[p] for g, p, is_protected in sent if is_protected and p in arrows}
+            sent = [line for line in sent if line[2] or line[0] not in heads]
+            sent += [(group, arrow, 0) for group, arrow in heads.items()]
+            named = {light for _, light, _ in sent}
+            for group, light, is_protected in [
+                *sorted(sent),
+                *((None, light, 0) for light in sendable if light not in named),
+            ]:
+                name = names.get(light, str(light))
+                yield intersection_id, name, group, "true" if is_protected else "false"

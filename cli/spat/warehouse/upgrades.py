@@ -1,0 +1,20 @@
+"""Reads the tables that an earlier release built, until the next build replaces them."""
+
+from spat.warehouse.connections import Database
+
+# The tables that release 0.1.0 lacks, or has with fewer columns.
+_STAND_INS = {
+    "fct_phases": "select *, conflicts::bigint as rivals from spat.fct_phases",
+    "dim_lights": """
+        select intersection_id, phase, phase::text as name, 'vehicle' as kind,
+            phase - 1 as set_bit, null::integer as flashing_arrow
+        from spat.fct_phases""",
+}
+
+
+def stand_in_for_newer_tables(db: Database) -> None:
+    """The views last only as long as the connection. The file stays as it is."""
+    names = {name for (name,) in db.execute("select table_name from duckdb_tables()").fetchall()}
+    if "fct_phases" in names and "dim_lights" not in names:
+        for table, query in _STAND_INS.items():
+            db.execute(f"create temporary view {table} as {query}")

@@ -1,0 +1,40 @@
+with served as (
+    select distinct
+        intersection_id,
+        log_date,
+        phase
+    from {{ nearby_days(ref('fct_intervals')) }} as intervals
+    where state = 'split' and invalid_reason is distinct from 'no_start'
+),
+
+phases as (
+    -- A phase is in use on a day if it is served on that day or on one beside it.
+    select distinct
+        served.intersection_id,
+        served.log_date + shifts.days as log_date,
+        served.phase
+    from served
+    cross join (values (-1), (0), (1)) as shifts (days)
+)
+
+select
+    cycles.intersection_id,
+    cycles.log_date,
+    cycles.cycle_started_at,
+    cycles.cycle_started_ds,
+    cycles.cycle_length_s,
+    cycles.is_regular,
+    phases.phase
+from {{ pending_days(ref('fct_cycles')) }} as cycles
+inner join phases on cycles.intersection_id = phases.intersection_id and cycles.log_date = phases.log_date
+where
+    -- The cycle is whole and valid, whatever its length and order.
+    coalesce(cycles.irregular_reason, 'off_length')
+    in ('off_length', 'free_running', 'phase_served_twice', 'ring_conflict')
+    and not exists (
+        select 1 from {{ pending_days(ref('int_services')) }} as services
+        where
+            cycles.intersection_id = services.intersection_id
+            and cycles.cycle_started_ds = services.cycle_started_ds
+            and phases.phase = services.phase
+    )
