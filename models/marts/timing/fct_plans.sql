@@ -136,8 +136,8 @@ states as (
         log_date,
         local_ds,
         day_ended_ds,
-        case when not is_contradicted then logged_length_s else inferred_length_s end as cycle_length_s,
-        coalesce(not is_contradicted, false) as is_logged
+        coalesce(case when not is_contradicted then logged_length_s end, inferred_length_s) as cycle_length_s,
+        logged_length_s is not null and not is_contradicted as is_logged
     from checked
     -- A time that rounds up to midnight belongs to the next day.
     where inferred_length_s is not null and local_ds < day_ended_ds
