@@ -1,0 +1,24 @@
+"""Each second's answers, as a reader prints them and a replay writes them."""
+
+import csv
+import subprocess
+import sys
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def read(reader, folder, log):
+    """Run a reader's file as a controller would, with no installed package in reach."""
+    done = subprocess.run(
+        [sys.executable, "-I", "-S", reader, folder, log], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return list(csv.DictReader(done.stdout.splitlines()))
+
+
+def missing(then, now):
+    """The first rows of `then` that `now` lacks. It may have more rows and columns."""
+    given = {tuple(row[column] for column in then[0]) for row in now}
+    return [row for row in then if tuple(row.values()) not in given][:5]

@@ -1,0 +1,74 @@
+"""A bundle of format 1 serves today's code, and today's bundle serves a reader of format 1."""
+
+import json
+from bisect import bisect_right
+from collections import defaultdict
+from datetime import datetime
+from statistics import mean
+
+import pytest
+
+from promises.readings import missing, read, rows
+from spat import spat_reader
+
+COLOURS = {"1": "green", "8": "yellow", "10": "red"}
+EVENT_STATES = {
+    "green": "protected-Movement-Allowed",
+    "yellow": "protected-clearance",
+    "red": "stop-And-Remain",
+}
+
+
+def changes(log):
+    """Each phase's (time, colour), straight from a simulated log."""
+    found = defaultdict(list)
+    for row in rows(log):
+        if colour := COLOURS.get(row["EventCode"]):
+            found[row["EventParam"]].append((datetime.fromisoformat(row["Timestamp"]), colour))
+    return found
+
+
+def test_todays_reader_gives_the_stored_answers(roadside):
+    folder = roadside / "bundle" / "simulated-site-1"
+    answers = read(spat_reader.__file__, folder, roadside / "today.csv")
+    then = rows(roadside / "answers.csv")
+    assert sum(bool(row["likely_residual_s"]) for row in then) > 1000
+    assert missing(then, answers) == []
+
+
+def test_the_stored_bundle_sends_messages(spat, roadside):
+    done = spat("message", roadside / "today.csv", "--bundle", roadside / "bundle", "--every", 1)
+    sent = {}
+    for line in done.stdout.splitlines():
+        [signal] = json.loads(line)["value"]["SPAT"]["intersections"]
+        assert signal["id"] == {"region": 7, "id": 101}
+        for state in signal["states"]:
+            when = signal["moy"] % 60, signal["timeStamp"] // 1000
+            sent[when, state["signalGroup"]] = state["state-time-speed"][0]
+    for row in rows(roadside / "answers.csv"):
+        at = datetime.fromisoformat(row["observed_at"])
+        event = sent[(at.minute, at.second), 20 + int(row["phase"])]
+        assert event["eventState"] == EVENT_STATES[row["state"]]
+        assert event["timing"]["likelyTime"] < 36_000 or not row["likely_residual_s"]
+
+
+@pytest.mark.parametrize("site", [1, 2])
+def test_the_format_1_reader_answers_from_a_new_export(roadside, simulated, exported, site):
+    log = simulated.logs / f"test-{site}.csv"
+    folder = exported(simulated) / f"simulated-site-{site}"
+    answers = read(roadside / "bundle" / "spat_reader.py", folder, log)
+    truth = changes(log)
+    assert {row["phase"] for row in answers} == set(truth)
+    assert len(answers) > 0.9 * 5400 * len(truth)
+    errors, held = [], []
+    for row in answers:
+        at, shown = datetime.fromisoformat(row["observed_at"]), truth[row["phase"]]
+        index = bisect_right(shown, at, key=lambda change: change[0])
+        assert row["state"] == shown[index - 1][1]
+        if index < len(shown) and row["likely_residual_s"]:
+            left_s = (shown[index][0] - at).total_seconds()
+            errors.append(abs(min(float(row["likely_residual_s"]), 60) - min(left_s, 60)))
+            held.append(left_s >= float(row["bound_residual_s"]))
+    assert len(errors) > 0.9 * len(answers)
+    assert mean(errors) < 3
+    assert mean(held) > 0.7

@@ -1,0 +1,87 @@
+"""A warehouse of format 1 opens whole, both as it was left and after a new build."""
+
+import json
+
+import pytest
+
+from promises.readings import missing, read, rows
+from promises.release import LOOKUPS, raw_rows, recorded
+
+ANSWERS = recorded("answers")
+SITES = {"simulated-site-1", "simulated-site-2"}
+
+
+def only(names, record):
+    return {name: record[name] for name in names}
+
+
+@pytest.mark.parametrize("question", LOOKUPS)
+def test_a_lookup_gives_the_releases_answer(stored, question):
+    then = ANSWERS["lookups"][question]
+    assert only(then, stored.json("lookup", *LOOKUPS[question])) == then
+
+
+def test_sql_reads_the_releases_tables(stored):
+    assert stored.json("sql", "select count(*) n from fct_splits") == ANSWERS["n_splits"]
+
+
+def test_status_judges_each_signal_and_exits_with_3(stored):
+    done = stored.spat("status", "--on", "2030-01-01", "--format", "json", check=False)
+    verdicts = {row["intersection_id"]: row["verdict"] for row in json.loads(done.stdout)}
+    assert (done.returncode, verdicts) == (3, dict.fromkeys(SITES, "stale"))
+
+
+def test_the_loads_are_listed(stored):
+    now = stored.json("undo", "--list")
+    assert [only(a, b) for a, b in zip(ANSWERS["loads"], now, strict=True)] == ANSWERS["loads"]
+
+
+def test_the_report_shows_each_signal(stored, tmp_path):
+    stored.spat("report", "--out", tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    assert {site for site in SITES if site in page} == SITES
+
+
+def test_an_export_holds_what_the_release_learned(stored, roadside, tmp_path):
+    stored.spat("export", "--out", tmp_path / "bundle")
+    assert {folder.name for folder in (tmp_path / "bundle").glob("*/")} >= SITES
+    answers = read(
+        tmp_path / "bundle" / "spat_reader.py",
+        tmp_path / "bundle" / "simulated-site-1",
+        roadside / "today.csv",
+    )
+    assert missing(rows(roadside / "answers.csv"), answers) == []
+
+
+def test_a_message_keeps_the_stored_settings(stored, roadside):
+    done = stored.spat("message", roadside / "today.csv", "--at", "2024-01-04 07:05")
+    [sent] = json.loads(done.stdout)["value"]["SPAT"]["intersections"]
+    assert sent["id"] == {"region": 7, "id": 101}
+    # 07:05 in New York is 12:05 UTC.
+    assert sent["moy"] == (3 * 24 + 12) * 60 + 5
+    events = {state["signalGroup"]: state["state-time-speed"][0] for state in sent["states"]}
+    assert all(events[group]["timing"]["likelyTime"] < 36_000 for group in (22, 24, 26, 28))
+
+
+def test_a_replay_gives_the_releases_answers(stored, roadside, tmp_path):
+    stored.spat("replay", roadside / "today.csv", "--out", tmp_path / "answers.csv")
+    assert missing(rows(roadside / "answers.csv"), rows(tmp_path / "answers.csv")) == []
+
+
+def test_a_build_keeps_every_raw_row(rebuilt):
+    assert raw_rows(rebuilt.warehouse) == ANSWERS["raw"]
+
+
+def test_a_build_finds_every_valid_interval_again(stored, rebuilt):
+    valid = """select intersection_id, phase, state, started_at, duration_s
+        from fct_intervals where is_valid"""
+    then = set(stored.rows(valid))
+    assert {row[0] for row in then} == SITES
+    assert then - set(rebuilt.rows(valid)) == set()
+
+
+@pytest.mark.parametrize("question", LOOKUPS)
+def test_after_a_build_a_lookup_answers_much_as_before(rebuilt, question):
+    then, now = ANSWERS["lookups"][question], rebuilt.json("lookup", *LOOKUPS[question])
+    assert [name for name in then if then[name] is not None and now[name] is None] == []
+    assert now["mean_s"] == pytest.approx(then["mean_s"], abs=5)
