@@ -16,15 +16,16 @@ class Meter:
         from rich.console import Console
 
         self._title, self._last, self._told_at = title, 0, monotonic()
+        console = Console(stderr=True)
         self._bar = progress.Progress(
             progress.BarColumn(),
             progress.MofNCompleteColumn(),
             progress.TimeElapsedColumn(),
             progress.TextColumn("{task.description}", markup=False),
-            console=Console(stderr=True),
+            console=console,
             transient=True,
             redirect_stdout=False,
-            disable=not sys.stderr.isatty(),
+            disable=not sys.stderr.isatty() or console.is_dumb_terminal,
         )
         self._task = self._bar.add_task(title, total=None)
 
@@ -41,7 +42,7 @@ class Meter:
 
     def steps(self, name: str, number: int, n_all: int) -> None:
         self._bar.update(self._task, description=name, completed=number, total=n_all)
-        quarter = 4 * number // n_all
+        quarter = 4 * number // max(n_all, 1)
         if self._bar.disable and quarter != self._last and monotonic() > self._told_at + _QUIET_S:
             self._last, self._told_at = quarter, monotonic()
             self.tell(f"{self._title}: {number:,} of {n_all:,} ({name})")

@@ -1,0 +1,5 @@
+from importlib.metadata import version
+
+
+def test_the_version_is_that_of_the_installed_package(spat):
+    assert spat("--version").stdout == f"spat {version('spat')}\n"
