@@ -14,17 +14,33 @@ from typing import Any
 
 HOUR_DS = 36_000
 PERCENTS = (21, 36, 47, 56, 62, 68, 73, 77, 81, 85, 88, 91, 94, 96, 98, 100)
-COLOURS = {"stop-And-Remain": "red", "unavailable": "unknown"} | {
-    f"{kind}-{words}": colour
-    for kind in ("protected", "permissive")
-    for words, colour in [("Movement-Allowed", "green"), ("clearance", "yellow")]
+# Each event state and what the head shows, in the order of J2735's numbers 0 to 9.
+COLOURS = {
+    "unavailable": "unknown",
+    "dark": "dark",
+    "stop-Then-Proceed": "flashing red",
+    "stop-And-Remain": "red",
+    "pre-Movement": "red and yellow",
+    "permissive-Movement-Allowed": "green",
+    "protected-Movement-Allowed": "green",
+    "permissive-clearance": "yellow",
+    "protected-clearance": "yellow",
+    "caution-Conflicting-Traffic": "flashing yellow",
 }
-WRONG_ORDERS = {
-    ("protected-Movement-Allowed", "permissive-clearance"),
-    ("permissive-Movement-Allowed", "protected-clearance"),
-    ("green", "red"),
-    ("red", "yellow"),
+STATES = tuple(COLOURS)
+# The states that may not follow each one, by number: the 28 changes that the USDOT conflict
+# monitor reports (usdot-jpo-ode/jpo-conflictmonitor, application.yaml).
+NEVER_NEXT = {
+    2: (7, 8, 9),
+    3: (7, 8, 9),
+    4: (5, 6, 7, 8, 9),
+    5: (2, 3, 8, 9),
+    6: (2, 3, 7, 9),
+    7: (5, 6, 8, 9),
+    8: (6, 7, 9),
+    9: (2, 3),
 }
+WRONG_ORDERS = {(STATES[a], STATES[b]) for a, later in NEVER_NEXT.items() for b in later}
 # Counts that must stay 0. A bound that moves outward after it was outrun is counted apart.
 FAULTS = (
     "out_of_order",
@@ -103,8 +119,7 @@ def check(spats: Iterable[Mapping[str, Any]]) -> Counter[str]:
             if run and run[-1].state == said.state:
                 _compare(run[-1], said, counts)
             elif run:
-                pairs = {(run[-1].state, said.state), (run[-1].colour, said.colour)}
-                counts["wrong_sequences"] += bool(pairs & WRONG_ORDERS)
+                counts["wrong_sequences"] += (run[-1].state, said.state) in WRONG_ORDERS
                 _score(run, said.start, counts)
                 run.clear()
             run.append(said)
