@@ -35,6 +35,7 @@ class Controller:
         self.lanes = {p.number: Lane(p, traffic, scenario.n_days) for p in site.actuated}
         self.greens: dict[int, list[Green]] = {phase.number: [] for phase in self.phases}
         self.plans_taken: list[PlanChange] = []
+        self._next_cycle_ds = NEVER_DS
 
     def run(self) -> None:
         """Serve whole cycles. A plan takes over at the first cycle that begins in its time."""
@@ -49,6 +50,12 @@ class Controller:
             self.plans_taken.append(change._replace(at_ds=now_ds))
             while now_ds < min(until_ds, end_ds):
                 now_ds = self._serve_cycle(now_ds, change.plan, until_ds)
+        self._next_cycle_ds = now_ds
+
+    def foreseen_greens(self, phase: Phase) -> list[Green]:
+        """Its greens, and for a side phase the one that is due as the run ends."""
+        due = Green(self._next_cycle_ds, self._next_cycle_ds + NEVER_DS, codes.MAX_OUT, NEVER_DS)
+        return self.greens[phase.number] + [due] * (phase in self._sides)
 
     def _serve_cycle(self, start_ds: int, plan: Plan | None, plan_ends_ds: int) -> int:
         """Return when the next cycle starts. Force-offs are fixed, and there are none when free."""

@@ -11,6 +11,7 @@ import numpy as np
 from spat.simulate import codes
 from spat.simulate.controller import Controller, Green
 from spat.simulate.lane import CROSSING_DS, NEVER_DS, Lane
+from spat.simulate.lights import light_events
 from spat.simulate.scenario import PlanChange, Scenario
 from spat.simulate.site import DAY_DS, Phase, Site, tenths
 from spat.simulate.traffic import Integers, Traffic
@@ -25,7 +26,11 @@ def daily_events(site: Site, scenario: Scenario) -> Iterator[Integers]:
     traffic = Traffic(site, scenario)
     controller = Controller(site, scenario, traffic)
     controller.run()
-    events = np.sort(np.concatenate(list(_controller_events(controller, scenario))))
+    logged = list(_controller_events(controller, scenario))
+    if scenario.are_all_lights_logged:
+        lights = list(light_events(site, scenario, traffic, controller))
+        logged.append(_pack(*np.array(lights, np.int64).reshape(-1, 3).T))
+    events = np.sort(np.concatenate(logged))
     for day in range(scenario.n_days):
         end_ds = min((day + 1) * DAY_DS, scenario.end_ds)
         first, last = np.searchsorted(events, [day * DAY_DS << TIME_SHIFT, end_ds << TIME_SHIFT])

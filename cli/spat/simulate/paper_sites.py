@@ -4,7 +4,7 @@ The paper gives the phases and, for its first site, the cycle lengths, the 36 s 
 extension and the clearances. Its data is not public: everything else here is made up.
 """
 
-from spat.simulate.site import Phase, Plan, Ring, Site
+from spat.simulate.site import FlashingArrow, Overlap, Phase, Plan, Ring, Site, Walk
 
 SITE_1 = Site(
     intersection_id="simulated-site-1",
@@ -28,6 +28,16 @@ SITE_1 = Site(
     },
     weekday={0: 1, 6: 3, 10: 2, 15: 3, 19.5: 2, 22: 1},
     weekend={0: 1, 9: 2, 20: 1},
+    walks=(
+        Walk(2, walk_s=7, flashing_s=12, peak_people_per_hour=40),
+        Walk(4, walk_s=7, flashing_s=23, peak_people_per_hour=25, lead_s=1.5),
+        Walk(6, walk_s=7, flashing_s=12),
+        # A few times a day.
+        Walk(8, walk_s=7, flashing_s=23, peak_people_per_hour=0.6),
+    ),
+    # A right turn from the side street, which may also go during the main street's left turn.
+    overlaps=(Overlap(2, phases=(4, 5)),),
+    arrows=(FlashingArrow(1, phase=1, opposing=2),),
 )
 
 SITE_2 = Site(

@@ -52,6 +52,8 @@ class Scenario:
     # Hours of the day, 0 to 23, that run free.
     free_hours: Collection[int] = ()
     retiming: Retiming | None = None
+    # The site's walks with their calls, its overlaps and its flashing arrows.
+    are_all_lights_logged: bool = False
 
     def __post_init__(self) -> None:
         if not 0 < self.days * 24 + self.hours < math.inf:

@@ -67,6 +67,43 @@ class Plan:
 
 
 @dataclass(frozen=True)
+class Walk:
+    """The pedestrian signal of a phase. It fits in the minimum green, and calls no phase.
+
+    It begins `lead_s` before the green, in the red clearance of the phases before. With no
+    `peak_people_per_hour` it is on recall: served with every green, and never called.
+    """
+
+    phase: int
+    walk_s: float
+    flashing_s: float
+    peak_people_per_hour: float | None = None
+    lead_s: float = 0
+
+
+@dataclass(frozen=True)
+class Overlap:
+    """Green with any of its phases, and through the clearance from one of them to another."""
+
+    number: int
+    phases: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class FlashingArrow:
+    """The head of the left turn `phase`, logged as the overlap and the arrow of its `number`.
+
+    It flashes from `delay_s` into the green of `opposing`, and turns yellow with it. If the turn is
+    served straight after `opposing`, it flashes on until its green arrow instead.
+    """
+
+    number: int
+    phase: int
+    opposing: int
+    delay_s: float = 3
+
+
+@dataclass(frozen=True)
 class Site:
     """An intersection. `weekday` and `weekend` map an hour to the plan number that begins then."""
 
@@ -77,6 +114,10 @@ class Site:
     weekend: Mapping[float, int]
     # Standard deviation of the logarithm of a day's traffic level.
     drift: float = 0.1
+    # These follow the phases, and count only in a scenario that logs all lights.
+    walks: tuple[Walk, ...] = ()
+    overlaps: tuple[Overlap, ...] = ()
+    arrows: tuple[FlashingArrow, ...] = ()
 
     def __post_init__(self) -> None:
         if not any(ring.side for ring in self.rings):
@@ -114,6 +155,43 @@ class Site:
             raise SpatError(
                 f"{where}: the coordinated phases cannot serve their minimum. Lengthen the cycle."
             )
+
+    def check_lights(self) -> None:
+        """Refuse walks, overlaps and arrows that these phases could not drive."""
+        where = self.intersection_id
+        phases = {p.number: p for p in self.actuated + [ring.coordinated for ring in self.rings]}
+        walked = [walk.phase for walk in self.walks]
+        followed = [set(overlap.phases) for overlap in self.overlaps]
+        followed += [{arrow.phase, arrow.opposing} for arrow in self.arrows]
+        if not all(followed) or not set(walked).union(*followed) <= set(phases):
+            raise SpatError(f"{where}: give each light phases from among {sorted(phases)}.")
+        numbers = [o.number for o in self.overlaps] + [arrow.number for arrow in self.arrows]
+        if any(len(set(used) & set(range(1, 17))) < len(used) for used in (numbers, walked)):
+            raise SpatError(
+                f"{where}: give each overlap and arrow its own number from 1 to 16, and each "
+                "phase at most one walk."
+            )
+        for walk in self.walks:
+            lead_s = min(p.red_clearance_s for p in phases.values() if p.number != walk.phase)
+            room_s = walk.lead_s + phases[walk.phase].min_green_s
+            if not 0 <= walk.lead_s <= lead_s:
+                raise SpatError(f"{where}, walk {walk.phase}: keep 0 <= lead_s <= {lead_s}.")
+            if min(walk.walk_s, walk.flashing_s) <= 0 or walk.walk_s + walk.flashing_s > room_s:
+                raise SpatError(
+                    f"{where}, walk {walk.phase}: keep walk_s and flashing_s above 0, and "
+                    f"together within {room_s} s."
+                )
+        for arrow in self.arrows:
+            rings = [{p.number for p in (*r.actuated, r.coordinated)} for r in self.rings]
+            if not (
+                arrow.phase != arrow.opposing
+                and any({arrow.phase, arrow.opposing} <= ring for ring in rings)
+                and 0 <= arrow.delay_s < phases[arrow.opposing].min_green_s
+            ):
+                raise SpatError(
+                    f"{where}, arrow {arrow.number}: oppose it by another phase of its ring, "
+                    "whose minimum green outlasts delay_s."
+                )
 
     def barrier_ds(self, plan: Plan) -> int:
         """How far into the cycle the side phases must have cleared."""
