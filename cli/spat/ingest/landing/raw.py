@@ -88,10 +88,9 @@ def write_part(
             is_ambiguous, value1 as {first}, {value2} as {second}
         from ({rows})"""
     path = folder / f"{batch.kind}-{batch.number:05}.parquet"
-    n_written = write_parquet(db, query, path, keep_order=False, dictionary_size=0)
-    if is_scattered(db, path, batch.kind, ids, n_units):
-        in_order = f"{query} order by logged_at::date, 1, logged_at"
-        n_written = write_parquet(db, in_order, path, dictionary_size=0)
+    if needs_sort := is_scattered(db, rows, batch.kind, ids, n_rows, n_units):
+        query += " order by logged_at::date, 1, logged_at"
+    n_written = write_parquet(db, query, path, keep_order=needs_sort, dictionary_size=0)
     if n_written != n_rows:
         raise SpatError(
             f"{batch.files[0].name}, or a file after it, changed while it was read. Nothing was "

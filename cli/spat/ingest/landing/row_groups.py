@@ -1,33 +1,27 @@
-"""Whether a raw file lets a build read some intersections and days, and skip the rest."""
+"""Whether rows, written as they come, would let a build skip other intersections and days."""
 
-from bisect import bisect_left, bisect_right
-from pathlib import Path
-
-from spat.ingest.sql import path_list
 from spat.warehouse import Database
 
-# A build reads events for 100 intersections at a time, and samples for 10. Reading a file up to
-# three times over costs it less than sorting would.
-_MOST_WASTE = {"events": 250, "samples": 25, "rings": 25}
+_GROUP_ROWS = 122_880
+# How many times wider than a sorted one a row group may be. Sorting is the dearest step of a load,
+# so events, which come by the billion, are sorted only where their order is very bad.
+_MOST_SPREAD = {"events": 250, "samples": 25, "rings": 25}
 
 
-def is_scattered(db: Database, path: Path, kind: str, ids: list[str], n_units: int) -> bool:
-    """Whether the row groups span far more intersection-days than they would if sorted.
+def is_scattered(
+    db: Database, rows: str, kind: str, ids: list[str], n_rows: int, n_units: int
+) -> bool:
+    """Whether the first row group spans far more intersection-days than it would if sorted.
 
-    So it is with a fleet's export in order of time, which a build would read whole for every batch
-    of intersections. `ids` are the file's, sorted, and `n_units` counts its intersection-days.
+    So it is with a fleet's export in order of time. `ids` are the rows' own, sorted, and `n_units`
+    counts their intersection-days.
     """
-    if n_units <= _MOST_WASTE[kind]:
+    most = _MOST_SPREAD[kind] * (1 + n_units * min(_GROUP_ROWS / n_rows, 1))
+    if n_units <= most:
         return False
-    groups = db.execute(f"""
-        select ids.stats_min_value, ids.stats_max_value,
-            times.stats_max_value::date - times.stats_min_value::date + 1
-        from parquet_metadata({path_list([path])}) as ids
-        join parquet_metadata({path_list([path])}) as times using (row_group_id)
-        where ids.path_in_schema = 'intersection_id' and times.path_in_schema = 'logged_at'
-    """).fetchall()
-    n_spanned = sum(
-        min((bisect_right(ids, last) - bisect_left(ids, first)) * n_days, n_units)
-        for first, last, n_days in groups
-    )
-    return bool(n_spanned > _MOST_WASTE[kind] * (len(groups) + n_units))
+    db.execute("set preserve_insertion_order = true")
+    first, last, n_days = db.execute(f"""
+        select min(intersection_id), max(intersection_id),
+            max(logged_at)::date - min(logged_at)::date + 1
+        from (select intersection_id, logged_at from ({rows}) limit {_GROUP_ROWS})""").fetchall()[0]
+    return bool(sum(first <= name <= last for name in ids) * n_days > most)
