@@ -1,6 +1,7 @@
 """The `spat` command: finds the subcommand and turns errors into messages."""
 
 import errno
+import io
 import os
 import sys
 from importlib import import_module
@@ -63,7 +64,18 @@ def make_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     return app
 
 
+def _allow_any_text() -> None:
+    """Let ids and paths pass in any locale."""
+    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        # Only a new start makes arguments, paths and child processes UTF-8 too.
+        os.execve(sys.executable, sys.orig_argv, os.environ | {"PYTHONUTF8": "1"})
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
 def run() -> None:
+    _allow_any_text()
     try:
         # Setting up only the command asked for keeps it quick.
         asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)

@@ -25,14 +25,15 @@ def ingest(
 ) -> None:
     """Land signal logs in the warehouse, as one load that `spat undo` can take back.
 
-    Reads event logs, phase samples and ring samples from CSV, Parquet, xlsx, Econolite, MAXTIME
-    and recorded SPaT files, also compressed. If a file is refused, the others land and the exit
-    code is 1. --timezone is remembered for the load's intersections.
+    Reads event logs, phase samples and ring samples from CSV, Parquet, xlsx, SQLite, JSON, XML,
+    Econolite and recorded SPaT files, also compressed or in zip archives. If a file is refused,
+    the others land and the exit code is 1. --timezone is remembered for the load's intersections.
 
     \b
     Examples:
       spat ingest logs/ --timezone America/Denver
       spat ingest ECON_10.0.0.7_2024_02_21_1115.dat --intersection 1210
+      spat ingest fleet.zip --intersection-from 'signal-([0-9]+)'
       spat ingest ampel.csv --column timestamp=Zeit --state gruen=green --state rot=red
     """
     with Meter("Landing") as meter:

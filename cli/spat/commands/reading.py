@@ -22,6 +22,7 @@ def _texts(metavar: str, about: str) -> Any:
 # Named as the arguments of `IngestOptions.from_flags`.
 _FLAGS = {
     "intersection": _text("ID", "Intersection of files that name none."),
+    "intersection_from": _text("REGEX", r"Take that id from each path, like 'signal-(\d+)'."),
     "phase": Annotated[
         int | None, typer.Option(help="Phase of samples that have no phase column.")
     ],
@@ -33,7 +34,8 @@ _FLAGS = {
         typer.Option(help="Whether 03/04/2024 has the month or the day first."),
     ],
     "encoding": _text("NAME", "Code page of text files, like cp1251."),
-    "sheet": _text("NAME", "Sheet of a workbook to read."),
+    "sheet": _text("NAME", "Sheet of a workbook, or table of a database, to read."),
+    "year": Annotated[int | None, typer.Option(help="Year of J2735 messages that have none.")],
 }
 
 

@@ -1,12 +1,17 @@
 """One input file: what is known about it, and what became of its rows."""
 
+import errno
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-# Line, intersection, time, the kind's two values, a reason to reject it or "", and its text.
-Row = tuple[int, str, str, str, str, str, str]
+# Line, intersection, time, the kind's two values, a reason to reject it or "", its text, and the
+# tenths of its second where they have a column of their own.
+Row = tuple[int, str, str, str, str, str, str, str]
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_CLUTTER = ("thumbs.db", "desktop.ini", "__macosx")
 
 
 class Reading(NamedTuple):
@@ -40,12 +45,18 @@ class LogFile:
     is_skipped: bool = False
     error: str | None = None
     warnings: list[str] = field(default_factory=list)
-    # How its times are written: "mdy", "dmy" or "serial"; and whether its header calls them UTC.
+    # How its times are written: "mdy", "dmy", "serial" or "tenths"; and whether they are UTC.
     date_style: str | None = None
     is_utc: bool = False
     # Guesses that its rows may yet prove wrong.
     is_code_page_guessed: bool = False
     is_id_column_guessed: bool = False
+    # Where a member of an archive was saved. Its `path` is the archive's, then its own name.
+    unpacked: Path | None = None
+
+    @property
+    def content(self) -> Path:
+        return self.unpacked or self.path
 
     @property
     def name(self) -> str:
@@ -62,10 +73,27 @@ class LogFile:
         self.n_rows = self.n_duplicate = self.n_rejected = 0
         self.intersections, self.warnings = [], []
 
+    @contextmanager
+    def refusing(self) -> Iterator[None]:
+        """Refuse the file if reading it fails. A full disk is not the file's fault."""
+        try:
+            yield
+        except UnreadableError as error:
+            self.refuse(str(error), error.line)
+        except OSError as error:
+            if error.errno in _NO_ROOM:
+                raise
+            self.refuse(f"{error.strerror}. Check the file and its rights.")
+
+
+def is_clutter(name: str) -> bool:
+    """Whether a name in a folder or an archive is hidden, or one that a system leaves behind."""
+    return name.startswith((".", "~$")) or name.lower() in _CLUTTER
+
 
 def rejected(line: int, reason: str, text: str) -> Row:
     """A row whose cells could not even be told apart."""
-    return (line, "", "", "", "", reason, text)
+    return (line, "", "", "", "", reason, text, "")
 
 
 def printable(text: str) -> str:

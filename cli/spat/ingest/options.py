@@ -1,13 +1,16 @@
 """What the user can say about files that do not say it themselves."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Literal
 from zoneinfo import ZoneInfo
 
 from spat.errors import SpatError
-from spat.ingest.limits import MAX_ID_CHARS, MAX_PHASE
+from spat.ingest.lights import is_light, light_number
+from spat.ingest.limits import FIRST_YEAR, LAST_YEAR, MAX_ID_CHARS, MAX_PHASE
+from spat.ingest.logfile import UnreadableError
 
 # For each kind of log, its two columns beside the intersection and the time.
 KINDS = {
@@ -15,7 +18,13 @@ KINDS = {
     "samples": ("phase", "state"),
     "rings": ("ring1_phase", "ring2_phase"),
 }
-COLUMN_NAMES = ("intersection_id", "timestamp", "date", *(c for k in KINDS.values() for c in k))
+COLUMN_NAMES = (
+    "intersection_id",
+    "timestamp",
+    "date",
+    "tick",
+    *(c for k in KINDS.values() for c in k),
+)
 COLOURS = ("green", "yellow", "red", "dark")
 
 
@@ -31,6 +40,8 @@ class IngestOptions:
     date_order: Literal["mdy", "dmy"] | None = None
     encoding: str | None = None
     sheet: str | None = None
+    intersection_from: str | None = None
+    year: int | None = None
 
     def __post_init__(self) -> None:
         given = self.intersection
@@ -38,14 +49,19 @@ class IngestOptions:
             raise SpatError(f"--intersection needs an id of 1 to {MAX_ID_CHARS} characters.")
         if not all(text.isprintable() for text in (given or "", *self.states)):
             raise SpatError("--intersection and --state take printable text only.")
-        if self.phase is not None and not 1 <= self.phase <= MAX_PHASE:
+        if self.phase is not None and not is_light(self.phase):
             raise SpatError(f"--phase {self.phase}: give a number from 1 to {MAX_PHASE}.")
         if self.date_order not in (None, "mdy", "dmy"):
             raise SpatError(f"--date-order {self.date_order}: write mdy or dmy.")
-        _check_choices("--column", self.columns, COLUMN_NAMES)
+        if self.year is not None and not FIRST_YEAR <= self.year <= LAST_YEAR:
+            raise SpatError(f"--year {self.year}: give a year from {FIRST_YEAR} to {LAST_YEAR}.")
+        _check_choices(
+            "--column", (name for name in self.columns if not light_number(name)), COLUMN_NAMES
+        )
         _check_choices("--state", self.states.values(), COLOURS)
         self._check_timezone()
         self._check_encoding()
+        self._check_pattern()
 
     @classmethod
     def from_flags(
@@ -59,6 +75,8 @@ class IngestOptions:
         date_order: Literal["mdy", "dmy"] | None = None,
         encoding: str | None = None,
         sheet: str | None = None,
+        intersection_from: str | None = None,
+        year: int | None = None,
     ) -> "IngestOptions":
         """From the command line's values, where `column` and `state` are lists of A=B."""
         columns = _pairs("--column", column, "timestamp=Zeit")
@@ -72,11 +90,43 @@ class IngestOptions:
             date_order,
             encoding,
             sheet,
+            intersection_from,
+            year,
         )
+
+    @property
+    def id_advice(self) -> str:
+        """What to do about a file that has no id."""
+        if self.intersection_from:
+            return "--intersection-from finds none in the path. Correct the pattern."
+        return "Give --intersection ID, or --intersection-from REGEX."
+
+    def for_file(self, intersection: str) -> "IngestOptions":
+        """The options with an id that a file's path or header gives."""
+        try:
+            return replace(self, intersection=intersection)
+        except SpatError:
+            raise UnreadableError(
+                f'the id "{intersection[:60]}" is garbled or over {MAX_ID_CHARS} characters. '
+                "Rename the file, or check --intersection-from."
+            ) from None
 
     def to_json(self) -> str:
         """The options that were given, the same text for the same options."""
         return json.dumps({k: v for k, v in asdict(self).items() if v}, sort_keys=True)
+
+    def _check_pattern(self) -> None:
+        try:
+            if (
+                self.intersection_from is not None
+                and not re.compile(self.intersection_from).pattern
+            ):
+                raise re.error("it is empty")
+        except (re.error, OverflowError, RecursionError) as error:
+            raise SpatError(
+                f"--intersection-from is not a regular expression ({error}). "
+                r"Put the id in brackets, as in 'signal-(\d+)'."
+            ) from None
 
     def _check_timezone(self) -> None:
         try:

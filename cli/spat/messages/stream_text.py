@@ -14,7 +14,7 @@ _DAY_AND_MONTH = re.compile(
     r"(\d\d?)([-/.])(\d\d?)[-/.](\d{4}),? +(\d\d?):(\d\d?):(\d\d?)(?:[.,](\d+))? *([AP]M)?", re.I
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d")
-_EPOCH = re.compile(r"(\d{9,10})(?:[.,](\d+)|(\d{3}))?")
+_EPOCH = re.compile(r"(\d{9,10})(?:[.,](\d+)|(\d{3}|\d))?")
 _WHOLE = re.compile(r"([-+]?\d{1,9})(?:[.,]0*)?")
 
 
@@ -42,12 +42,14 @@ class EventLines:
         cells = _cells(line, self._separator)
         if self._layout is None or cells == self._header:
             return None
-        for _, name, time, code, parameter, fault, _ in table_rows(
+        for _, name, time, code, parameter, fault, _, tick in table_rows(
             [(0, cells)], self._layout, self._options
         ):
             if fault or not name.strip():
                 raise ValueError("the cells do not match the columns")
             at = self._time(time.strip())
+            if tick and not at.microsecond:
+                at = at.replace(microsecond=100_000 * _whole(tick))
             if not limits.FIRST_YEAR <= at.year <= limits.LAST_YEAR:
                 raise ValueError(f"the year is {at.year}")
             at = at.replace(tzinfo=UTC) if self._layout.is_utc and not at.tzinfo else at

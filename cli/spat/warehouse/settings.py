@@ -66,6 +66,7 @@ FILES: dict[str, tuple[int, dict[str, Column]]] = {
             "is_coordinated": _FLAG,
         },
     ),
+    "regions": (2, {"region": _NUMBER, "j2735_id": _ID, "intersection_id": _ID}),
     "holidays": (1, {"holiday_date": Column(_day, "a date like 2024-12-25")}),
     "signal_groups": (
         3,

@@ -1,7 +1,10 @@
 """Small logs in the controllers' and recorders' own formats."""
 
+import io
 import json
 import struct
+
+import openpyxl
 
 MAXTIME = """<?xml version="1.0" encoding="utf-8"?>
 <EventResponses><EventResponse>
@@ -9,6 +12,17 @@ MAXTIME = """<?xml version="1.0" encoding="utf-8"?>
 <Event ID="1" TimeStamp="3-4-2024 6:00:00.5" EventTypeID="1" Parameter="2"/>
 <Event ID="2" TimeStamp="3-4-2024 6:00:20.0" EventTypeID="8" Parameter="two"/>
 </EventResponse></EventResponses>"""
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(out := io.BytesIO())
+    return out.getvalue()
 
 
 def econolite(*events):

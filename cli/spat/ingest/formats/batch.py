@@ -22,7 +22,8 @@ class Batch:
 
     `source(files)` is a query for their rows, with file_no, line and problem; it may return those
     of refused files too. `cells` (intersection, time and the kind's two values) and `row_text` are
-    expressions on it. Where it gives no line, the rows come in order from `first_line`.
+    expressions on it, as is `tick`, the tenths of a second where they stand apart from the time.
+    Where it gives no line, the rows come in order from `first_line`.
     """
 
     kind: str
@@ -30,6 +31,7 @@ class Batch:
     source: Callable[[list[LogFile]], str]
     cells: tuple[Cell, ...]
     row_text: str
+    tick: Cell | None = None
     first_line: int | None = None
     # Set by the survey: the batch's number, and a query for its parsed rows.
     number: int = field(default=0, init=False)
@@ -76,10 +78,17 @@ def joined(cells: list[Cell], separator: str) -> str:
     return f"concat_ws({sql_text(separator)}, {texts})"
 
 
-def layout_cells(layout: Layout, columns: list[Cell], options: IngestOptions) -> tuple[Cell, ...]:
+def tick_cell(layout: Layout, columns: list[Cell]) -> Cell | None:
+    at = layout.positions.get("tick")
+    return None if at is None else Cell(f"coalesce({columns[at].text}, '')")
+
+
+def layout_cells(
+    layout: Layout, columns: list[Cell], given_id: Cell, options: IngestOptions
+) -> tuple[Cell, ...]:
     """A batch's four cells, from a table's columns and what the options supply."""
     cells = {name: columns[at] for name, at in layout.positions.items()}
-    cells.setdefault("intersection_id", Cell(sql_text(options.intersection or "")))
+    cells.setdefault("intersection_id", given_id)
     cells.setdefault("phase", Cell(str(options.phase), "INTEGER"))
     if "date" in cells:
         cells["timestamp"] = Cell(f"concat({cells['date'].text}, ' ', {cells['timestamp'].text})")

@@ -1,11 +1,12 @@
 """Finds a table's header, and which column holds what."""
 
 import re
-import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
+from spat.ingest.formats.headers import find_columns, plain
+from spat.ingest.formats.wide import find_lights
+from spat.ingest.lights import is_colour, light_number
 from spat.ingest.limits import MAX_COLUMNS
 from spat.ingest.logfile import LogFile, Row, UnreadableError, listed, rejected
 from spat.ingest.options import KINDS, IngestOptions
@@ -13,20 +14,6 @@ from spat.ingest.options import KINDS, IngestOptions
 # A line number and its cells; or, where the cells cannot be told apart, its text.
 Record = tuple[int, list[str] | str]
 
-# Without case, spaces, punctuation and anything in brackets. The earlier spelling wins.
-_SPELLINGS = {
-    "intersection_id": "intersectionid signalid deviceid locationidentifier locationid "
-    "intersectionnumber controllerid intersection signal device location controller site id",
-    "timestamp": "timestamp datetime observedat loggedat eventtime eventtimestamp localtime "
-    "timestamputc utctimestamp datetimeutc timeutc utctime timestampms epochms epoch time ts",
-    "date": "date",
-    "event_code": "eventcode eventtypeid eventid eventtype code event",
-    "event_param": "eventparam eventparameter parameter param",
-    "phase": "phase phaseid phasenumber signalgroup signalgroupid",
-    "state": "state signalstate phasestate eventstate colour color indication status",
-    "ring1_phase": "ring1phase ring1",
-    "ring2_phase": "ring2phase ring2",
-}
 _TIME = re.compile(r"\d:\d|^\s*\d{9,}")
 _NUMBER = re.compile(r"\s*-?\d+([.,]0+)?\s*")
 
@@ -42,11 +29,15 @@ class Layout:
     is_id_column_guessed: bool = False
     has_header: bool = True
     n_rows_above: int = 0
+    # In a table with a column for each light: the lights' numbers, by the place of their columns.
+    lights: dict[int, int] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
 
     def describe(self, file: LogFile) -> None:
         """Note in the file's account what the layout says about it."""
         file.kind, file.is_utc = self.kind, self.is_utc
         file.is_id_column_guessed = self.is_id_column_guessed
+        file.warnings += self.warnings
         if not self.has_header:
             names = sorted(self.positions, key=self.positions.__getitem__)
             file.warnings.append(
@@ -65,38 +56,62 @@ def find_layout(top: Sequence[Record], options: IngestOptions) -> Layout:
         if _is_data(cells) and not any(_looks_like_header(c, options) for _, c in titles):
             if layout := _guess_layout(cells, options):
                 below = (c for i, _, c in rows if i > index and not _TIME.search(",".join(c)))
-                if not any(_kind(_find_columns(c, options), options) for c in below):
+                if not any(_kind(find_columns(c, options), options) for c in below):
                     return replace(layout, n_rows_above=index)
-        elif not _is_data(cells) and _kind(_find_columns(cells, options), options):
+        elif not _is_data(cells) and _kind(find_columns(cells, options), options):
             return replace(header_layout(cells, options, line), n_rows_above=index + 1)
         titles.append((line, cells))
     if not titles:
         raise UnreadableError("there are no rows. Export the log again.")
-    line, cells = max(titles, key=lambda t: (len(_find_columns(t[1], options)), _filled(t[1])))
-    return header_layout(cells, options, line)
+    first_data = next((line for line, cells in titles if _is_data(cells)), titles[-1][0] + 1)
+    above = [title for title in titles if title[0] < first_data] or titles
+    # The header is the row that names most columns; of a table of lights, the last above the data.
+    line, cells = max(above, key=lambda t: (len(find_columns(t[1], options)), _filled(t[1])))
+    for at, names in (above[-1], (line, cells)):
+        try:
+            layout = header_layout(names, options, at, [c for n, c in titles if n > at])
+        except UnreadableError as error:
+            complaint = error
+        else:
+            return replace(layout, n_rows_above=next(i for i, n, _ in rows if n == at) + 1)
+    raise complaint
 
 
-def header_layout(header: Sequence[str], options: IngestOptions, line: int | None = None) -> Layout:
-    """The layout that a header gives. Refuses one that lacks a column."""
-    found = _find_columns(header, options)
-    kind = _kind(found, options) or max(KINDS, key=lambda k: sum(c in found for c in KINDS[k]))
-    names = listed([cell.strip() for cell in header if cell.strip()], 12)
+def is_log_header(header: Sequence[str], options: IngestOptions) -> bool:
+    """Whether the names alone show the time and the two values of a log."""
+    return _kind(find_columns(header, options), options) is not None
+
+
+def header_layout(
+    header: Sequence[str],
+    options: IngestOptions,
+    line: int | None = None,
+    below: Sequence[Sequence[str]] = (),
+) -> Layout:
+    """The layout that a header gives, helped by a few rows. Refuses one that lacks a column."""
+    found = find_columns(header, options)
+    kind, names = _kind(found, options), listed([c.strip() for c in header if c.strip()], 12)
+    lights, warnings = (
+        ({}, ()) if kind else find_lights(header, below, found.values(), options, line)
+    )
+    kind = kind or ("samples" if lights else _likely_kind(found, below, options))
+    values = () if lights else KINDS[kind]
     for name, wanted in options.columns.items():
-        if name not in found and name in ("intersection_id", "timestamp", *KINDS[kind]):
+        is_lost = light_number(name) not in (None, *lights.values()) and kind == "samples"
+        if is_lost or (
+            name not in found and name in ("intersection_id", "timestamp", "tick", *values)
+        ):
             problem = f'no "{wanted}" among the columns {names}. Check --column {name}.'
             raise UnreadableError(problem, line)
-    supplied = {"intersection_id": "--intersection ID", "phase": "--phase NUMBER"}
     for name in _missing(found, kind, options):
-        other = f", or give it with {supplied[name]}" if name in supplied else ""
-        raise UnreadableError(
-            f"no {name} among the columns {names}. Name it with --column {name}=HEADER{other}.",
-            line,
-        )
-    used = ("intersection_id", "timestamp", "date", *KINDS[kind])
+        if not (lights and name in KINDS[kind]):
+            problem = f"no {name} among the columns {names}. {_advice(name, below, options)}"
+            raise UnreadableError(problem, line)
+    used = ("intersection_id", "timestamp", "date", "tick", *values)
     positions = {name: found[name] for name in used if name in found}
-    plain = [_plain(cell) for cell in header]
+    words = [plain(cell) for cell in header]
     for name, at in positions.items():
-        if name not in options.columns and plain.count(plain[at]) > 1:
+        if name not in options.columns and words.count(words[at]) > 1:
             raise UnreadableError(
                 f'two columns are called "{header[at]}". Choose one by its place, with '
                 f"--column {name}={at + 1}.",
@@ -104,17 +119,45 @@ def header_layout(header: Sequence[str], options: IngestOptions, line: int | Non
             )
     is_utc = bool(re.search(r"(?i)(utc|gmt)(?!\s*[-+\u2212]\s*\d)", header[found["timestamp"]]))
     id_at = None if "intersection_id" in options.columns else found.get("intersection_id")
-    return Layout(kind, positions, len(header), is_utc, id_at is not None and plain[id_at] == "id")
+    is_guessed = id_at is not None and words[id_at] == "id"
+    return Layout(
+        kind, positions, len(header), is_utc, is_guessed, lights=lights, warnings=warnings
+    )
+
+
+def choose_table(
+    noun: str, titles: list[str], layout_of: Callable[[str], Layout], options: IngestOptions
+) -> tuple[str, Layout]:
+    """Of a file's sheets or tables, the one that holds a log. Else the first one's complaint."""
+    chosen = [t for t in titles if options.sheet is None or t.lower() == options.sheet.lower()]
+    if not chosen and titles:
+        raise UnreadableError(f'no {noun} "{options.sheet}" among {listed(titles)}. Check --sheet.')
+    layouts, complaints = {}, []
+    for title in chosen:
+        try:
+            layouts[title] = layout_of(title)
+        except UnreadableError as error:
+            complaints.append(error)
+    if not layouts:
+        # A table that has times is nearer to a log than one that has none.
+        complaints.sort(key=lambda error: str(error).startswith(("no timestamp", "there are no")))
+        raise next(iter(complaints), UnreadableError("there are no rows. Export the log again."))
+    if len(layouts) > 1:
+        raise UnreadableError(
+            f"the {noun}s {listed(list(layouts))} all hold logs. Ingest each with --sheet NAME."
+        )
+    return layouts.popitem()
 
 
 def table_rows(
     records: Iterable[Record], layout: Layout, options: IngestOptions, separator: str = ","
 ) -> Iterator[Row]:
     """Pick the log's cells from each row below the header."""
-    names = ("intersection_id", "timestamp", *KINDS[layout.kind], "date")
-    id_at, time_at, first_at, second_at, date_at = (layout.positions.get(n, -1) for n in names)
-    intersection, phase = options.intersection or "", str(options.phase)
-    width, needed = layout.width, max(layout.positions.values()) + 1
+    names = ("intersection_id", "timestamp", *KINDS[layout.kind], "date", "tick")
+    places = (layout.positions.get(name, -1) for name in names)
+    id_at, time_at, first_at, second_at, date_at, tick_at = places
+    given, phase = options.intersection or "", str(options.phase)
+    width, needed = layout.width, max((*layout.positions.values(), *layout.lights)) + 1
     for line, cells in records:
         if isinstance(cells, str):
             yield rejected(line, "bad_quotes", cells)
@@ -126,50 +169,21 @@ def table_rows(
             if len(cells) < needed or _filled(cells[width:]):
                 yield rejected(line, "wrong_cell_count", text)
                 continue
-        yield (
-            line,
-            cells[id_at] if id_at >= 0 else intersection,
-            cells[time_at] if date_at < 0 else f"{cells[date_at]} {cells[time_at]}",
-            cells[first_at] if first_at >= 0 else phase,
-            cells[second_at],
-            "",
-            text,
-        )
+        name = cells[id_at] if id_at >= 0 else given
+        at = cells[time_at] if date_at < 0 else f"{cells[date_at]} {cells[time_at]}"
+        tick = (cells[tick_at] or " ") if tick_at >= 0 else ""
+        if layout.lights:
+            # An empty cell says nothing new of its light.
+            shown = [(n, cells[i]) for i, n in layout.lights.items() if cells[i].strip()]
+            for number, state in shown or [(1, "")]:
+                yield (line, name, at, str(number), state, "", text, tick)
+        else:
+            first = cells[first_at] if first_at >= 0 else phase
+            yield (line, name, at, first, cells[second_at], "", text, tick)
 
 
 def _filled(cells: Sequence[str]) -> int:
     return sum(1 for cell in cells if cell.strip(" \t\xa0\0\x1a"))
-
-
-@lru_cache(maxsize=4096)
-def _plain(header: str) -> str:
-    text = unicodedata.normalize("NFKC", header).casefold()
-    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", text)
-
-
-def _find_columns(header: Sequence[str], options: IngestOptions) -> dict[str, int]:
-    exact, plain = [cell.strip() for cell in header], [_plain(cell[:200]) for cell in header]
-    found: dict[str, int] = {}
-    for name, wanted in options.columns.items():
-        if wanted in exact:
-            found[name] = exact.index(wanted)
-        elif _plain(wanted) and _plain(wanted) in plain:
-            found[name] = plain.index(_plain(wanted))
-        elif wanted.isdecimal() and 1 <= int(wanted) <= len(header):
-            found[name] = int(wanted) - 1
-    free = {word: at for at, word in enumerate(plain) if at not in found.values()}
-    if options.intersection:
-        free.pop("id", None)  # It may as well number the rows.
-    for name, spellings in _SPELLINGS.items():
-        places = [free[word] for word in spellings.split() if word in free]
-        if places and name not in options.columns:
-            found[name] = places[0]
-    if "date" in found and "date" not in options.columns:
-        if "timestamp" not in found and "timestamp" not in options.columns:
-            found["timestamp"] = found.pop("date")
-        elif "timestamp" not in found or plain[found["timestamp"]] not in ("time", "timeutc"):
-            del found["date"]
-    return found
 
 
 def _missing(found: dict[str, int], kind: str, options: IngestOptions) -> list[str]:
@@ -182,6 +196,34 @@ def _kind(found: dict[str, int], options: IngestOptions) -> str | None:
     """The kind of log whose columns are there. One that --column names goes first."""
     kinds = sorted(KINDS, key=lambda kind: not set(KINDS[kind]) & set(options.columns))
     return next((k for k in kinds if set(_missing(found, k, options)) <= {"intersection_id"}), None)
+
+
+def _likely_kind(
+    found: dict[str, int], below: Sequence[Sequence[str]], options: IngestOptions
+) -> str:
+    """The kind that a table with a missing column comes nearest to, so that advice can fit it."""
+    if any(is_colour(cell) for row in below for cell in row):
+        return "samples"
+    n_found = {kind: sum(name in found for name in names) for kind, names in KINDS.items()}
+    if any(n_found.values()):
+        return max(n_found, key=n_found.__getitem__)
+    rest = [[cell for at, cell in enumerate(row) if at not in found.values()] for row in below]
+    is_coded = not rest or any(sum(1 for c in row if _NUMBER.fullmatch(c)) > 1 for row in rest)
+    return "events" if is_coded and not (options.states or options.phase) else "samples"
+
+
+def _advice(name: str, below: Sequence[Sequence[str]], options: IngestOptions) -> str:
+    by_column = f"Name it with --column {name}=HEADER"
+    if name == "intersection_id" and options.intersection_from:
+        return options.id_advice
+    if name == "intersection_id":
+        return f"{by_column}, give it with --intersection ID, or use --intersection-from REGEX."
+    if name == "phase":
+        by_light = "a column for each light, number each with --column NUMBER=HEADER."
+        if any(sum(map(is_colour, row)) > 1 for row in below):
+            return f"As there is {by_light}"
+        return f"{by_column}, or give it with --phase NUMBER. If there is {by_light}"
+    return f"{by_column}."
 
 
 def _is_data(cells: Sequence[str]) -> bool:
@@ -198,6 +240,8 @@ def _guess_layout(cells: Sequence[str], options: IngestOptions) -> Layout | None
     """With no header: the id, then the two values in their usual order, and the time anywhere."""
     found = {name: int(at) - 1 for name, at in options.columns.items() if at.isdecimal()}
     if len(found) < len(options.columns) or not all(0 <= i < len(cells) for i in found.values()):
+        return None
+    if any(map(light_number, found)):
         return None
     rest = [at for at, cell in enumerate(cells) if cell.strip() and at not in found.values()]
     if "timestamp" not in found:
@@ -217,6 +261,8 @@ def _guess_layout(cells: Sequence[str], options: IngestOptions) -> Layout | None
             return None
     found |= dict(zip(open_names, rest, strict=False))
     first = KINDS[kind][0]
-    if first in open_names and not _NUMBER.fullmatch(cells[found[first]]):
+    cell = cells[found[first]] if first in open_names else "0"
+    is_named = kind != "events" and light_number(cell) and not is_colour(cell)
+    if not (is_named or _NUMBER.fullmatch(cell)):
         return None
     return Layout(kind, found, len(cells), has_header=False)

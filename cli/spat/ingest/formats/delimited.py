@@ -1,4 +1,4 @@
-"""Reads CSV and its kin, line by line, so that one broken line costs only itself."""
+"""Splits delimited text line by line, so that one broken line costs only itself."""
 
 import csv
 import re
@@ -29,10 +29,10 @@ def find_dialect(path: Path, options: IngestOptions) -> Dialect:
     """The separator under which the file's first rows make a log."""
     # Most files begin with their header, and many small ones make it worth trying that first.
     with suppress(UnreadableError):
-        dialect = _dialect_of(list(islice(_lines(path), 1)), options)
-        if dialect.layout.has_header:
+        dialect = _dialect_of(list(islice(text_lines(path), 1)), options)
+        if dialect.layout.has_header and not dialect.layout.lights:
             return dialect
-    return _dialect_of(list(islice(_lines(path), limits.MAX_TITLE_ROWS + 1)), options)
+    return _dialect_of(list(islice(text_lines(path), limits.MAX_TITLE_ROWS + 1)), options)
 
 
 def _dialect_of(top: list[str], options: IngestOptions) -> Dialect:
@@ -43,7 +43,7 @@ def _dialect_of(top: list[str], options: IngestOptions) -> Dialect:
         separators = sorted(_SEPARATORS, key="".join(top).count, reverse=True)
     complaints = []
     for separator in separators:
-        records = list(_records(iter(top), separator))
+        records = list(split_records(iter(top), separator))
         try:
             layout = find_layout(records, options)
         except UnreadableError as error:
@@ -55,13 +55,13 @@ def _dialect_of(top: list[str], options: IngestOptions) -> Dialect:
 
 
 def read_delimited(path: Path, dialect: Dialect, options: IngestOptions) -> Reading:
-    lines = islice(_lines(path), dialect.n_lines_above, None)
-    records = _records(lines, dialect.separator, dialect.n_lines_above)
+    lines = islice(text_lines(path), dialect.n_lines_above, None)
+    records = split_records(lines, dialect.separator, dialect.n_lines_above)
     rows = table_rows(records, dialect.layout, options, dialect.separator)
     return Reading(dialect.layout.kind, rows)
 
 
-def _lines(path: Path) -> Iterator[str]:
+def text_lines(path: Path) -> Iterator[str]:
     with path.open(encoding="utf-8-sig", errors="replace") as stream:
         number = 0
         while line := stream.readline(limits.MAX_LINE_CHARS + 1):
@@ -75,7 +75,7 @@ def _lines(path: Path) -> Iterator[str]:
             yield line
 
 
-def _records(lines: Iterator[str], separator: str, number: int = 0) -> Iterator[Record]:
+def split_records(lines: Iterator[str], separator: str, number: int = 0) -> Iterator[Record]:
     ahead: deque[str] = deque()
     while line := ahead.popleft() if ahead else next(lines, ""):
         number += 1

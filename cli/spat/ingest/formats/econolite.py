@@ -6,46 +6,53 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from spat.ingest.formats.unpack import CHUNK_BYTES, first_bytes
-from spat.ingest.logfile import LogFile, Reading, Row, UnreadableError, rejected
+from spat.ingest.formats.source import Source
+from spat.ingest.formats.unpack import CHUNK_BYTES
+from spat.ingest.logfile import Reading, Row, UnreadableError, rejected
 from spat.ingest.options import IngestOptions
+from spat.ingest.path_ids import econolite_id, id_by_pattern
 
+NAME = "econolite"
 _START = re.compile(rb"(\d\d?-\d\d?-\d{4} \d\d?:\d\d?:\d\d?\.\d+),Version #:")
 _LAST_LINE = re.compile(rb",Phases in use:[ ,\d]*\r?\n")
-_ADDRESS = re.compile(rb",IP Address:,([\w.:]+)")
+_ADDRESS = re.compile(r'IP Address:[ ",;\t|]+([\w.:]+)')
+# Binary events soon have a control character: their phase, or the top byte of their time.
+_TEXT_BODY = re.compile(
+    rb"(?s).*?Phases in use[^\n]*\n(?:[^\0-\x08\x0e-\x19]{32}|\s*[ -~]*\d:\d\d?:\d)"
+)
 _EVENT = struct.Struct(">BBH")
 _COUNTER_DS = 2**16
 
 
-def is_econolite(head: bytes) -> bool:
-    return bool(_START.match(head))
+def recognises(source: Source) -> bool:
+    return bool(_START.match(source.head) and not _TEXT_BODY.match(source.head))
 
 
-def id_in_name(path: Path) -> str | None:
-    """The id that collection software puts before the controller's own file name."""
-    match = re.match(r"(.+?)_ECON_", path.name, re.IGNORECASE)
-    return match[1] if match else None
-
-
-def read_econolite(path: Path, file: LogFile, options: IngestOptions) -> Reading:
-    head = first_bytes(path)
-    start, end = _START.match(head), _LAST_LINE.search(head)
+def read(source: Source) -> Reading:
+    start, end = _START.match(source.head), _LAST_LINE.search(source.head)
     if not (start and end):
         raise UnreadableError('the header lacks its line "Phases in use". Fetch the file again.')
     try:
         began_at = datetime.strptime(start[1].decode(), "%m-%d-%Y %H:%M:%S.%f")
     except ValueError:
         raise UnreadableError("the header's time is no date. Fetch the file again.", 1) from None
-    intersection = id_in_name(file.path) or options.intersection
-    if not intersection:
-        if not (address := _ADDRESS.search(head, 0, end.end())):
-            raise UnreadableError("the file names no intersection. Give it with --intersection ID.")
-        intersection = address[1].decode()
-        file.warnings.append(
+    options = with_intersection(source, source.head[: end.end()].decode("ascii", "replace"))
+    return Reading("events", _rows(source.path, end.end(), began_at, options.intersection or ""))
+
+
+def with_intersection(source: Source, header: str) -> IngestOptions:
+    """The options with the file's id: by pattern, in its name, as given, or else its address."""
+    path, options = source.file.path, source.options
+    name = id_by_pattern(path, options) or econolite_id(path) or options.intersection
+    if not name:
+        if options.intersection_from or not (address := _ADDRESS.search(header)):
+            raise UnreadableError(f"the file names no intersection. {options.id_advice}")
+        name = address[1]
+        source.file.warnings.append(
             "Econolite files hold no intersection id, so the IP address stands for it. For "
             "another id, give --intersection or begin the name with it, as in 1210_ECON_..."
         )
-    return Reading("events", _rows(path, end.end(), began_at, intersection))
+    return options.for_file(name)
 
 
 def _rows(path: Path, offset: int, began_at: datetime, intersection: str) -> Iterator[Row]:
@@ -62,7 +69,7 @@ def _rows(path: Path, offset: int, began_at: datetime, intersection: str) -> Ite
                     wrapped_ds += _COUNTER_DS * (last_ds - counter_ds > 0.9 * _COUNTER_DS)
                     last_ds, stamp = counter_ds, _stamp(began_at, wrapped_ds + counter_ds)
                 text = f"{stamp},{code},{parameter}"
-                yield (number, intersection, stamp, str(code), str(parameter), "", text)
+                yield (number, intersection, stamp, str(code), str(parameter), "", text, "")
             if chunk[whole:]:
                 yield rejected(number + 1, "cut_short", chunk[whole:].hex())
 

@@ -1,105 +1,79 @@
-"""Recognises each file by its content and hands it to its reader."""
+"""Recognises each file by its content and hands it to its format."""
 
-import errno
-import os
-import re
-import shutil
 from pathlib import Path
 
+from spat.ingest.formats import (
+    csv_log,
+    econolite,
+    econolite_text,
+    foreign,
+    json_log,
+    maxtime,
+    parquet,
+    recorded_spat,
+    sqlite,
+    workbook,
+    xml_log,
+)
 from spat.ingest.formats.batch import Batch
-from spat.ingest.formats.delimited import find_dialect, read_delimited
-from spat.ingest.formats.econolite import is_econolite, read_econolite
-from spat.ingest.formats.encoding import as_utf8
-from spat.ingest.formats.large_csv import large_csv_batch
-from spat.ingest.formats.maxtime import read_maxtime
-from spat.ingest.formats.parquet import parquet_batches
-from spat.ingest.formats.recorded_spat import read_recorded_spat
+from spat.ingest.formats.source import Format, Source
 from spat.ingest.formats.spool import Spool
-from spat.ingest.formats.unpack import first_bytes, unpacked
-from spat.ingest.formats.workbook import read_workbook
-from spat.ingest.logfile import LogFile, UnreadableError
+from spat.ingest.formats.unpack import Allowance, unpacked
+from spat.ingest.logfile import LogFile, Reading, UnreadableError
 from spat.ingest.options import IngestOptions
+from spat.ingest.path_ids import atspm_id, id_by_pattern
+from spat.ingest.regions import Regions
 from spat.warehouse import Database
 
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "this is an old or encrypted Office file. Save it as xlsx or CSV.",
-    b"7z\xbc\xaf": "this is a 7z archive. Unpack it first.",
-    b"\xfd7zXZ": "this is an xz archive. Unpack it first.",
-    b"\x28\xb5\x2f\xfd": "this is a zstd archive. Unpack it first.",
-    b"BZh91AY": "this is a bzip2 archive. Unpack it first.",
-}
-# A recording may begin in the middle of a message.
-_JSON = re.compile(r'\s*\[?\s*\{|\s*\[\s*\]\s*\Z|.*\n\[?\s*\{\s*"')
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+# The first that recognises a file reads it. Binary formats go before text, and CSV takes the rest.
+FORMATS: tuple[Format, ...] = (
+    parquet,
+    workbook,
+    sqlite,
+    econolite,
+    foreign,
+    maxtime,
+    xml_log,
+    recorded_spat,
+    json_log,
+    econolite_text,
+    csv_log,
+)
 
 
 class Intake:
     """Takes in files one by one, and gives them back as a few batches."""
 
-    def __init__(self, db: Database, folder: Path, options: IngestOptions) -> None:
-        self._db, self._folder, self._options = db, folder, options
+    def __init__(
+        self, db: Database, folder: Path, options: IngestOptions, regions: Regions
+    ) -> None:
+        self._db, self._folder, self._options, self._regions = db, folder, options, regions
         self._spool = Spool(folder)
         self._large: list[Batch] = []
-        self._parquet: dict[LogFile, Path] = {}
+        self._parquet: list[Source] = []
 
     def add(self, file: LogFile) -> None:
         """Read the file or set it aside for DuckDB; or refuse it."""
-        try:
-            self._read(file, unpacked(file.path, self._folder, str(file.number)))
-        except UnreadableError as error:
-            file.refuse(str(error), error.line)
-        except OSError as error:
-            if error.errno in _NO_ROOM:
-                raise
-            file.refuse(f"{error.strerror}. Check the file and its rights.")
+        with file.refusing():
+            options = self._options_for(file)
+            path = unpacked(file.content, self._folder / str(file.number), Allowance(file.content))
+            source = Source(file, path, options, self._db, self._folder, self._regions)
+            if not source.head:
+                raise UnreadableError("the file is empty. Export the log again.")
+            form = next(form for form in FORMATS if form.recognises(source))
+            file.format = form.NAME
+            content = form.read(source)
+            if isinstance(content, Reading):
+                self._spool.add(file, content)
+            elif isinstance(content, Batch):
+                self._large.append(content)
+            else:
+                self._parquet.append(content)
 
     def batches(self) -> list[Batch]:
-        parquet = parquet_batches(self._db, self._parquet, self._options)
-        return [*self._spool.batches, *self._large, *parquet]
+        return [*self._spool.batches, *self._large, *parquet.batches(self._db, self._parquet)]
 
-    def _read(self, file: LogFile, path: Path) -> None:
-        head = first_bytes(path)
-        if not head:
-            raise UnreadableError("the file is empty. Export the log again.")
-        for magic, problem in _OTHER_FORMATS.items():
-            if head.startswith(magic):
-                raise UnreadableError(problem)
-        if head[257:263] in (b"ustar\0", b"ustar "):
-            raise UnreadableError("this is a tar archive. Unpack it first.")
-        if head.startswith(b"PAR1"):
-            file.format = "parquet"
-            self._parquet[file] = self._for_duckdb(path, file)
-        elif head.startswith(b"PK\x03\x04"):
-            file.format = "xlsx"
-            self._spool.add(file, read_workbook(path, file, self._options))
-        elif is_econolite(head):
-            file.format = "econolite"
-            self._spool.add(file, read_econolite(path, file, self._options))
-        else:
-            copy = self._folder / f"{file.number}.utf8"
-            self._read_text(file, as_utf8(path, copy, file, self._options.encoding))
-
-    def _read_text(self, file: LogFile, path: Path) -> None:
-        start = first_bytes(path).decode("utf-8-sig", "replace")
-        if re.match(r"\s*<[?!\w]", start):
-            file.format = "maxtime"
-            self._spool.add(file, read_maxtime(path, file, self._options))
-        elif _JSON.match(start):
-            file.format = "spat_json"
-            self._spool.add(file, read_recorded_spat(path, file, self._options))
-        else:
-            file.format = "csv"
-            dialect = find_dialect(path, self._options)
-            dialect.layout.describe(file)
-            path = self._for_duckdb(path, file)
-            if batch := large_csv_batch(self._db, path, file, dialect, self._options):
-                self._large.append(batch)
-            else:
-                self._spool.add(file, read_delimited(path, dialect, self._options))
-
-    def _for_duckdb(self, path: Path, file: LogFile) -> Path:
-        """The path, or a copy where DuckDB cannot spell it: stray bytes, or a backslash."""
-        name = str(path.absolute())
-        if name.isprintable() and (os.sep == "\\" or "\\" not in name):
-            return path
-        return Path(shutil.copyfile(path, self._folder / f"{file.number}.copy"))
+    def _options_for(self, file: LogFile) -> IngestOptions:
+        options = self._options
+        name = id_by_pattern(file.path, options) or options.intersection or atspm_id(file.path)
+        return options.for_file(name) if name else options

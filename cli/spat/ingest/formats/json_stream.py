@@ -5,24 +5,55 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from spat.ingest import limits
 from spat.ingest.logfile import UnreadableError
 
 # The line where a message begins, the message (None if it is not JSON), and its text.
-Message = tuple[int, object, str]
+Message = tuple[int, Any, str]
 
-_BETWEEN = re.compile(r"[\s,\[\]]*")
-_TOO_LONG = "a message is over 1 MB long. Write one SPaT message a line."
+TOO_DEEP = "the JSON nests too deep or has an endless number. Fetch the file again."
+_TOO_LONG = "a value is over 1 MB long. Fetch the file again, or export the log as CSV."
+# A recording may begin in the middle of a message.
+_START = re.compile(r'[\s\[]*\{|\s*\[\s*\]\s*\Z|.*\n\[?\s*\{\s*"')
+_BETWEEN = re.compile(r"[\s,\[\]\x1a]*")
+_IN_A_VALUE = re.compile(r"[\s,:]*")
+_DECODER = json.JSONDecoder()
+_LONG = object()
+
+
+def is_json(start: str) -> bool:
+    return bool(_START.match(start))
+
+
+def json_text(value: object) -> str:
+    return str(value) if isinstance(value, str | int | float) else ""
 
 
 def json_messages(path: Path) -> Iterator[Message]:
-    """The objects of a file: one a line, one after another, or in an array."""
-    with path.open(encoding="utf-8-sig", errors="replace") as stream:
-        is_lines = _has_one_a_line(stream)
-        stream.seek(0)
-        yield from _by_line(stream) if is_lines else _by_value(stream)
+    """The objects of a file: one a line, one after another, or in an array.
+
+    A very long object comes in pieces. Each has its plain fields and one item of one of its lists.
+    """
+    n_lines = 0
+    with _open(path) as stream:
+        if _has_one_a_line(stream):
+            stream.seek(0)
+            for line in _lines(stream):
+                if len(line) > limits.MAX_MESSAGE_CHARS:
+                    break
+                n_lines += 1
+                if text := line.strip():
+                    yield n_lines, _parse(text.removesuffix(",")), text
+            else:
+                return
+    with _open(path) as stream, _open(path) as ahead:
+        yield from _Walker(stream, n_lines, _Walker(ahead, n_lines)).messages()
+
+
+def _open(path: Path) -> TextIO:
+    return path.open(encoding="utf-8-sig", errors="replace")
 
 
 def _lines(stream: TextIO) -> Iterator[str]:
@@ -38,44 +69,101 @@ def _parse(text: str) -> object:
 
 def _has_one_a_line(stream: TextIO) -> bool:
     top = [line for line in islice(_lines(stream), 5) if line.strip()]
-    if not top or top[0].lstrip().startswith("["):
+    if not top or top[0].lstrip().startswith("[") or top[0].rstrip().endswith(("[", "{")):
         return False
     # The first line of a recording may be the end of a message.
-    return any(line.startswith("{") and isinstance(_parse(line), dict) for line in top)
+    return any(line.lstrip(" ").startswith("{") and isinstance(_parse(line), dict) for line in top)
 
 
-def _by_line(stream: TextIO) -> Iterator[Message]:
-    for number, line in enumerate(_lines(stream), start=1):
-        if len(line) > limits.MAX_MESSAGE_CHARS:
-            raise UnreadableError(_TOO_LONG, number)
-        if text := line.strip():
-            yield number, _parse(text.removesuffix(",")), text
+class _Walker:
+    """Steps through JSON text. As an object's id may follow its rows, a scout reads ahead."""
 
+    def __init__(self, stream: TextIO, n_lines_above: int, scout: "_Walker | None" = None) -> None:
+        self._stream, self._scout = stream, scout
+        self._text, self._at, self._line = "", 0, 1
+        self._n_lines_above = n_lines_above
+        self._scouting = scout.messages() if scout else iter(())
+        # The plain fields of each long object that has ended, by the order of their beginnings.
+        self._fields: dict[int, dict[str, object]] = {}
+        self._n_objects = 0
 
-def _by_value(stream: TextIO) -> Iterator[Message]:
-    decoder, text, at, line = json.JSONDecoder(), "", 0, 1
-    while True:
-        if len(text) - at <= limits.MAX_MESSAGE_CHARS and (more := stream.read(2**21)):
-            text, at = text[at:] + more, 0
-        if at == len(text):
-            return
-        if (gap := _BETWEEN.match(text, at)) and gap.end() > at:
-            end = gap.end()
+    def messages(self) -> Iterator[Message]:
+        self._line += sum(1 for _ in islice(_lines(self._stream), self._n_lines_above))
+        while self._next(_BETWEEN):
+            yield from self._pieces(0)
+
+    def _pieces(self, depth: int) -> Iterator[Message]:
+        line, first = self._line, self._text[self._at]
+        value, text = self._decode()
+        if value is not _LONG:
+            yield line, value, text
+        elif first not in "[{" or depth > limits.MAX_NESTING:
+            raise UnreadableError(TOO_DEEP if first in "[{" else _TOO_LONG, line)
         else:
-            message, end = _decode(decoder, text, at, line)
-            yield line, message, text[at:end]
-        line, at = line + text.count("\n", at, end), end
+            self._move(self._at + 1)
+            yield from self._members(depth + 1) if first == "{" else self._items(depth + 1)
 
+    def _items(self, depth: int) -> Iterator[Message]:
+        while self._goes_on("]"):
+            yield from ((line, [item], text) for line, item, text in self._pieces(depth))
 
-def _decode(decoder: json.JSONDecoder, text: str, at: int, line: int) -> tuple[object, int]:
-    try:
-        return decoder.raw_decode(text, at)
-    except json.JSONDecodeError as error:
-        reached = len(text) if error.msg.startswith("Unterminated") else error.pos
-        if reached - at >= limits.MAX_MESSAGE_CHARS:
-            raise UnreadableError(_TOO_LONG, line) from None
-        problem = f"the JSON is damaged or cut short ({error.msg}). Fetch the file again."
-        raise UnreadableError(problem, line + text.count("\n", at, error.pos)) from None
-    except (RecursionError, ValueError):
-        problem = "the JSON nests too deep or has an endless number. Fetch the file again."
-        raise UnreadableError(problem, line) from None
+    def _members(self, depth: int) -> Iterator[Message]:
+        number, self._n_objects = self._n_objects, self._n_objects + 1
+        around, own = self._scout_fields(number), dict[str, object]()
+        while self._goes_on("}"):
+            key = self._decode()[0]
+            if not isinstance(key, str) or not self._goes_on("}") or len(own) > limits.MAX_COLUMNS:
+                raise self._damaged("Expecting a field", self._at)
+            for line, value, text in self._pieces(depth):
+                if isinstance(value, list | dict):
+                    yield line, around | {key: value}, text
+                else:
+                    own[key] = value
+        self._fields[number] = own
+
+    def _scout_fields(self, number: int) -> dict[str, object]:
+        if not self._scout:
+            return {}
+        while number not in self._scout._fields and next(self._scouting, None):
+            pass
+        return self._scout._fields.pop(number)
+
+    def _goes_on(self, closer: str) -> bool:
+        if not (char := self._next(_IN_A_VALUE)):
+            raise self._damaged(f"Expecting {closer}", self._at)
+        if char == closer:
+            self._move(self._at + 1)
+        return char != closer
+
+    def _next(self, gap: re.Pattern[str]) -> str:
+        """The first character after the gap, with a whole message's worth of text behind it."""
+        while True:
+            is_low = len(self._text) - self._at <= 2 * limits.MAX_MESSAGE_CHARS
+            if is_low and (more := self._stream.read(2 * limits.MAX_MESSAGE_CHARS)):
+                self._text, self._at = self._text[self._at :] + more, 0
+            if not (match := gap.match(self._text, self._at)) or match.end() == self._at:
+                return self._text[self._at : self._at + 1]
+            self._move(match.end())
+
+    def _move(self, end: int) -> None:
+        self._line, self._at = self._line + self._text.count("\n", self._at, end), end
+
+    def _decode(self) -> tuple[object, str]:
+        start = self._at
+        try:
+            value, end = _DECODER.raw_decode(self._text, start)
+        except json.JSONDecodeError as error:
+            reached = len(self._text) if error.msg.startswith("Unterminated") else error.pos
+            if reached - start >= limits.MAX_MESSAGE_CHARS:
+                return _LONG, ""
+            raise self._damaged(error.msg, error.pos) from None
+        except (RecursionError, ValueError):
+            raise UnreadableError(TOO_DEEP, self._line) from None
+        if end - start > limits.MAX_MESSAGE_CHARS:
+            return _LONG, ""
+        self._move(end)
+        return value, self._text[start:end]
+
+    def _damaged(self, cause: str, at: int) -> UnreadableError:
+        problem = f"the JSON is damaged or cut short ({cause}). Fetch the file again."
+        return UnreadableError(problem, self._line + self._text.count("\n", self._at, at))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import duckdb
 
-from spat.ingest.formats.batch import Batch, joined, layout_cells, raise_if_machine
+from spat.ingest.formats.batch import Batch, joined, layout_cells, raise_if_machine, tick_cell
 from spat.ingest.formats.delimited import Dialect
 from spat.ingest.formats.unpack import CHUNK_BYTES
 from spat.ingest.limits import MAX_LINE_CHARS
@@ -21,7 +21,7 @@ def large_csv_batch(
     db: Database, path: Path, file: LogFile, dialect: Dialect, options: IngestOptions
 ) -> Batch | None:
     """A batch of the one file, if it has exactly one whole row a line. Its values may be bad."""
-    if path.stat().st_size < LARGE_BYTES:
+    if path.stat().st_size < LARGE_BYTES or dialect.layout.lights:
         return None
     layout, separator = dialect.layout, sql_text(dialect.separator)
     names = [f"c{at}" for at in range(layout.width)]
@@ -44,8 +44,10 @@ def large_csv_batch(
         select *, {file.number} as file_no, null::bigint as line, null::varchar as problem
         from {table}"""
     columns = [Cell(name) for name in names]
-    cells, text = layout_cells(layout, columns, options), joined(columns, dialect.separator)
-    return Batch(layout.kind, [file], lambda _: query, cells, text, dialect.n_lines_above + 1)
+    given = Cell(sql_text(options.intersection or ""))
+    cells, text = layout_cells(layout, columns, given, options), joined(columns, dialect.separator)
+    tick, first_line = tick_cell(layout, columns), dialect.n_lines_above + 1
+    return Batch(layout.kind, [file], lambda _: query, cells, text, tick, first_line)
 
 
 def _count_lines(path: Path) -> int:

@@ -39,19 +39,20 @@ class Spool:
 
     def _start(self, kind: str) -> tuple[Path, Batch]:
         path = self._folder / f"spool-{len(self.batches)}"
-        texts = dict.fromkeys((*_CELLS, "problem", "text"), "varchar")
+        texts = dict.fromkeys((*_CELLS, "problem", "text", "tick"), "varchar")
         columns = {"file_no": "integer", "line": "bigint", **texts}
         query = f"""
             from read_csv({path_list([path])}, columns = {columns}, delim = '\x1f', quote = '',
                 escape = '', header = false, auto_detect = false, hive_partitioning = false)"""
-        self.batches.append(Batch(kind, [], lambda _: query, tuple(map(Cell, _CELLS)), "text"))
+        cells = tuple(map(Cell, _CELLS))
+        self.batches.append(Batch(kind, [], lambda _: query, cells, "text", Cell("tick")))
         self._open[kind] = path, self.batches[-1]
         return self._open[kind]
 
 
 def _lines(number: int, rows: Iterator[Row]) -> Iterator[str]:
-    for line, intersection, at, first, second, problem, text in rows:
-        cells = (intersection, at, first, second, problem, text)
+    for line, intersection, at, first, second, problem, text, tick in rows:
+        cells = (intersection, at, first, second, problem, text, tick)
         whole = "".join(cells)
         if len(whole) > MAX_CELL_CHARS or not whole.isprintable():
             body = "\x1f".join(c[:MAX_CELL_CHARS].rstrip("\0").translate(_UNSAFE) for c in cells)

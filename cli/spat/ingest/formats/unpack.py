@@ -3,12 +3,14 @@
 import gzip
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from spat.ingest import limits
 from spat.ingest.logfile import UnreadableError
 
 CHUNK_BYTES = 2**20
+ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _GZIP = b"\x1f\x8b"
 # zlib's fourth header, "x^", is left out: a text can begin with it.
 _ZLIB = (b"\x78\x01", b"\x78\x9c", b"\x78\xda")
@@ -19,17 +21,44 @@ def first_bytes(path: Path, size: int = 4096) -> bytes:
         return stream.read(size)
 
 
-def unpacked(path: Path, folder: Path, stem: str) -> Path:
-    """The file itself if it is not compressed, else its content as a file in `folder`."""
-    packed_bytes = path.stat().st_size
+class Allowance:
+    """How much may come out of one file, over all its layers and members."""
+
+    def __init__(self, path: Path) -> None:
+        self._packed_bytes, self._n_bytes, self._n_files = path.stat().st_size, 0, 0
+
+    def check(self, n_bytes: int) -> None:
+        check_growth(self._packed_bytes, self._n_bytes + n_bytes, limits.MAX_UNPACKED_BYTES)
+
+    def spend(self, n_bytes: int) -> None:
+        self.check(n_bytes)
+        self._n_bytes += n_bytes
+
+    def count_files(self, n_files: int) -> None:
+        self._n_files += n_files
+        if self._n_files > limits.MAX_MEMBERS:
+            raise UnreadableError(f"it holds over {limits.MAX_MEMBERS:,} files. Unpack it first.")
+
+
+def is_zip(path: Path) -> bool:
+    """Whether the file is a zip archive, plain or in gzip."""
+    head = first_bytes(path)
+    if head.startswith(_GZIP):
+        with suppress(zlib.error):
+            head = zlib.decompressobj(zlib.MAX_WBITS | 16).decompress(head, 4)
+    return head.startswith(ZIP)
+
+
+def unpacked(path: Path, stem: Path, allowance: Allowance) -> Path:
+    """The file itself if it is not compressed, else its content at a path that begins `stem`."""
     for layer in range(limits.MAX_PACKING_LAYERS + 1):
         magic = first_bytes(path, 4)
         if not magic.startswith((_GZIP, *_ZLIB)):
             return path
         if layer < limits.MAX_PACKING_LAYERS:
             chunks = _gunzip(path) if magic.startswith(_GZIP) else _inflate(path)
-            path = folder / f"{stem}.unpacked{layer}"
-            _save(chunks, path, packed_bytes)
+            path = Path(f"{stem}.unpacked{layer}")
+            save(chunks, path, allowance)
     raise UnreadableError(
         f"it is compressed more than {limits.MAX_PACKING_LAYERS} times over. Unpack it first."
     )
@@ -45,11 +74,11 @@ def check_growth(packed_bytes: int, n_bytes: int, most: int) -> None:
         )
 
 
-def _save(chunks: Iterator[bytes], target: Path, packed_bytes: int) -> None:
+def save(chunks: Iterator[bytes], target: Path, allowance: Allowance) -> None:
     try:
         with target.open("wb") as out:
             for chunk in chunks:
-                check_growth(packed_bytes, out.tell() + len(chunk), limits.MAX_UNPACKED_BYTES)
+                allowance.spend(len(chunk))
                 out.write(chunk)
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise UnreadableError(

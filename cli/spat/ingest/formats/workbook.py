@@ -10,17 +10,31 @@ from pathlib import Path
 from typing import Any
 
 from spat.ingest import limits
-from spat.ingest.formats.columns import Layout, Record, find_layout, table_rows
-from spat.ingest.formats.unpack import check_growth
-from spat.ingest.logfile import LogFile, Reading, Row, UnreadableError, listed
+from spat.ingest.formats.columns import Layout, Record, choose_table, find_layout, table_rows
+from spat.ingest.formats.source import Source
+from spat.ingest.formats.unpack import ZIP, check_growth
+from spat.ingest.logfile import Reading, Row, UnreadableError
 from spat.ingest.options import IngestOptions
 
+NAME = "xlsx"
 
-def read_workbook(path: Path, file: LogFile, options: IngestOptions) -> Reading:
-    with _opened(path) as book:
-        title, layout = _choose_sheet(book, options)
-    layout.describe(file)
-    return Reading(layout.kind, _rows(path, title, layout, options))
+
+def recognises(source: Source) -> bool:
+    """Any other zip archive has been opened already."""
+    return source.head.startswith(ZIP)
+
+
+def read(source: Source) -> Reading:
+    with _opened(source.path) as book:
+
+        def layout_of(title: str) -> Layout:
+            top = list(islice(_records(book[title]), limits.MAX_TITLE_ROWS + 1))
+            return find_layout(top, source.options)
+
+        titles = [sheet.title for sheet in book.worksheets]
+        title, layout = choose_table("sheet", titles, layout_of, source.options)
+    layout.describe(source.file)
+    return Reading(layout.kind, _rows(source.path, title, layout, source.options))
 
 
 @contextmanager
@@ -45,33 +59,12 @@ def _check_archive(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         sizes = {member.filename: member.file_size for member in archive.infolist()}
     if "xl/workbook.xml" not in sizes:
-        raise UnreadableError("this zip archive is not an xlsx workbook. Unpack it, or export CSV.")
+        raise UnreadableError("this Office file is not an xlsx workbook. Save it as xlsx or CSV.")
     packed_bytes = path.stat().st_size
     check_growth(packed_bytes, sum(sizes.values()), limits.MAX_WORKBOOK_BYTES)
     # Sheets are streamed, but the other parts are held in memory.
     held = (size for name, size in sizes.items() if not name.startswith("xl/worksheets/"))
     check_growth(packed_bytes, sum(held), limits.MAX_SHARED_STRINGS_BYTES)
-
-
-def _choose_sheet(book: Any, options: IngestOptions) -> tuple[str, Layout]:
-    titles = [sheet.title for sheet in book.worksheets]
-    chosen = [t for t in titles if options.sheet is None or t.lower() == options.sheet.lower()]
-    if not chosen:
-        raise UnreadableError(f'no sheet "{options.sheet}" among {listed(titles)}. Check --sheet.')
-    layouts, complaints = {}, []
-    for title in chosen:
-        top = list(islice(_records(book[title]), limits.MAX_TITLE_ROWS + 1))
-        try:
-            layouts[title] = find_layout(top, options)
-        except UnreadableError as error:
-            complaints.append((len(top), error))
-    if not layouts:
-        raise max(complaints, key=lambda complaint: complaint[0])[1]
-    if len(layouts) > 1:
-        raise UnreadableError(
-            f"the sheets {listed(list(layouts))} all hold logs. Ingest each with --sheet NAME."
-        )
-    return layouts.popitem()
 
 
 def _rows(path: Path, title: str, layout: Layout, options: IngestOptions) -> Iterator[Row]:

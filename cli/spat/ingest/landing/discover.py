@@ -2,15 +2,15 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from spat.ingest.formats.econolite import id_in_name
-from spat.ingest.logfile import LogFile
+from spat.ingest.formats import sqlite
+from spat.ingest.logfile import LogFile, is_clutter
 from spat.ingest.options import IngestOptions
+from spat.ingest.path_ids import atspm_id, econolite_id, id_by_pattern
 
-_CLUTTER = ("thumbs.db", "desktop.ini", "__macosx")
 _N_READERS = 4
 
 
@@ -37,20 +37,27 @@ def _walk(path: Path, seen: set[Path]) -> Iterator[tuple[Path, str | None]]:
         elif path.resolve() not in seen:
             seen.add(path.resolve())
             for child in sorted(path.iterdir()):
-                if not child.name.startswith((".", "~$")) and child.name.lower() not in _CLUTTER:
+                if not is_clutter(child.name):
                     yield from _walk(child, seen)
     except OSError as error:
         yield path, f"{error.strerror}. Check the path and its rights."
 
 
-def with_fingerprints(files: list[LogFile], options: IngestOptions) -> Iterator[LogFile]:
+def without_journals(files: list[LogFile]) -> list[LogFile]:
+    """Leaves out what SQLite keeps beside a database, which is read with it."""
+    endings = (*sqlite.JOURNALS, "-shm")
+    beside = {f"{file.path}{ending}" for file in files for ending in endings}
+    return [file for file in files if str(file.path) not in beside]
+
+
+def with_fingerprints(
+    files: list[LogFile], options: IngestOptions, landed: Container[str]
+) -> Iterator[LogFile]:
     """Each file in turn, with its fingerprint set or refused. Several are read at once."""
 
     def take(file: LogFile) -> LogFile:
-        try:
-            file.fingerprint = _fingerprint(file.path, options)
-        except OSError as error:
-            file.refuse(f"{error.strerror}. Check the file and its rights.")
+        with file.refusing():
+            file.fingerprint = _fingerprint(file, options, landed)
         return file
 
     pool = ThreadPoolExecutor(_N_READERS)
@@ -60,9 +67,18 @@ def with_fingerprints(files: list[LogFile], options: IngestOptions) -> Iterator[
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _fingerprint(path: Path, options: IngestOptions) -> str:
-    """A hash of all that decides a file's rows: its bytes, the options, and an id in its name."""
-    with path.open("rb") as stream:
+def _fingerprint(file: LogFile, options: IngestOptions, landed: Container[str]) -> str:
+    """A hash of all that decides a file's rows: its bytes, the options, and an id in its path."""
+    with file.content.open("rb") as stream:
+        is_database = stream.read(len(sqlite.MAGIC)) == sqlite.MAGIC
+        stream.seek(0)
         digest = hashlib.file_digest(stream, "sha256")
-    digest.update(ascii((options.to_json(), id_in_name(path))).encode())
+    for journal in sqlite.journals(file.content).values() if is_database else ():
+        with journal.open("rb") as stream:
+            digest.update(hashlib.file_digest(stream, "sha256").digest())
+    name = id_by_pattern(file.path, options) or econolite_id(file.path)
+    digest.update(ascii((options.to_json(), name)).encode())
+    # Bytes that have landed with no id from outside have ids of their own, whatever their name.
+    if not options.intersection and digest.hexdigest() not in landed:
+        digest.update(ascii(name).encode() if (name := atspm_id(file.path)) else b"")
     return digest.hexdigest()

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
+from spat.ingest.formats.archive import Archives
 from spat.ingest.formats.batch import Batch
 from spat.ingest.formats.intake import Intake
 from spat.ingest.landing import raw
-from spat.ingest.landing.discover import find_files, with_fingerprints
+from spat.ingest.landing.discover import find_files, with_fingerprints, without_journals
 from spat.ingest.landing.loads import landed_before, load_folders, next_load_id
 from spat.ingest.landing.notices import clock_warnings, file_warnings
 from spat.ingest.landing.overlaps import count_duplicates, read_history
@@ -17,6 +18,7 @@ from spat.ingest.landing.survey import create_survey, forget_refused, survey_bat
 from spat.ingest.landing.verdicts import judge_files
 from spat.ingest.logfile import LogFile
 from spat.ingest.options import IngestOptions
+from spat.ingest.regions import Regions
 from spat.ingest.sql import connect
 from spat.ingest.times.date_styles import settle_date_styles
 from spat.ingest.times.repeated_hour import resolve_repeated_hours
@@ -86,8 +88,10 @@ class _Landing:
     def run(self, other_zones: Mapping[str, str]) -> IngestResult:
         own_zones = read_timezones(self.warehouse)
         known = {**own_zones, **other_zones}
+        regions = Regions(self.warehouse)
+        self._open_archives()
         new_files, copies = self._skip_known()
-        batches = self._survey(self._read(new_files))
+        batches = self._survey(self._read(new_files, regions))
         zones = choose_zones(new_files, self.options.timezone, known)
         batches = forget_refused(self.db, batches)
         for copy, original in copies.items():
@@ -108,9 +112,19 @@ class _Landing:
         if added := new_zones(zones, known):
             write_zones(folder / ZONES_FILE, added)
             plan_zones(self.warehouse, own_zones | added, target)
+        regions.remember({i for file in new_files for i in file.intersections})
         move_whole(folder, target)
         settle_zones(self.warehouse)
         return IngestResult(load_id, self.files, warnings, zones)
+
+    def _open_archives(self) -> None:
+        archives = Archives(self.warehouse.work)
+        found = [
+            member for file in self._each("Opening", self.files) for member in archives.expand(file)
+        ]
+        self.files = without_journals(found)
+        for number, file in enumerate(self.files):
+            file.number = number
 
     def _skip_known(self) -> tuple[list[LogFile], dict[LogFile, LogFile]]:
         """The files not seen before; and the copies of those, each with its original."""
@@ -118,7 +132,7 @@ class _Landing:
         new: dict[str, LogFile] = {}
         copies = {}
         found = [file for file in self.files if not file.error]
-        for n_done, file in enumerate(with_fingerprints(found, self.options)):
+        for n_done, file in enumerate(with_fingerprints(found, self.options, landed)):
             self._report("Checking", n_done, len(found))
             if file.error:
                 continue
@@ -128,8 +142,8 @@ class _Landing:
                 copies[file] = new[file.fingerprint]
         return list(new.values()), copies
 
-    def _read(self, files: list[LogFile]) -> list[Batch]:
-        intake = Intake(self.db, self.warehouse.work, self.options)
+    def _read(self, files: list[LogFile], regions: Regions) -> list[Batch]:
+        intake = Intake(self.db, self.warehouse.work, self.options, regions)
         for file in self._each("Reading", files):
             intake.add(file)
         return intake.batches()

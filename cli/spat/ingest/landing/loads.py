@@ -6,6 +6,7 @@ from pathlib import Path
 
 from spat.errors import SpatError
 from spat.ingest.logfile import listed
+from spat.ingest.regions import Regions
 from spat.ingest.sql import connect, read_parquet
 from spat.ingest.times.zones import plan_zones, remembered_by, settle_zones
 from spat.warehouse import Database, Warehouse
@@ -15,6 +16,7 @@ from spat.warehouse.settings import read_timezones
 _UNDONE = "undone"
 # Keeps numbers from being used again after the folder of undone loads is emptied.
 _LAST_NUMBER = "last_load"
+_HAS_ZONE = "utc_offset_s is not null"
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,9 @@ def undo_load(warehouse: Warehouse, load_id: int | None = None) -> Undone:
         (load,) = _describe(db, [folder])
         known = read_timezones(warehouse)
         forgotten = _orphaned_zones(db, warehouse, folder, known)
+        regions = Regions(warehouse)
+        others = [path for path in load_folders(warehouse.raw).values() if path != folder]
+        gone = _ids(db, [folder]) - _ids(db, others)
         note = warehouse.work / _LAST_NUMBER
         note.write_text(f"{next_load_id(warehouse) - 1}\n")
         sync(note)
@@ -88,6 +93,7 @@ def undo_load(warehouse: Warehouse, load_id: int | None = None) -> Undone:
         for changed in (target.parent, warehouse.raw, warehouse.folder):
             sync(changed)
         settle_zones(warehouse)
+        regions.forget(gone)
     return Undone(load, target, forgotten)
 
 
@@ -127,14 +133,14 @@ def _orphaned_zones(
         remembered = {i: z for i, z in remembered_by(source).items() if known.get(i) == z}
         if remembered and number <= int(folder.name):
             others = [path for n, path in standing.items() if n > number and path != folder]
-            ours = _zoned_ids(db, [folder]) - _zoned_ids(db, others)
+            ours = _ids(db, [folder], _HAS_ZONE) - _ids(db, others, _HAS_ZONE)
             orphans |= {i: zone for i, zone in remembered.items() if i in ours}
     return orphans
 
 
-def _zoned_ids(db: Database, folders: list[Path]) -> set[str]:
+def _ids(db: Database, folders: list[Path], condition: str = "true") -> set[str]:
     if not folders:
         return set()
     minutes = read_parquet(folder / "minutes.parquet" for folder in folders)
-    query = f"select distinct intersection_id from {minutes} where utc_offset_s is not null"
+    query = f"select distinct intersection_id from {minutes} where {condition}"
     return {intersection for (intersection,) in db.execute(query).fetchall()}

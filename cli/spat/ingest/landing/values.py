@@ -4,33 +4,12 @@ from collections.abc import Mapping
 
 from spat.ingest import limits
 from spat.ingest.formats.batch import Batch
-from spat.ingest.options import IngestOptions
+from spat.ingest.lights import COLOUR_WORDS, LIGHT_NAMES, PREFIXES
+from spat.ingest.options import COLOURS, IngestOptions
 from spat.ingest.sql import Cell
 from spat.ingest.times.parsing import with_times
 from spat.warehouse import sql_text
 
-# In the order of their numbers. The flashing states count as dark.
-J2735_STATES = {
-    "unavailable": "dark",
-    "dark": "dark",
-    "stop-then-proceed": "dark",
-    "stop-and-remain": "red",
-    "pre-movement": "red",
-    "permissive-movement-allowed": "green",
-    "protected-movement-allowed": "green",
-    "permissive-clearance": "yellow",
-    "protected-clearance": "yellow",
-    "caution-conflicting-traffic": "dark",
-}
-_WORDS = {
-    "green": "green g",
-    "yellow": "yellow y amber",
-    "red": "red r redclearance allred redamber redyellow",
-    "dark": "off flash flashing flashingred flashingyellow flashingamber",
-}
-_COLOURS = {word: colour for colour, words in _WORDS.items() for word in words.split()} | {
-    name.replace("-", ""): colour for name, colour in J2735_STATES.items()
-}
 IS_IN_RANGE = (
     f"written_at >= '{limits.FIRST_YEAR}-01-01' and written_at < '{limits.LAST_YEAR + 1}-01-01'"
 )
@@ -44,7 +23,11 @@ def parsed_rows(batch: Batch, options: IngestOptions) -> str:
     `bad_cell` is the text at fault, and `id_number` the id where the file holds it as a number.
     """
     intersection, time, first, second = batch.cells
-    is_samples = batch.kind == "samples"
+    value1 = _whole(first) if batch.kind == "events" else _light(first)
+    value2 = _light(second) if batch.kind == "rings" else _whole(second)
+    if batch.kind == "samples":
+        value2 = _colour(second, options.states)
+    timed = with_times(batch.source(batch.live), time, batch.live)
     checks = _checks(batch)
     reason = " ".join(f"when {condition} then {why}" for condition, why, _ in checks)
     bad_cell = " ".join(f"when {condition} then {cell}" for condition, _, cell in checks)
@@ -58,10 +41,24 @@ def parsed_rows(batch: Batch, options: IngestOptions) -> str:
             case when reason is not null then left({batch.row_text}, {limits.MAX_CELL_CHARS}) end
                 as row_text
         from (
-            select *, {_id(intersection)} as intersection_id, {_whole(first)} as value1,
-                {_colour(second, options.states) if is_samples else _whole(second)} as value2,
+            select *, {_id(intersection)} as intersection_id, {value1} as value1,
+                {value2} as value2,
                 {intersection.sql if intersection.is_integer else "null::bigint"} as id_number
-            from ({with_times(batch.source(batch.live), time, batch.live)})
+            from ({_with_tenths(timed, batch.tick) if batch.tick else timed})
+        )"""
+
+
+def _with_tenths(timed: str, tick: Cell) -> str:
+    """Adds the tenths to a time of whole seconds. A time with a fraction has them already."""
+    return f"""
+        select * replace (
+            if(needs_tenths and tenths between 0 and 9,
+                written_at + to_milliseconds(100 * tenths::bigint), written_at) as written_at
+        )
+        from (
+            select *, {tick.sql} is not null and epoch_us(written_at) % 1000000 = 0 as needs_tenths,
+                case when {tick.sql} is not null then {_whole(tick)} end as tenths
+            from ({timed})
         )"""
 
 
@@ -81,11 +78,17 @@ def _checks(batch: Batch) -> list[tuple[str, str, str]]:
         (f"not ({IS_IN_RANGE})", "'year_out_of_range'", time.text),
         (f"{no_id} is null", "'bad_id'", intersection.text),
     ]
+    if batch.tick:
+        is_bad = "needs_tenths and coalesce(tenths, -1) not between 0 and 9"
+        checks.append((is_bad, "'bad_tick'", batch.tick.text))
     if batch.kind == "events":
         checks.append(("value1 is null", "'bad_event_code'", first.text))
         checks.append(("value2 is null", "'bad_event_param'", second.text))
     elif batch.kind == "samples":
-        is_phase = f"coalesce(value1, 0) between 1 and {limits.MAX_PHASE}"
+        is_phase = (
+            f"(coalesce(value1, 0) between 1 and {max(PREFIXES.values()) + limits.MAX_PHASE} "
+            f"and value1 % 1000 between 1 and {limits.MAX_PHASE})"
+        )
         checks.append((f"not {is_phase}", "'bad_phase'", first.text))
         checks.append((_is_blank(second), "'no_state'", second.text))
         checks.append(("value2 is null", "'unknown_state'", _trim(second.text)))
@@ -132,17 +135,26 @@ def _whole(cell: Cell) -> str:
             then try_cast({number} as integer) end"""
 
 
+def _light(cell: Cell) -> str:
+    """A whole number, or the number of a light that is named like B, P2 or OA."""
+    if cell.is_integer:
+        return _whole(cell)
+    name = rf"regexp_replace(lower({_trim(cell.text)}), '^([a-z]+) ?0*([1-9])', '\1\2')"
+    named = f"{list(LIGHT_NAMES.values())}[list_position({list(LIGHT_NAMES)}, {name})]"
+    return f"coalesce({_whole(cell)}, {named})"
+
+
 def _colour(cell: Cell, states: Mapping[str, str]) -> str:
     def key(of: Cell) -> str:
         return f"coalesce(({_whole(of)})::varchar, lower(nfc_normalize({_trim(of.text)})))"
 
-    exact = {word: word for word in _WORDS if word not in map(str.lower, states)} | dict(states)
+    exact = {word: word for word in COLOURS if word not in map(str.lower, states)} | dict(states)
     usual = " ".join(f"when {sql_text(text)} then '{colour}'" for text, colour in exact.items())
     mapped = " ".join(
         f"when {key(cell)} = {key(Cell(sql_text(text)))} then '{colour}'"
         for text, colour in states.items()
     )
-    word = rf"regexp_replace(lower({cell.text}), '[\s\pZ_.-]', '', 'g')"
-    known = f"{list(_COLOURS.values())}[list_position({list(_COLOURS)}, {word})]"
+    word = rf"regexp_replace(lower({cell.text}), '[\s\pZ_.''-]', '', 'g')"
+    known = f"{list(COLOUR_WORDS.values())}[list_position({list(COLOUR_WORDS)}, {word})]"
     other = f"case {mapped} else {known} end" if mapped else known
     return f"case {cell.text} {usual} else {other} end"

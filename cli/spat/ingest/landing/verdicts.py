@@ -9,6 +9,7 @@ from spat.ingest import limits
 from spat.ingest.formats.batch import Batch
 from spat.ingest.logfile import LogFile, listed, printable
 from spat.ingest.options import IngestOptions
+from spat.ingest.path_ids import atspm_id, id_by_pattern
 from spat.warehouse import Database
 
 # For each reason: the cause, with {} for the cell at fault, and the fix.
@@ -29,6 +30,10 @@ REASONS = {
         f'the time "{{}}" is not in the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}',
         "Check the controller's clock, and that numbers are times since 1970",
     ),
+    "bad_tick": (
+        'the tick "{}" is not a number of tenths from 0 to 9',
+        "If that column means something else, rename it",
+    ),
     "bad_id": (
         f'the intersection id "{{}}" is empty, garbled or over {limits.MAX_ID_CHARS} characters',
         "Check --column intersection_id=HEADER and --encoding",
@@ -42,7 +47,7 @@ REASONS = {
         "Check --column event_param=HEADER",
     ),
     "bad_phase": (
-        f'the phase "{{}}" is not a number from 1 to {limits.MAX_PHASE}',
+        f'the phase "{{}}" is not a number from 1 to {limits.MAX_PHASE}, or like B, P2 or OA',
         "Number the phases, or check --column",
     ),
     "no_state": ("the state is empty", "Check --column state=HEADER"),
@@ -52,15 +57,18 @@ REASONS = {
         "Put quotes around cells that hold the separator",
     ),
     "bad_quotes": ('the row "{}" opens a quote and does not close it', "Mend the quotes"),
+    "missing_field": ('the record "{}" lacks a field that the others have', "Check the export"),
     "cut_short": ("the last event is cut short", "Fetch the file again"),
     "bad_json": ('"{}" is not JSON', "Fetch the file again"),
     "not_spat": (
         "the JSON is not a SPaT message with a date",
-        "Record ODE or ProcessedSpat messages, or export the log as CSV",
+        "Record ODE, ProcessedSpat or J2735 messages with their time, or export the log as CSV",
     ),
 }
 _MOST_STATES = 20
 _FEW_IDS = 10
+# Of a phase, a pedestrian signal, an overlap and a pedestrian overlap.
+_GREENS = (1, 21, 61, 67)
 
 
 class _Fault(NamedTuple):
@@ -155,7 +163,7 @@ def _judge_code_page(file: LogFile) -> None:
 def _with_greens(db: Database, batch: Batch) -> set[int]:
     if batch.kind != "events":
         return {file.number for file in batch.files}
-    greens = f"select file_no from ({batch.parsed}) where value1 = 1 and not is_faulty"
+    greens = f"select file_no from ({batch.parsed}) where value1 in {_GREENS} and not is_faulty"
     query = f"{greens} limit 1" if len(batch.files) == 1 else f"{greens} group by all"
     return {number for (number,) in db.execute(query).fetchall()}
 
@@ -166,8 +174,14 @@ def _warn(file: LogFile, has_greens: bool, options: IngestOptions) -> None:
         return
     if not has_greens:
         file.warnings.append(
-            "there are no begin-green events (code 1), so nothing can be learned from these rows "
-            "alone. Export the phase events too."
+            "there are no begin-green events (code 1, 21, 61 or 67), so nothing can be learned "
+            "from these rows alone. Export the phase events too."
         )
-    if options.intersection and options.intersection.strip() not in file.intersections:
-        file.warnings.append("the log has its own intersection ids, so --intersection is not used.")
+    found = id_by_pattern(file.path, options)
+    given, flag = (
+        (found, "--intersection-from") if found else (options.intersection, "--intersection")
+    )
+    if given and given.strip() not in file.intersections:
+        file.warnings.append(f"the log has its own intersection ids, so {flag} is not used.")
+    elif given and atspm_id(file.path) not in (None, given):
+        file.warnings.append(f"the name begins with another id, but {flag} goes first.")

@@ -67,16 +67,21 @@ def _collect(db: Database, batch: Batch, found: dict[LogFile, _Dates]) -> None:
         select file_no, regexp_extract(start, '^\D*({_DATE})(\D|$)', 1) as day, sum(n), min(line),
             -- Days since 1900 with the tenths kept, and not seconds since midnight.
             bool_or(regexp_matches(start, '^\d{{5}}[.,]\d{{6}}') and width > 12),
-            max(serial) - min(serial)
+            max(serial) - min(serial),
+            -- Tenths since 1970. A few such numbers among seconds are only wrong.
+            2 * sum(if(regexp_matches(start, '^\d{{11}}([.,]|\s*$)'), n, 0))
+                > sum(sum(n)) over (partition by file_no)
         from (select *, try_cast(regexp_extract(start, '^(\d{{1,6}})([.,]\d+)?$', 1) as integer)
             as serial from starts)
-        group by all order by all""").fetchall()
-    for number, day, n, line, is_fine, span in rows:
+        group by file_no, day order by all""").fetchall()
+    for number, day, n, line, is_fine, span, is_tenths in rows:
         if file := files.get(number):
             if day:
                 dates = found[file]
                 dates.counts[day] = n
                 dates.lines[day] = line
+            elif is_tenths:
+                file.date_style = "tenths"
             elif is_fine and span <= 31:
                 file.date_style = "serial"
 

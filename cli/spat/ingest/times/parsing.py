@@ -33,6 +33,7 @@ def with_times(source: str, time: Cell, files: list[LogFile]) -> str:
             from ({source})"""
     is_day_first = among("file_no", (f.number for f in files if f.date_style == "dmy"))
     is_serial = among("file_no", (f.number for f in files if f.date_style == "serial"))
+    is_tenths = among("file_no", (f.number for f in files if f.date_style == "tenths"))
     return f"""
         with texts as (select *, {time.text} as stamp from ({source})),
         usual as (
@@ -60,6 +61,8 @@ def with_times(source: str, time: Cell, files: list[LogFile]) -> str:
                 when usual_at is not null then usual_at
                 when number is null then {_from_parts(is_day_first)}
                 when {is_serial} then {_from_serial()}
+                when {is_tenths} and number between 0 and 1e11
+                    then make_timestamp(cast(number * 100000 as bigint))
                 else {_from_epoch()}
             end as written_at,
             coalesce(case

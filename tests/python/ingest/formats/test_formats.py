@@ -78,7 +78,7 @@ def test_a_file_past_a_limit_or_cut_short_is_refused_whole(site):
         zlib.compress(zeros): "unpacks to more than",
         zipped("xl/workbook.xml", zeros): "unpacks to more than",
         zipped("xl/workbook.xml", "<"): "workbook is damaged",
-        zipped("log.csv", clean): "Unpack it",
+        zipped("log.csv", clean)[:-30]: "zip archive is damaged",
         gzip.compress(gzip.compress(gzip.compress(gzip.compress(clean)))): "more than 3 times",
         gzip.compress(clean)[:-9]: "cut short",
         zlib.compress(clean)[:-5]: "cut short",

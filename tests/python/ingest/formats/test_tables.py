@@ -1,31 +1,19 @@
 """CSV, Parquet and workbooks, as people save them."""
 
 import gzip
-import io
 import zlib
 from datetime import datetime
 
-import openpyxl
 import pytest
 
 from ingest.landed import CLEAN, CLEAN_ROWS, HEADER, Site, counts
+from ingest.samples import workbook
 from spat.errors import SpatError
 from spat.ingest import IngestOptions
 from spat.ingest.formats import large_csv
 
 BODY = CLEAN.partition("\n")[2]
 AT = datetime(2024, 3, 15, 6)
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(out := io.BytesIO())
-    return out.getvalue()
 
 
 def each_line(change, text=CLEAN):

@@ -1,0 +1,60 @@
+"""The spellings of each column's name."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+from spat.ingest.options import COLUMN_NAMES, IngestOptions
+
+# Without case, spaces, punctuation and anything in brackets. The earlier spelling wins.
+_SPELLINGS = {
+    "intersection_id": "intersectionid signalid deviceid locationidentifier locationid "
+    "intersectionnumber controllerid intersection signal device location controller site id",
+    "timestamp": "timestamp datetime observedat loggedat eventtime eventtimestamp localtime "
+    "timestamputc utctimestamp datetimeutc timeutc utctime timestampms epochms epoch time ts",
+    "date": "date",
+    "tick": "tick",
+    "event_code": "eventcode eventtypeid eventid eventtype code event",
+    "event_param": "eventparam eventparameter parameter param",
+    "phase": "phase phaseid phasenumber signalgroup signalgroupid",
+    "state": "state signalstate phasestate eventstate colour color indication status",
+    "ring1_phase": "ring1phase ring1",
+    "ring2_phase": "ring2phase ring2",
+}
+
+
+@lru_cache(maxsize=4096)
+def plain(header: str) -> str:
+    text = unicodedata.normalize("NFKC", header).casefold()
+    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", text)
+
+
+def column_at(wanted: str, header: Sequence[str]) -> int | None:
+    """The place of the column that --column gives by its header or its number."""
+    exact, words = [cell.strip() for cell in header], [plain(cell[:200]) for cell in header]
+    if wanted in exact:
+        return exact.index(wanted)
+    if plain(wanted) and plain(wanted) in words:
+        return words.index(plain(wanted))
+    return int(wanted) - 1 if wanted.isdecimal() and 1 <= int(wanted) <= len(header) else None
+
+
+def find_columns(header: Sequence[str], options: IngestOptions) -> dict[str, int]:
+    """The place of each column that the header or --column names."""
+    words = [plain(cell[:200]) for cell in header]
+    given = {name: column_at(wanted, header) for name, wanted in options.columns.items()}
+    found = {name: at for name, at in given.items() if at is not None and name in COLUMN_NAMES}
+    free = {word: at for at, word in enumerate(words) if at not in given.values()}
+    if options.intersection or options.intersection_from or "tick" in free:
+        free.pop("id", None)  # It may as well number the rows, as it does in MAXTIME's table.
+    for name, spellings in _SPELLINGS.items():
+        places = [free[word] for word in spellings.split() if word in free]
+        if places and name not in options.columns:
+            found[name] = places[0]
+    if "date" in found and "date" not in options.columns:
+        if "timestamp" not in found and "timestamp" not in options.columns:
+            found["timestamp"] = found.pop("date")
+        elif "timestamp" not in found or words[found["timestamp"]] not in ("time", "timeutc"):
+            del found["date"]
+    return found
