@@ -16,9 +16,10 @@ NAME = "econolite"
 _START = re.compile(rb"(\d\d?-\d\d?-\d{4} \d\d?:\d\d?:\d\d?\.\d+),Version #:")
 _LAST_LINE = re.compile(rb",Phases in use:[ ,\d]*\r?\n")
 _ADDRESS = re.compile(r'IP Address:[ ",;\t|]+([\w.:]+)')
-# Binary events soon have a control character: their phase, or the top byte of their time.
+# Below the header: plain characters up to a time, or nothing but plain rows of numbers.
 _TEXT_BODY = re.compile(
-    rb"(?s).*?Phases in use[^\n]*\n(?:[^\0-\x08\x0e-\x19]{32}|\s*[ -~]*\d:\d\d?:\d)"
+    rb"(?s).*?Phases in use[^\r\n]*[\r\n]"
+    rb"(?:[\s -~]*?\d:\d\d?:\d|(?=.*\d, ?\d+, ?\d)[\s -~]+\Z)"
 )
 _EVENT = struct.Struct(">BBH")
 _COUNTER_DS = 2**16

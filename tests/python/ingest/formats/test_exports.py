@@ -86,10 +86,11 @@ def test_json_and_xml_give_the_same_row_however_they_nest(site):
         f'<Logs SignalID="5"><Controller_Event_Log {attributes}/></Logs>',
         site.write("5_IndianaEvent_2024-03-15T00_00_00.csv", NO_ID),
         econolite() + b"3-15-2024 06:00:00.0,1,2\n",
+        (econolite() + b"3-15-2024 06:00:00.0,1,2\n").replace(b"\n", b"\r"),
         intersection="5",
     )
     assert result.errors == []
-    assert site.rows() == [("5", AT, 1, 2)] * 8
+    assert site.rows() == [("5", AT, 1, 2)] * 9
     assert site.select("line, reason", "rejects") == [(2, "missing_field")]
 
 
