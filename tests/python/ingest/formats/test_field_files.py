@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-FORMATS = Path(__file__).parents[4] / "shared" / "data" / "formats"
+FORMATS = Path(__file__).parents[5] / "shared" / "data" / "formats"
 pytestmark = pytest.mark.skipif(
     not FORMATS.is_dir(), reason="the field logs in ../shared are absent"
 )
