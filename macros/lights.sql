@@ -5,6 +5,11 @@
 
 {% macro set_bit(place) -%} (cast(1 as bigint) << ({{ place }})) {%- endmacro %}
 
+{# The intersections whose phases have other bits than the usual ones. #}
+{% macro wide_intersections() -%}
+    select distinct intersection_id from {{ ref('dim_lights') }} where phase > 16 and set_bit is not null
+{%- endmacro %}
+
 {#
     Rows with a `phase`, each with the `mask` that it adds to a set of phases: 0 if it is in none.
     A phase up to 16 has its usual bit even if it was never learned, unless the bits are reassigned.
@@ -21,9 +26,7 @@
         from {{ relation }} as lit
         left join {{ ref('dim_lights') }} as lights
             on lit.intersection_id = lights.intersection_id and lit.phase = lights.phase
-        left join (
-            select distinct intersection_id from {{ ref('dim_lights') }} where phase > 16 and set_bit is not null
-        ) as wide on lit.intersection_id = wide.intersection_id
+        left join ({{ wide_intersections() }}) as wide on lit.intersection_id = wide.intersection_id
     )
 {%- endmacro %}
 

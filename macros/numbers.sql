@@ -19,5 +19,11 @@
         'yellow_grace_ds': 20,
         'longest_call_ds': 360000,
         'most_bits': 60,
+        'long_step_ds': 3000,
+        'n_usual': 4,
+        'band_ds': 25,
+        'most_due': 4,
+        'plain_percent': 20,
+        'shifted_percent': 12,
     }) }}
 {%- endmacro %}

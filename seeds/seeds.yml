@@ -34,7 +34,8 @@ seeds:
     description: >
       One row per context. `key_columns` and `clock` name columns of the `situations` macro. Cases are
       counted by phase, state, keys and 5 s step of the clock; on a widening clock the steps grow
-      with time. A context is silent where one of its columns is null. One with no clock is the
+      with time. A context is silent where one of its columns is null, and past ten minutes on any
+      clock but long_ds. One with no clock is the
       last resort. `prior_trust` is under 100 for a coarse context, which adds little where finer
       ones answer.
     config:

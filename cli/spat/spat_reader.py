@@ -22,10 +22,21 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import partial
-from math import isqrt
+from math import inf, isqrt
 from pathlib import Path
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+__all__ = [
+    "Answer",
+    "BundleError",
+    "Signal",
+    "Tables",
+    "each_second",
+    "instant",
+    "quantile",
+    "read_log",
+]
 
 FORMAT_VERSION = 1
 DAY_DS = 864_000
@@ -62,10 +73,14 @@ SLOT_DS, DAY_PART_DS, RECENT_DS, CLOCK_END_DS = 9000, 108_000, 6000, 6000
 UPSET_DS, IN_STEP_DS, DRIFT_STEP_DS, NO_DRIFT = 1800, 30, 100, 99
 PREVIOUS_LEAD_DS, PREVIOUS_SPAN_DS, MOST_ACTIVITY = 900, 1200, 15
 RELEASE_DS, EARLY_RELEASE_DS, YELLOW_GRACE_DS, LONGEST_CALL_DS = 150, 600, 20, 360_000
+LONG_STEP_DS, N_USUAL, BAND_DS, MOST_DUE = 3000, 4, 25, 4
+PLAIN_PERCENT, SHIFTED_PERCENT = 20, 12
 
 Situation = Mapping[str, int | None]
 # weight, five points, minimum, maximum
 Cell = tuple[int, Sequence[int], int | None, int | None]
+# a cell, its trust, the tenths into its step
+Match = tuple[Cell, int, int]
 
 
 class BundleError(Exception):
@@ -80,11 +95,13 @@ class Context(NamedTuple):
 
     def locate(self, situation: Situation) -> tuple[int, int] | None:
         """Where the clock's step begins and how far into it the clock is; None if it has none."""
-        reading = situation.get(self.clock) if self.clock else 0
-        if reading is None:
+        if not self.clock:
+            return (0, 0) if situation.get("long_ds") is None else None
+        reading = situation.get(self.clock)
+        if reading is not None and self.clock == "long_ds":
+            return reading - reading % LONG_STEP_DS, reading % LONG_STEP_DS
+        if reading is None or reading >= CLOCK_END_DS:
             return None
-        if reading >= CLOCK_END_DS:
-            return CLOCK_END_DS, 0
         step = 50 if reading < 600 or not self.is_widening else 100 if reading < 2400 else 300
         return reading - reading % step, reading % step
 
@@ -160,7 +177,7 @@ def quantile(points: Sequence[tuple[int, int]], part: float, whole: float) -> in
     return points[-1][0]
 
 
-def blend(answer: Answer, matches: list[tuple[Cell, int, int]], percent: int) -> tuple[int, int]:
+def blend(answer: Answer, matches: list[Match], percent: int) -> tuple[int, int]:
     """Fill an answer from (cell, trust, tenths into its step). Returns strength and agreement."""
     points, heaviest, low, high = [], 0, 0, None
     for (weight, times, min_ds, max_ds), trust, into in matches:
@@ -200,6 +217,7 @@ class Facts(NamedTuple):
     calls: int | None
     stage_ds: int | None
     greens_ds: int | None
+    is_time_seen: bool
 
 
 def shared_columns(facts: Facts) -> dict[str, int | None]:
@@ -210,6 +228,7 @@ def shared_columns(facts: Facts) -> dict[str, int | None]:
         place = (local_ds - facts.anchor_ds) % DAY_DS
         drift = (place - 10 * slot.anchor_s + length // 2) % length - length // 2
     time = None if local_ds is None else local_ds % DAY_DS
+    is_resting = (facts.stage_ds or 0) >= CLOCK_END_DS
     activity = None if n_recent is None else min(isqrt(n_recent), MOST_ACTIVITY)
     return {
         "cycle_length_s": slot.cycle_length_s,
@@ -224,21 +243,100 @@ def shared_columns(facts: Facts) -> dict[str, int | None]:
         "waiting": None if facts.calls is None else facts.calls & ~(facts.greens or 0),
         "stage_ds": facts.stage_ds,
         "greens_ds": facts.greens_ds,
-        "cycle_ds": time % length if length and time is not None else None,
+        "cycle_ds": time % length if length and time is not None and not is_resting else None,
         "anchor_ds": facts.anchor_ds,
+        "n_recent": n_recent,
+        "is_time_seen": int(facts.is_time_seen),
     }
 
 
-def own_columns(
-    elapsed_ds: int, last_time_ds: int | None, is_called: bool | None
-) -> dict[str, int | None]:
+class Rivals(NamedTuple):
+    """What the phases that are never green with a phase are doing."""
+
+    # The set of them; how many wait and have been red for longer; the sum of their usual greens.
+    phases: int = 0
+    n_due: int | None = None
+    due_ds: int | None = None
+    # Of the green one that should end last: how far it is past its usual end, and its number.
+    over_ds: int | None = None
+    green: int | None = None
+    # 1, 2 or 3 as any is green, else yellow, else red; and the time since that one turned so.
+    colour: int | None = None
+    turn_ds: int | None = None
+
+
+class Own(NamedTuple):
+    """What holds for one light at an instant. None is not known."""
+
+    light: int
+    elapsed_ds: int
+    last_time_ds: int | None
+    has_call: bool | None
+    usual_ds: int | None = None
+    usual_red_ds: int | None = None
+    rivals: Rivals | None = None
+
+
+def own_columns(own: Own, shared: Situation) -> dict[str, int | None]:
     """The key columns and clocks of one light."""
-    previous = -1 if last_time_ds is None else elapsed_ds - last_time_ds + PREVIOUS_LEAD_DS
+    elapsed, rivals, waiting = own.elapsed_ds, own.rivals or Rivals(), shared["waiting"]
+    call = None if own.has_call is None else int(own.has_call)
+    is_called = call if own.light <= LAST_PHASE else None
+    n_due, due_ds = (None, None) if is_called is None else (rivals.n_due, rivals.due_ds)
+    rival_ds = None
+    if rivals.over_ds is not None and (rivals.turn_ds or 0) < CLOCK_END_DS:
+        rival_ds = min(max(rivals.over_ds + PREVIOUS_LEAD_DS, 0), PREVIOUS_SPAN_DS - 1)
     return {
-        "elapsed_ds": elapsed_ds,
-        "previous_ds": previous if 0 <= previous < PREVIOUS_SPAN_DS else None,
-        "is_called": None if is_called is None else int(is_called),
+        "elapsed_ds": elapsed,
+        "long_ds": elapsed if elapsed >= CLOCK_END_DS else None,
+        "previous_ds": _around(elapsed, own.last_time_ds),
+        "usual_ds": _around(elapsed, own.usual_ds),
+        "usual": _band(own.usual_ds),
+        "usual_red": _band(own.usual_red_ds and own.usual_red_ds // 2),
+        "is_called": is_called,
+        "is_pressed": call if own.light > LAST_PHASE else None,
+        "is_opposed": None if waiting is None else int(waiting & rivals.phases != 0),
+        "n_due": n_due and min(n_due, MOST_DUE),
+        "due": _band(due_ds),
+        "rival_greens": (shared["greens"] or 0) & rivals.phases,
+        "rival_colour": rivals.colour,
+        "rival": rivals.green,
+        "rival_ds": rival_ds,
+        "turn_ds": rivals.turn_ds,
     }
+
+
+def _around(elapsed_ds: int, expected_ds: int | None) -> int | None:
+    reading = -1 if expected_ds is None else elapsed_ds - expected_ds + PREVIOUS_LEAD_DS
+    return reading if 0 <= reading < PREVIOUS_SPAN_DS else None
+
+
+def _band(duration_ds: int | None) -> int | None:
+    return duration_ds and isqrt(duration_ds // BAND_DS)
+
+
+class Calibration(NamedTuple):
+    """What held-out time showed of the pools. Each pair is with the calls, then without."""
+
+    percents: tuple[int, int]
+    confidences: Mapping[tuple[int, ...], tuple[float, float]]
+    most_recent_greens: int | None = None
+
+    def percent(self, situation: Situation) -> int:
+        """The percent of the pool that makes the 80% bound: lower at strange times."""
+        percent = self.percents[situation["waiting"] is None]
+        if (situation["n_recent"] or 0) > (self.most_recent_greens or inf):
+            return min(percent, SHIFTED_PERCENT)
+        return percent if situation["is_time_seen"] else min(percent, PLAIN_PERCENT)
+
+    def fill(self, answer: Answer, matches: list[Match], situation: Situation) -> None:
+        """Give a green or red its times and confidence."""
+        grade = (situation["off_plan"] or 0, *blend(answer, matches, self.percent(situation)))
+        answer.confidence = self.confidences[grade][situation["waiting"] is None]
+        is_uncalled = 0 in (situation["is_called"], situation["is_pressed"])
+        # With no plan to bring its turn, a light that nobody has called may stay red for ever.
+        if answer.state == "red" and is_uncalled and not situation["cycle_length_s"]:
+            answer.max_ds = None
 
 
 def table(files: Mapping[str, bytes], name: str) -> Iterator[list[str]]:
@@ -295,7 +393,20 @@ class Tables:
         for light, _, rivals, _ in lights:
             if rivals:
                 self.phases[int(light)] = self.phases[int(light)]._replace(conflicts=int(rivals))
-        self.confidences = {tuple(map(int, r[:3])): int(r[3]) / 1000 for r in rows("confidences")}
+        self.rivals = {
+            phase: [other for other in self.phases if learned.conflicts & self.masks.get(other, 0)]
+            for phase, learned in self.phases.items()
+        }
+        percent, most = self.bound_percent, number(settings.get("most_recent_greens", ""))
+        with_calls = int(settings.get("full_bound_percent", percent))
+        without = int(settings.get("no_calls_bound_percent", percent))
+        confidences = {
+            tuple(map(int, row[:3])): (int(row[3]) / 1000, int(row[-1]) / 1000)
+            for row in rows("confidences")
+        }
+        self.calibration = Calibration((with_calls, without), confidences, most)
+        unseen = rows("unseen_slots") if "unseen_slots.csv" in files else ()
+        self.unseen_slots = {(int(day), int(quarter_hour)) for day, quarter_hour in unseen}
         self.trusts = {(int(c), int(p), s, n): int(t) for c, p, s, n, t in rows("trusts")}
         steps: dict[str, dict[int, Cell]] = {}
         # By light and state, context, key, and step of the clock.
@@ -310,13 +421,12 @@ class Tables:
     def phase_set(self, phases: Iterable[int]) -> int:
         return sum(self.masks.get(phase, 0) for phase in phases)
 
-    def matches(
-        self, light: int, state: str, situation: Situation
-    ) -> dict[str, tuple[Cell, int, int]]:
+    def matches(self, light: int, state: str, situation: Situation) -> dict[str, Match]:
         """Of each context that has a cell here: that, its trust, and the tenths into its step."""
         found, cells = {}, self.cells.get((light, state), {})
         for context in self.contexts:
-            steps = cells.get(context.name, {}).get(tuple(map(situation.get, context.key_columns)))
+            keys = cells.get(context.name)
+            steps = keys and keys.get(tuple(map(situation.get, context.key_columns)))
             if steps and (place := context.locate(situation)) and (cell := steps.get(place[0])):
                 key = (situation["cycle_length_s"] or 0, light, state, context.name)
                 found[context.name] = cell, self.trusts.get(key, 100), place[1]
@@ -392,6 +502,9 @@ class Signal:
         self._colours: dict[int, tuple[str, int]] = {}
         self._were_dark: set[int] = set()
         self._last_times: dict[tuple[int, str], int] = {}
+        # The last few times of each colour, and their mean.
+        self._lately: dict[tuple[int, str], deque[int]] = {}
+        self._usuals: dict[tuple[int, str], int] = {}
         self._green_ends: dict[int, int] = {}
         self._green_starts: deque[int] = deque(maxlen=MOST_ACTIVITY**2)
         # When each call was placed, and the kinds of light (0, WALKS) whose calls the feed shows.
@@ -459,8 +572,7 @@ class Signal:
             if state == "yellow":
                 self._fill_yellow(answer, light, now_ds)
             elif matches := tables.matches(light, state, situation):
-                grade = blend(answer, list(matches.values()), tables.bound_percent)
-                answer.confidence = tables.confidences[(situation["off_plan"] or 0, *grade)]
+                tables.calibration.fill(answer, list(matches.values()), situation)
             rivals = tables.phases[light].conflicts if light in tables.phases else 0
             if modes or (state == "green" and self._greens & rivals):
                 answer.is_doubtful, answer.confidence, answer.max_ds = True, None, None
@@ -490,13 +602,43 @@ class Signal:
             calls=self.tables.phase_set(calls) if 0 in self._callers else None,
             stage_ds=now_ds - self._stage_at,
             greens_ds=now_ds - self._greens_at,
+            is_time_seen=(day, local_ds % DAY_DS // SLOT_DS) not in self.tables.unseen_slots,
         )
         shared = shared_columns(facts)
         for light, (state, started) in sorted(self._colours.items()):
             if started >= self._known_from and state != "dark":
-                is_called = light in calls if light - light % 1000 in self._callers else None
-                last_time_ds = self._last_times.get((light, state))
-                yield light, state, shared | own_columns(now_ds - started, last_time_ds, is_called)
+                own = Own(
+                    light=light,
+                    elapsed_ds=now_ds - started,
+                    last_time_ds=self._last_times.get((light, state)),
+                    has_call=light in calls if light - light % 1000 in self._callers else None,
+                    usual_ds=self._usuals.get((light, state)),
+                    usual_red_ds=self._usuals.get((light, "red")),
+                    rivals=self._rivals(light, calls, now_ds),
+                )
+                yield light, state, shared | own_columns(own, shared)
+
+    def _rivals(self, phase: int, calls: Mapping[int, int], now_ds: int) -> Rivals | None:
+        if not (phases := self.tables.rivals.get(phase)):
+            return None
+        n_due = due_ds = 0
+        started, turns = self._colours[phase][1], []
+        for rival in phases:
+            state, at = self._colours.get(rival, ("dark", now_ds))
+            usual = self._usuals.get((rival, "green"), 0)
+            if state == "green":
+                turns.append((1, now_ds - at - usual, rival, now_ds - at))
+            elif state != "dark":
+                turns.append((2 if state == "yellow" else 3, now_ds - at, rival, now_ds - at))
+                if rival in calls and at < started:
+                    n_due, due_ds = n_due + 1, due_ds + usual
+        mask = self.tables.phases[phase].conflicts
+        if not turns:
+            return Rivals(mask)
+        colour, over_ds, rival, turn_ds = min(turns)
+        if colour == 1:
+            return Rivals(mask, n_due, due_ds, over_ds, rival, colour, turn_ds)
+        return Rivals(mask, n_due, due_ds, colour=colour, turn_ds=turn_ds)
 
     def _fill_yellow(self, answer: Answer, light: int, now_ds: int) -> None:
         yellow_ds, permille, *_ = self.tables.phases.get(light, (None, None))
@@ -542,6 +684,9 @@ class Signal:
         if light in self._colours:
             old, started = self._colours[light]
             self._last_times[light, old] = at - started
+            lately = self._lately.setdefault((light, old), deque(maxlen=N_USUAL))
+            lately.append(min(at - started, CLOCK_END_DS))
+            self._usuals[light, old] = sum(lately) // len(lately)
             if old == "green" != state:
                 self._green_ends[light] = at
             (self._were_dark.add if old == "dark" else self._were_dark.discard)(light)

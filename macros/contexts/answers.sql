@@ -45,12 +45,13 @@
 {#
     Pools the five points of every matching cell into `points`, sorted by time. A point packs its
     time above its weight. One that has already passed says "now", with a hundredth of the weight.
-    `trusts` has a row per context and `trust_key`. `strength` is null where no cell matches.
+    `trusts` has a row per context and `trust_key`; one of 0 silences it. `strength` is null where
+    no cell speaks. With `has_views`, each row says which contexts its reader lacks.
 #}
-{% macro pools(matches, trusts, trust_key) -%}
+{% macro pools(matches, trusts, trust_key, has_views=false) -%}
     {%- set points, strengths = [], [] -%}
     {%- for context in contexts() -%}
-        {%- do strengths.append(context.name ~ '_weight') -%}
+        {%- do strengths.append('case when ' ~ context.name ~ '_trusted > 0 then ' ~ context.name ~ '_weight end') -%}
         {%- for percent in percents() -%}
             {%- set time = context.name ~ '_p' ~ percent ~ '_ds' -%}
             {%- do points.append(
@@ -67,16 +68,24 @@
             *,
             {{ sorted_array(points) }} as points,
             case
-                when greatest({{ strengths | join(', ') }}, 0) >= 1000 then 2
-                when greatest({{ strengths | join(', ') }}, 0) >= 100 then 1
-                when greatest({{ strengths | join(', ') }}, 0) >= 1 then 0
+                when heaviest >= 1000 then 2
+                when heaviest >= 100 then 1
+                when heaviest >= 1 then 0
             end as strength
-        from (
+        from (select *, greatest({{ strengths | join(', ') }}, 0) as heaviest from (
             select
                 matches.*
                 {%- for context in contexts() %},
-                    cast(matches.{{ context.name }}_weight as bigint) * coalesce(trusts.{{ context.name }}_trust, 100)
-                        as {{ context.name }}_trusted
+                    cast(matches.{{ context.name }}_weight as bigint)
+                    * nullif(coalesce(trusts.{{ context.name }}_trust, 100), 0)
+                    {%- if has_views %} * case
+                        when not (
+                            {{ 'matches.lacks_calls' if context.needs_calls else 'false' }}
+                            or {{ 'matches.is_first_reader' if not context.is_first else 'false' }}
+                            or {{ 'matches.lacks_bits' if context.needs_bits else 'false' }}
+                        ) then 1
+                    end
+                    {%- endif %} as {{ context.name }}_trusted
                 {%- endfor %}
             from {{ matches }} as matches
             left join (
@@ -94,7 +103,7 @@
                     {%- for column in trust_key %}
                         and matches.{{ column }} = trusts.{{ column }}
                     {%- endfor %}
-        ) as trusted
+        ) as trusted) as weighed
     ) as pooled
 {%- endmacro %}
 

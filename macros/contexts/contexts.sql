@@ -11,37 +11,53 @@
     {%- endif -%}
     {%- set found = [] -%}
     {%- for name, keys, clock, is_widening, gives_bounds in rows -%}
+        {%- set named = (keys or '').split() + ([clock] if clock else []) -%}
         {%- do found.append({
             'name': name, 'columns': (keys or '').split(), 'clock': clock,
             'is_widening': is_widening, 'gives_bounds': gives_bounds,
+            'needs_calls': named | select('in', call_columns()) | list | length > 0,
+            'is_first': named | reject('in', first_columns()) | list | length == 0,
+            'needs_bits': named | select('in', ['greens', 'waiting']) | list | length > 0,
             'kind': (not not clock, not not gives_bounds)
         }) -%}
     {%- endfor -%}
     {{ return(found) }}
 {%- endmacro %}
 
-{# The length of the step that holds a reading of the context's clock. #}
-{% macro step_ds(context, reading) -%}
-    {%- if context.is_widening -%}
-        case when {{ reading }} < 600 then 50 when {{ reading }} < 2400 then 100 else 300 end
+{# The columns that are null where a feed has no calls. #}
+{% macro call_columns() -%} {{ return(['waiting', 'is_called', 'is_opposed', 'n_due', 'due', 'is_pressed']) }} {%- endmacro %}
+
+{# The columns that a reader of the first release knows. It skips the contexts that need more. #}
+{% macro first_columns() -%}
+    {{ return([
+        'cycle_length_s', 'anchor_s', 'off_plan', 'drift', 'day_part', 'activity', 'greens', 'greens_before', 'clearing',
+        'waiting', 'elapsed_ds', 'stage_ds', 'greens_ds', 'anchor_ds', 'cycle_ds', 'previous_ds'
+    ]) }}
+{%- endmacro %}
+
+{# The context's clock. It is null past its end, where only the long clock goes on. #}
+{% macro reading_ds(context) -%}
+    {%- if context.clock == 'long_ds' -%} long_ds
+    {%- elif context.clock -%} case when {{ context.clock }} < {{ numbers().clock_end_ds }} then {{ context.clock }} end
+    {%- else -%} case when long_ds is null then 0 end
+    {%- endif -%}
+{%- endmacro %}
+
+{# The length of the step that the clock is in. #}
+{% macro step_ds(context) -%}
+    {%- if context.clock == 'long_ds' -%} {{ numbers().long_step_ds }}
+    {%- elif context.is_widening -%}
+        case when {{ context.clock }} < 600 then 50 when {{ context.clock }} < 2400 then 100 else 300 end
     {%- else -%} 50 {%- endif -%}
 {%- endmacro %}
 
-{# Where that step begins. All readings past ten minutes share one step. #}
-{% macro step_start_ds(context) -%}
-    {%- if context.clock -%}
-        case when {{ context.clock }} >= {{ numbers().clock_end_ds }} then {{ numbers().clock_end_ds }}
-        else {{ context.clock }} - {{ into_step_ds(context) }} end
-    {%- else -%} 0 {%- endif -%}
+{# How far the clock is into its step. #}
+{% macro into_step_ds(context) -%}
+    {{ '(' ~ context.clock ~ ' % ' ~ step_ds(context) ~ ')' if context.clock else 0 }}
 {%- endmacro %}
 
-{# How far the clock is into its step. Past ten minutes, waiting longer tells nothing more. #}
-{% macro into_step_ds(context) -%}
-    {%- if context.clock -%}
-        case when {{ context.clock }} >= {{ numbers().clock_end_ds }} then 0
-        else {{ context.clock }} % ({{ step_ds(context, context.clock) }}) end
-    {%- else -%} 0 {%- endif -%}
-{%- endmacro %}
+{# Where that step begins. #}
+{% macro step_start_ds(context) -%} ({{ reading_ds(context) }} - {{ into_step_ds(context) }}) {%- endmacro %}
 
 {# 0 to 6 for Monday to Sunday, and 7 for a holiday. 1970 began on a Thursday. #}
 {% macro day_type(day_number, is_holiday) -%}

@@ -9,6 +9,7 @@
         slots.anchor_s,
         slots.silence_s,
         slots.day_type,
+        slots.is_seen as is_time_seen,
         (instants.now_ds + instants.offset_ds) % {{ numbers().day_ds }} as time_of_day_ds
     from (
         select
@@ -105,4 +106,37 @@
     left join ({{ at_instants(pending_intersections(ref('int_alarms')), samplings) }}) as alarms
         on {{ same_instant('planned', 'alarms') }}
     where planned.now_ds - planned.at_ds <= 10 * planned.silence_s and not coalesce(modes.is_flashing, false)
+{%- endmacro %}
+
+{#
+    From a row an instant and light: one for each phase that has rivals, with what those are doing.
+    A rival is due if it waits, and has been red for longer than the phase has had its colour.
+#}
+{% macro rival_facts(lights) -%}
+    {%- set n = numbers() -%}
+    {%- set is_due = 'rival.has_call and rival.colour != ' ~ n.green ~ ' and rival.at_ds < own.at_ds' -%}
+    select
+        own.intersection_id,
+        own.fit,
+        own.now_ds,
+        own.phase,
+        sum(case when {{ is_due }} then 1 else 0 end) as n_due,
+        sum(case when {{ is_due }} then coalesce(rival.usual_green_ds, 0) else 0 end) as due_ds,
+        -- The green one that should end last: how far past its usual end, its number, its time.
+        min(
+            case when rival.colour = {{ n.green }} then
+                (
+                    (own.now_ds - rival.at_ds - coalesce(rival.usual_green_ds, 0) + {{ n.clock_end_ds }}) * 256
+                    + rival.phase
+                ) * 8192 + least(own.now_ds - rival.at_ds, {{ n.clock_end_ds }})
+            end
+        ) as last_green,
+        {%- for name in ('yellow', 'red') %}
+            own.now_ds - max(case when rival.colour = {{ n[name] }} then rival.at_ds end) as {{ name }}_ds{{ ',' if not loop.last }}
+        {%- endfor %}
+    from {{ lights }} as own
+    inner join (select * from {{ lights }} where rivals != 0 and colour != {{ n.dark }}) as rival
+        on {{ same_instant('own', 'rival') }}
+    where own.rivals != 0 and own.colour != {{ n.yellow }} and (own.rivals & rival.mask) != 0
+    group by own.intersection_id, own.fit, own.now_ds, own.phase
 {%- endmacro %}

@@ -52,14 +52,25 @@ matches as (
     {{ matches('situations', 'cells', ['min_ds', 'max_ds']) }}
 ),
 
+tuned as (
+    select
+        matches.*,
+        least(
+            case when matches.waiting is null then tunings.no_calls_bound_percent else tunings.bound_percent end,
+            case when not matches.is_time_seen then {{ n.plain_percent }} end,
+            case when matches.n_recent_greens > tunings.most_recent_greens then {{ n.shifted_percent }} end
+        ) as bound_percent
+    from matches
+    inner join {{ ref('fct_tunings') }} as tunings on matches.intersection_id = tunings.intersection_id
+),
+
 guesses as (
     select
         pools.*,
         {{ pool_quantile_ds(50) }} as likely_ds,
         {{ pool_quantile_ds('bound_percent') }} as bound_ds,
         {{ pool_quantile_ds(1) }} as soonest_ds
-    from ({{ pools('matches', ref('fct_context_trusts'), ['intersection_id', 'cycle_length_s', 'phase']) }}) as pools
-    inner join {{ ref('fct_tunings') }} as tunings on pools.intersection_id = tunings.intersection_id
+    from ({{ pools('tuned', ref('fct_context_trusts'), ['intersection_id', 'cycle_length_s', 'phase']) }}) as pools
 ),
 
 answers as (
@@ -70,6 +81,7 @@ answers as (
         colour_before,
         greens,
         is_in_mode,
+        waiting,
         now_ds,
         now_ds + offset_ds as local_ds,
         elapsed_ds,
@@ -81,7 +93,11 @@ answers as (
         case when likely_ds is not null then least(
             greatest({{ over_bounding('greatest', '@_min_ds - @_into_ds') }}, 0), {{ div('soonest_ds * 9', 10) }}
         ) end as min_ds,
-        {{ over_bounding('least', '@_max_ds - @_into_ds') }} as max_ds
+        -- With no plan to bring its turn, a phase that nobody has called may stay red for ever.
+        case
+            when not coalesce(colour = {{ n.red }} and cycle_length_s = 0 and coalesce(is_called, is_pressed) = 0, false)
+                then {{ over_bounding('least', '@_max_ds - @_into_ds') }}
+        end as max_ds
     from guesses
 ),
 
@@ -118,6 +134,7 @@ select
     end as max_residual_s,
     case
         when timed.is_doubtful then null
+        when timed.likely_ds is not null and timed.waiting is null then confidences.no_calls_confidence
         when timed.likely_ds is not null then confidences.confidence
         when timed.yellow_ds is not null then timed.yellow_confidence
     end as confidence,

@@ -14,7 +14,7 @@ from spat.warehouse import Database, sql_text
 
 
 @dataclass(frozen=True)
-class _Match:
+class Match:
     context: str
     n: int
     cell: reader.Cell
@@ -33,21 +33,26 @@ def in_context(
     """What a controller would say. Contexts that need a fact which is not given stay silent."""
     _check(key, situation)
     columns = _columns(db, key, elapsed_s, situation, at)
-    matches = _matches(db, key, columns)
+    matches = matching_cells(db, key, columns)
     if not matches:
         if not db.execute(f"from fct_survivors where {key.where()} limit 1").fetchall():
             raise explain_missing(db, key)
         return unknown("no context has seen this phase in this state")
-    here = f"intersection_id = {sql_text(key.intersection_id)}"
-    [(percent,)] = db.execute(f"select bound_percent from fct_tunings where {here}").fetchall()
-    said = reader.Answer(key.state, 0)
-    strength, agreement = reader.blend(
-        said, [(m.cell, m.trust, m.into_ds) for m in matches], percent
-    )
-    [(confidence,)] = db.execute(
-        f"""select confidence from fct_confidences where {here} and strength = {strength:d}
-            and agreement = {agreement:d} and off_plan = {columns["off_plan"]}"""
-    ).fetchall()
+    calibration, said = _calibration(db, key), reader.Answer(key.state, 0)
+    calibration.fill(said, [(m.cell, m.trust, m.into_ds) for m in matches], columns)
+    return summary(db, key, elapsed_s, wishes, said, calibration.percent(columns), matches)
+
+
+def summary(
+    db: Database,
+    key: Key,
+    elapsed_s: float,
+    wishes: Wishes,
+    said: reader.Answer,
+    percent: int,
+    matches: list[Match],
+) -> Answer:
+    """The reader's answer, with its times counted from the start of the state."""
 
     def since_start(left_ds: float | None) -> float | None:
         return None if left_ds is None else round(elapsed_s + left_ds / 10, 3)
@@ -63,7 +68,7 @@ def in_context(
         "n": matches[0].n,
         "contexts": {match.context: match.n for match in matches},
         "likely_s": since_start(said.likely_ds),
-        "confidence": confidence,
+        "confidence": said.confidence,
         "mean_s": since_start(mean_ds),
         "residual_s": round(mean_ds / 10, 3),
         "bound_s": since_start(reader.quantile(said.points, *(share / 100).as_integer_ratio())),
@@ -72,6 +77,18 @@ def in_context(
         "max_s": since_start(said.max_ds),
         "next_s": next_green(db, key, elapsed_s, elapsed_s + mean_ds / 10),
     }
+
+
+def _calibration(db: Database, key: Key) -> reader.Calibration:
+    """Flags give the facts of the first contexts only."""
+    here = f"intersection_id = {sql_text(key.intersection_id)}"
+    [(percent, most)] = db.execute(
+        f"select first_bound_percent, most_recent_greens from fct_tunings where {here}"
+    ).fetchall()
+    grades = db.execute(
+        f"select off_plan, strength, agreement, first_confidence from fct_confidences where {here}"
+    ).fetchall()
+    return reader.Calibration((percent, percent), {g[:3]: (g[3], g[3]) for g in grades}, most)
 
 
 def _check(key: Key, situation: Situation) -> None:
@@ -129,13 +146,16 @@ def _columns(
         calls=bits(given.calls),
         stage_ds=tenths(given.stage_elapsed),
         greens_ds=tenths(greens_s),
+        is_time_seen=True,
     )
-    is_called = None if given.calls is None else key.phase in given.calls
-    own = reader.own_columns(round(10 * elapsed_s), tenths(given.previous), is_called)
-    return reader.shared_columns(facts) | own
+    is_callable = given.calls is not None and key.phase < reader.OVERLAPS
+    has_call = key.phase in (given.calls or ()) if is_callable else None
+    own = reader.Own(key.phase, round(10 * elapsed_s), tenths(given.previous), has_call)
+    shared = reader.shared_columns(facts)
+    return shared | reader.own_columns(own, shared)
 
 
-def _matches(db: Database, key: Key, columns: dict[str, int | None]) -> list[_Match]:
+def matching_cells(db: Database, key: Key, columns: reader.Situation) -> list[Match]:
     """The cell of each context that has one, the one with the most say first."""
     wanted, into = [], {}
     for name, keys, clock, is_widening in db.execute(
@@ -146,6 +166,8 @@ def _matches(db: Database, key: Key, columns: dict[str, int | None]) -> list[_Ma
         if None not in values and (place := context.locate(columns)):
             into[name] = place[1]
             wanted.append(f"({sql_text(name)}, '{' '.join(map(str, values))}', {place[0]:d})")
+    if not wanted:
+        return []
     own = (
         f"intersection_id = {sql_text(key.intersection_id)} and phase = {key.phase:d} "
         f"and state = {sql_text(key.state)}"
@@ -162,7 +184,7 @@ def _matches(db: Database, key: Key, columns: dict[str, int | None]) -> list[_Ma
         where {own} and (context, cell_key, step_ds) in ({", ".join(wanted)})"""
     ).fetchall()
     matches = [
-        _Match(name, n, (weight, points, low, high), trusts.get(name, 100), into[name])
+        Match(name, n, (weight, points, low, high), trusts.get(name, 100), into[name])
         for name, n, weight, low, high, *points in rows
     ]
     return sorted(matches, key=lambda match: (-match.cell[0] * match.trust, match.context))

@@ -78,7 +78,10 @@ _TABLES = {
         {"mean_ds": _tenths("mean_s"), "bound_ds": _tenths("bound_s")},
     ),
     "holidays": "from dim_holidays order by all",
-    "schedule": "select * exclude (intersection_id) from fct_schedule where $here order by all",
+    "schedule": """
+        select * exclude (intersection_id, is_seen) from fct_schedule where $here order by all""",
+    "unseen_slots": """
+        select day_type, quarter_hour from fct_schedule where $here and not is_seen order by all""",
     "contexts": """
         select context, key_columns, clock, is_widening::integer as is_widening
         from contexts where $part order by all""",
@@ -88,7 +91,11 @@ _TABLES = {
             {_tenths("red_clearance_s")} as red_clearance_ds, conflicts
         from fct_phases where $here and $part order by all""",
     "confidences": """
-        select off_plan, strength, agreement, round(confidence * 1000)::integer as permille
+        select off_plan, strength, agreement, round(first_confidence * 1000)::integer as permille
+        from fct_confidences where $here order by all""",
+    "more_confidences": """
+        select off_plan, strength, agreement, round(confidence * 1000)::integer as permille,
+            round(no_calls_confidence * 1000)::integer as no_calls_permille
         from fct_confidences where $here order by all""",
     "trusts": """
         select * exclude (intersection_id) from fct_context_trusts
@@ -118,16 +125,20 @@ def intersection_files(
             rows = db.execute(query.replace("$part", part).replace("$here", here))
             columns = [column[0] for column in rows.description]
             files[f"{prefix}{name}.csv"] = _csv(columns, rows.fetchall())
-    [(bound_percent, timezone)] = db.execute(
-        f"""select bound_percent, timezone
+    [(first_percent, percent, no_calls_percent, most_greens, timezone)] = db.execute(
+        f"""select first_bound_percent, bound_percent, no_calls_bound_percent, most_recent_greens,
+            timezone
         from fct_tunings join dim_intersections using (intersection_id) where {here}"""
     ).fetchall()
     files["settings.csv"] = _csv(
         ["name", "value"],
         [
-            ("bound_percent", bound_percent),
+            ("bound_percent", first_percent),
+            ("full_bound_percent", percent),
             ("j2735_id", numbering.j2735_id(intersection_id)),
             ("j2735_region", numbering.region(intersection_id)),
+            ("most_recent_greens", most_greens),
+            ("no_calls_bound_percent", no_calls_percent),
             ("timezone", timezone),
         ],
     )

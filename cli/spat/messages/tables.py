@@ -24,10 +24,6 @@ class MessageTables(Tables):
         super().load(files)
         self.reference = self._reference()
         self.groups = self._groups(files)
-        self.rivals = {
-            phase: [other for other in self.phases if learned.conflicts & self.masks.get(other, 0)]
-            for phase, learned in self.phases.items()
-        }
         self._median_reds = {
             (int(length), int(phase)): int(median)
             for length, phase, state, elapsed, _, _, median, *_ in table(files, "quantiles")

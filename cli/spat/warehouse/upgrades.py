@@ -5,6 +5,14 @@ from spat.warehouse.connections import Database
 # The tables that release 0.1.0 lacks, or has with fewer columns.
 _STAND_INS = {
     "fct_phases": "select *, conflicts::bigint as rivals from spat.fct_phases",
+    "fct_schedule": "select *, true as is_seen from spat.fct_schedule",
+    "fct_confidences": """
+        select *, confidence as no_calls_confidence, confidence as first_confidence
+        from spat.fct_confidences""",
+    "fct_tunings": """
+        select *, bound_percent as no_calls_bound_percent, bound_percent as first_bound_percent,
+            null::integer as most_recent_greens
+        from spat.fct_tunings""",
     "dim_lights": """
         select intersection_id, phase, phase::text as name, 'vehicle' as kind,
             phase - 1 as set_bit, null::integer as flashing_arrow

@@ -11,15 +11,19 @@ models:
     description: One row per scheduled length, with the place on the cycle clock where its plan anchors.
   - name: int_samplings
     description: One row per fit, side of its cut and day, with how densely its instants are sampled.
+  - name: int_trial_cells
+    description: One row per context, light, state, key and clock step of the trial fit, with what remained there.
   - name: int_cells
-    description: One row per fit, context, phase, state, key and clock step, with what remained there.
+    description: The same for the final fit, without the contexts that the trials dropped.
   - name: int_trials
     description: One row per held-out instant and phase, with its situation and the time that remained.
   - name: int_trusts
     description: >
       One row per plan, phase, state and context, with its say in the blend: once for each held-out
-      day, from the days before it, and once with no day, from all of them.
+      day, from the days before it, and once with no day, from all of them. 0 drops it.
   - name: int_outcomes
-    description: One row per trial, with the answer that the trial fit gave.
+    description: >
+      Two rows per trial of a vehicle phase: the trial fit's answer, and that of a reader without
+      the calls or without the newer contexts.
   - name: int_bound_percents
-    description: One row per held-out day, and one with no day, with the quantile that makes the 80% bound.
+    description: One row per reader and held-out day, and one with no day, with the quantile that makes the 80% bound.

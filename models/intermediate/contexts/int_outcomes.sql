@@ -2,19 +2,27 @@
 
 -- The linter cannot yet parse the lambdas that the macros write.
 -- noqa: disable=PRS
-with cells as (
-    select * from {{ pending_intersections(ref('int_cells')) }} as pending
-    where fit = 'trial'
-),
-
-trials as (
+with trials as (
     -- Tunings, confidences and verdicts are those of the vehicle phases.
     select * from {{ pending_intersections(ref('int_trials')) }} as pending
     where {{ is_vehicle() }}
 ),
 
 matches as (
-    {{ matches('trials', 'cells', ['low_ds', 'high_ds', 'low_margin_ds', 'high_margin_ds']) }}
+    {{ matches('trials', pending_intersections(ref('int_trial_cells')), ['low_ds', 'high_ds', 'low_margin_ds', 'high_margin_ds']) }}
+),
+
+views as (
+    -- Each trial is answered in full, and once more as a reader that lacks something would.
+    select
+        matches.*,
+        readers.is_partial and (matches.waiting is null or matches.now_ds % 30 != 0) as is_first_reader,
+        readers.is_partial and matches.waiting is not null and matches.now_ds % 30 != 10 as lacks_calls,
+        readers.is_partial and (matches.waiting is null or matches.now_ds % 30 != 0)
+        and wide.intersection_id is not null as lacks_bits
+    from matches
+    cross join (values (false), (true)) as readers (is_partial)
+    left join ({{ wide_intersections() }}) as wide on matches.intersection_id = wide.intersection_id
 ),
 
 guesses as (
@@ -22,8 +30,8 @@ guesses as (
         *,
         {{ pool_quantile_ds(50) }} as likely_ds
     from ({{ pools(
-        'matches', pending_intersections(ref('int_trusts')),
-        ['intersection_id', 'log_date', 'cycle_length_s', 'phase']
+        'views', pending_intersections(ref('int_trusts')),
+        ['intersection_id', 'log_date', 'cycle_length_s', 'phase'], has_views=true
     ) }}) as pools
 )
 
@@ -31,6 +39,8 @@ select
     intersection_id,
     log_date,
     case colour when 1 then 'green' else 'red' end as state,
+    case when is_first_reader then 'first' when lacks_calls then 'no_calls' else 'full' end as reader,
+    lacks_calls,
     stride_s,
     off_plan,
     strength,

@@ -29,6 +29,7 @@ votes as (
             )
         ) as weight,
         count(distinct case when days.own_type = days.day_type then days.log_date end) as n_own_days,
+        max((days.own_type >= 5) = (days.day_type >= 5)) as is_like_day,
         count_if(days.own_type != days.day_type and days.own_type < 5) as n_other_weekdays
     from quarters
     inner join {{ ref('int_day_weights') }} as days
@@ -66,7 +67,8 @@ select
                 96 - abs(winners.quarter_hour - wanted.quarter_hour)
             ) + winners.cycle_length_s
         ) % 1000 as integer
-    ) as cycle_length_s
+    ) as cycle_length_s,
+    max(winners.quarter_hour = wanted.quarter_hour and winners.is_like_day) as is_seen
 from winners
 cross join (select {{ each_integer(0, 95) }} as quarter_hour) as wanted
 group by all

@@ -129,7 +129,8 @@ select
     cycle_length_s,
     coalesce(anchor_phases.phase, 0) as anchor_phase,
     coalesce(anchors.anchor_s, 0) as anchor_s,
-    cast(ceil(2 * coalesce(silences.longest_green_s, 270)) + 60 as integer) as silence_s
+    cast(ceil(2 * coalesce(silences.longest_green_s, 270)) + 60 as integer) as silence_s,
+    slots.is_seen
 from slots
 left join anchor_phases using ({{ plan }})
 left join anchors using ({{ plan }}, day_type, quarter_hour)

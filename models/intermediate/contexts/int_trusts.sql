@@ -2,21 +2,17 @@
 
 {% set key = 'intersection_id, cycle_length_s, phase, colour' %}
 
-with cells as (
-    select * from {{ pending_intersections(ref('int_cells')) }} as pending
-    where fit = 'trial'
-),
-
-errors as (
+with errors as (
     select
         {{ key }},
         log_date
         {%- for context in contexts() %},
             case when {{ context.name }}_weight is not null then
                 abs(least(greatest({{ context.name }}_p50_ds, 3), 600) - least(truth_ds, 600))
-            end as {{ context.name }}_error_ds
+            end as {{ context.name }}_error_ds,
+            {{ context.name }}_weight
         {%- endfor %}
-    from ({{ matches(pending_intersections(ref('int_trials')), 'cells', []) }}) as matches
+    from ({{ matches(pending_intersections(ref('int_trials')), pending_intersections(ref('int_trial_cells')), []) }}) as matches
 ),
 
 {% set rivals = contexts() | selectattr('clock') | map(attribute='name') | list %}
@@ -28,23 +24,36 @@ compared as (
             '0 + coalesce(' ~ rivals | join('_error_ds, 0) + coalesce(') ~ '_error_ds, 0)',
             'greatest(1, cast(' ~ rivals | join('_error_ds is not null as integer) + cast(')
             ~ '_error_ds is not null as integer))'
-        ) }} as usual_error_ds
+        ) }} as usual_error_ds,
+        1{% for name in rivals %} + coalesce({{ name }}_weight, 0){% endfor %} as all_weight
     from errors
-    where {{ computed_once() }}
 ),
 
 totals as (
-    {% for name in rivals %}
+    select
+        {{ key }},
+        log_date,
+        contexts.context,
+        {% for figure in ('own_ds', 'usual_ds', 'n_answers', 'permilles') %}
+            case contexts.context
+                {%- for name in rivals %} when '{{ name }}' then {{ name }}_{{ figure }}{% endfor %}
+            end as {{ figure }}{{ ',' if not loop.last }}
+        {% endfor %}
+    from (
         select
             {{ key }},
-            log_date,
-            '{{ name }}' as context,
-            sum({{ name }}_error_ds) as own_ds,
-            sum(case when {{ name }}_error_ds is not null then usual_error_ds end) as usual_ds
+            log_date
+            {%- for name in rivals %},
+                sum({{ name }}_error_ds) as {{ name }}_own_ds,
+                sum(case when {{ name }}_error_ds is not null then usual_error_ds end) as {{ name }}_usual_ds,
+                count({{ name }}_weight) as {{ name }}_n_answers,
+                sum({{ div('1000 * ' ~ name ~ '_weight', 'all_weight') }}) as {{ name }}_permilles
+            {%- endfor %}
         from compared
         group by {{ key }}, log_date
-        {{ 'union all' if not loop.last }}
-    {% endfor %}
+    ) as wide
+    cross join {{ ref('contexts') }} as contexts
+    where contexts.clock is not null
 ),
 
 sums as (
@@ -53,7 +62,7 @@ sums as (
         {{ key }},
         totals.context,
         uses.log_date,
-        {% for name in ('own_ds', 'usual_ds') %}
+        {% for name in ('own_ds', 'usual_ds', 'n_answers', 'permilles') %}
             coalesce(
                 sum(case when uses.log_date is null or totals.log_date < uses.log_date then totals.{{ name }} end), 0
             ) as {{ name }}{{ ',' if not loop.last }}
@@ -70,9 +79,32 @@ pooled as (
         colour,
         context,
         log_date,
-        cast(sum(usual_ds) + 3000 as double) / (sum(own_ds) + 3000) as advantage
+        cast(sum(usual_ds) + 3000 as double) / (sum(own_ds) + 3000) as advantage,
+        sum(n_answers) as n_answers,
+        sum(permilles) as permilles
     from sums
     group by all
+),
+
+says as (
+    -- A context's share of the weight where it answers, once all are trusted as the trials show.
+    select
+        pooled.*,
+        contexts.prior_trust,
+        contexts.gives_bounds or contexts.clock = 'long_ds' as is_needed,
+        round(pooled.permilles * contexts.prior_trust * power(pooled.advantage, 4)) as say
+    from pooled
+    inner join {{ ref('contexts') }} as contexts on pooled.context = contexts.context
+),
+
+choices as (
+    -- It is dropped if it has been well tried, and has under 3% of the say.
+    select
+        *,
+        not is_needed and n_answers >= 2000
+        and say / greatest(n_answers, 1) < 0.03 * sum(say) over rivalry / greatest(max(n_answers) over rivalry, 1) as is_dropped
+    from says
+    window rivalry as (partition by intersection_id, is_vehicle, colour, log_date)
 ),
 
 wanted as (
@@ -85,7 +117,7 @@ wanted as (
         select distinct
             intersection_id,
             phase
-        from {{ pending_intersections(ref('int_cells')) }} as served
+        from {{ pending_intersections(ref('fct_phases')) }} as served
     ) as phases using (intersection_id)
 )
 
@@ -97,13 +129,12 @@ select
     case pooled.colour when 1 then 'green' else 'red' end as state,
     pooled.context,
     -- Where a plan and phase had few trials, the context's advantage over all of them stands in.
-    cast(least(2000, greatest(1, round(contexts.prior_trust * power(
+    cast(not pooled.is_dropped as integer) * cast(least(2000, greatest(1, round(pooled.prior_trust * power(
         (coalesce(sums.usual_ds, 0) + 5000 * pooled.advantage) / (coalesce(sums.own_ds, 0) + 5000), 4
     )))) as integer) as trust
 from wanted
-inner join pooled
+inner join choices as pooled
     on wanted.intersection_id = pooled.intersection_id and ({{ is_vehicle('wanted.phase') }}) = pooled.is_vehicle
-inner join {{ ref('contexts') }} as contexts on pooled.context = contexts.context
 left join sums
     on
         wanted.intersection_id = sums.intersection_id
@@ -112,3 +143,4 @@ left join sums
         and pooled.colour = sums.colour
         and pooled.context = sums.context
         and pooled.log_date is not distinct from sums.log_date
+where pooled.n_answers > 0 or pooled.prior_trust != 100

@@ -6,7 +6,7 @@ models:
   - name: int_call_spans
     description: One row per call, until it is dropped or placed again.
   - name: int_colours
-    description: One row each time a light changes colour, with how long that colour lasted last time.
+    description: One row each time a light changes colour, with how long its colours lasted lately.
   - name: int_stages
     description: One row per instant at which any phase changes, with the sets that are green and clearing.
   - name: int_alarms

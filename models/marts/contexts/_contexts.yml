@@ -40,11 +40,14 @@ models:
       - name: silence_s
         data_type: integer
         description: "After so long with no change of colour, the answer is unknown."
+      - name: is_seen
+        data_type: boolean
+        description: "Whether the window has this quarter hour on a like day: a weekday, or not one."
 
   - name: fct_context_cells
     description: >
       One row per intersection, context, phase, state, key and step of the context's clock that
-      has at least three cases in the window.
+      has at least three cases in the window. A context that had no say in the trials has none.
     data_tests:
       - one_row_per:
           name: fct_context_cells_keeps_its_grain
@@ -156,6 +159,12 @@ models:
       - name: confidence
         data_type: double
         description: "The chance, as stated in answers, that the likely time is within 2 s."
+      - name: no_calls_confidence
+        data_type: double
+        description: The same where the feed has no calls.
+      - name: first_confidence
+        data_type: double
+        description: "The same from the first contexts alone: for a look-up by flags, and a reader that skips more_ files."
 
   - name: fct_tunings
     description: >
@@ -176,6 +185,15 @@ models:
       - name: max_caution
         data_type: double
         description: The same for hard maximums.
+      - name: no_calls_bound_percent
+        data_type: integer
+        description: bound_percent where the feed has no calls.
+      - name: first_bound_percent
+        data_type: integer
+        description: bound_percent for the first contexts alone.
+      - name: most_recent_greens
+        data_type: integer
+        description: With more greens than this begun in ten minutes, traffic has shifted and bounds widen.
 
   - name: fct_phases
     description: >

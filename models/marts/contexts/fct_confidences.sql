@@ -4,11 +4,14 @@ with seen as (
         off_plan,
         strength,
         agreement,
-        count(*) as n,
-        cast(count_if(abs(likely_ds - truth_ds) <= 20) as bigint) as n_hits,
+        cast(count_if(reader = 'full') as bigint) as n,
+        cast(count_if(reader = 'full' and abs(likely_ds - truth_ds) <= 20) as bigint) as n_hits,
         -- Neighbouring seconds hit or miss together, so ten seconds make one trial at most.
-        sum(least(stride_s, 10)) / 10 as trials,
-        sum(case when abs(likely_ds - truth_ds) <= 20 then least(stride_s, 10) end) / 10 as hits
+        {% for reader in ('full', 'no_calls', 'first') %}
+            sum(case when reader = '{{ reader }}' then least(stride_s, 10) end) / 10 as {{ reader }}_trials,
+            sum(case when reader = '{{ reader }}' and abs(likely_ds - truth_ds) <= 20 then least(stride_s, 10) end) / 10
+                as {{ reader }}_hits{{ ',' if not loop.last }}
+        {% endfor %}
     from {{ pending_intersections(ref('int_outcomes')) }} as outcomes
     group by all
 ),
@@ -32,11 +35,12 @@ select
     agreement,
     coalesce(seen.n, 0) as n,
     coalesce(seen.n_hits, 0) as n_hits,
-    -- Thirty made-up trials stand in for missing ones. They trust the agreement less where the
-    -- cells are thin, and half as much off the plan.
-    floor(
-        1000 * (coalesce(seen.hits, 0) + (agreement + 0.5e0) * (7 + strength) * 0.3e0 / (1 + off_plan))
-        / (coalesce(seen.trials, 0) + 30)
-    ) / 1e3 as confidence
+    -- A hundred made-up trials stand in for missing ones. They take the agreement nearly at its word.
+    {% for reader, name in [('full', ''), ('no_calls', 'no_calls_'), ('first', 'first_')] %}
+        floor(
+            1000 * (coalesce(seen.{{ reader }}_hits, 0) + (agreement + 0.5e0) * (10 - off_plan))
+            / (coalesce(seen.{{ reader }}_trials, 0) + 100)
+        ) / 1e3 as {{ name }}confidence{{ ',' if not loop.last }}
+    {% endfor %}
 from grades
 left join seen using (intersection_id, off_plan, strength, agreement)

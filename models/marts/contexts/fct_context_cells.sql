@@ -19,4 +19,3 @@ select
     cast(ceil(cells.high_ds + tunings.max_caution * cells.high_margin_ds) as integer) as max_ds
 from {{ pending_intersections(ref('int_cells')) }} as cells
 inner join {{ ref('fct_tunings') }} as tunings on cells.intersection_id = tunings.intersection_id
-where cells.fit = 'final'

@@ -6,4 +6,4 @@ select
     context,
     trust
 from {{ pending_intersections(ref('int_trusts')) }} as trusts
-where log_date is null
+where log_date is null and trust > 0

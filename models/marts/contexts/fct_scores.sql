@@ -15,5 +15,8 @@ select
     {% endfor %}
 from {{ pending_intersections(ref('int_outcomes')) }} as outcomes
 left join {{ ref('int_bound_percents') }} as percents
-    on outcomes.intersection_id = percents.intersection_id and outcomes.log_date = percents.log_date
+    on
+        outcomes.intersection_id = percents.intersection_id and outcomes.log_date = percents.log_date
+        and outcomes.reader = percents.reader
+where outcomes.reader = 'full'
 group by outcomes.intersection_id, outcomes.log_date
