@@ -24,9 +24,9 @@ vars:
   # Instants of an intersection's window that the context tables learn from, and the most cells
   # that it may keep. They set the cost of a build and the size of an export.
   n_instants: 120000
-  most_cells: 60000
+  most_cells: 56000
   # Walks and overlaps have their own allowance, so that they cost the vehicle phases nothing.
-  most_other_cells: 16000
+  most_other_cells: 10000
 
 models:
   spat:

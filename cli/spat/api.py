@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def lookup(
     intersection: str,
     phase: int | str,
-    elapsed: float,
+    elapsed: float | None = None,
     *,
     cycle_length: int | None = None,
     at: datetime | None = None,
@@ -32,15 +32,36 @@ def lookup(
     approach: str = "joint",
     cycles_ahead: int = 0,
     situation: Situation | None = None,
+    logs: Sequence[str | os.PathLike[str]] = (),
     warehouse: str | os.PathLike[str] | None = None,
 ) -> paper.Answer:
     """What `spat lookup --format json` prints, as a dict. Raises SpatError for a bad question.
 
     `phase` is any light, as a number or typed like P2 or OA. With a `situation` the context tables
     answer, else the paper's. Unless the state is given or follows from the situation's greens, it
-    is `split` for a vehicle phase and `green` for another light.
+    is `split` for a vehicle phase and `green` for another light. With `logs`, the state, the time
+    elapsed and the whole situation are those that they show `at` a time.
     """
     phase = paper.light("--phase", phase) if isinstance(phase, str) else phase
+    wishes = paper.Wishes.of(alpha, under_cost, over_cost)
+    if logs:
+        from spat.answers.logged import from_log
+
+        facts = (elapsed, cycle_length, state, target_phase, situation, cycles_ahead or None)
+        if at is None or any(fact is not None for fact in facts):
+            raise SpatError("--log needs --at, and gives the state and context. Leave those out.")
+        store = Warehouse(warehouse)
+        with store.connect() as db:
+            answer = from_log(
+                db,
+                store,
+                logs,
+                intersection_id=str(intersection),
+                light=phase,
+                at=at,
+                wishes=wishes,
+            )
+        return answer | {"alpha": alpha, "start_s": 0.0}
     if at is not None and cycle_length is not None:
         raise SpatError("--at stands for the cycle length at that time. Give only one of the two.")
     if situation and (target_phase is not None or cycles_ahead):
@@ -50,7 +71,7 @@ def lookup(
             raise SpatError("A context needs --greens, or --state green or --state red.")
         state = "green" if phase in situation.greens else "red"
     state = state or ("split" if phase <= LAST_PHASE else "green")
-    if not 0 <= elapsed < math.inf:
+    if elapsed is None or not 0 <= elapsed < math.inf:
         raise SpatError(f"--elapsed is {elapsed}. Give the seconds since the state began.")
     if cycles_ahead < 0:
         raise SpatError(f"--cycles-ahead is {cycles_ahead}. Give 0 or more.")
@@ -60,7 +81,6 @@ def lookup(
     ]:
         if value not in choices:
             raise SpatError(f'No {name} "{value}". There are: {", ".join(choices)}.')
-    wishes = paper.Wishes.of(alpha, under_cost, over_cost)
     with Warehouse(warehouse).connect() as db:
         name = str(intersection)
         if at is not None:

@@ -295,7 +295,9 @@ def own_columns(own: Own, shared: Situation) -> dict[str, int | None]:
         "usual_red": _band(own.usual_red_ds and own.usual_red_ds // 2),
         "is_called": is_called,
         "is_pressed": call if own.light > LAST_PHASE else None,
-        "is_opposed": None if waiting is None else int(waiting & rivals.phases != 0),
+        "is_opposed": None
+        if waiting is None or not rivals.phases
+        else int(waiting & rivals.phases != 0),
         "n_due": n_due and min(n_due, MOST_DUE),
         "due": _band(due_ds),
         "rival_greens": (shared["greens"] or 0) & rivals.phases,
@@ -333,10 +335,12 @@ class Calibration(NamedTuple):
         """Give a green or red its times and confidence."""
         grade = (situation["off_plan"] or 0, *blend(answer, matches, self.percent(situation)))
         answer.confidence = self.confidences[grade][situation["waiting"] is None]
-        is_uncalled = 0 in (situation["is_called"], situation["is_pressed"])
-        # With no plan to bring its turn, a light that nobody has called may stay red for ever.
-        if answer.state == "red" and is_uncalled and not situation["cycle_length_s"]:
-            answer.max_ds = None
+        # A light that nobody has called, or called against, may sit out a cycle. With no plan to
+        # bring its turn, it may stay as it is for ever.
+        demands = ("is_opposed",) if answer.state == "green" else ("is_called", "is_pressed")
+        if answer.max_ds is not None and 0 in map(situation.get, demands):
+            length_ds = 10 * (situation["cycle_length_s"] or 0)
+            answer.max_ds = answer.max_ds + length_ds if length_ds else None
 
 
 def table(files: Mapping[str, bytes], name: str) -> Iterator[list[str]]:

@@ -155,7 +155,7 @@ select
         low_ds * (0.05e0 + 25 / n) + 5 + 2 * least(p50_ds - low_ds, 600) / sqrt(n)
     end as low_margin_ds,
     case when high_ds is not null then
-        high_ds * (0.1e0 + 60 / n) + 2 * (high_ds - p50_ds) + 600 * least(1, 30 / sqrt(n))
+        high_ds * (0.1e0 + 60 / n) + 2 * (high_ds - p50_ds) + 450 * least(1, 30 / sqrt(n))
     end as high_margin_ds
 from spreads
 where place <= case when {{ is_vehicle() }} then {{ var('most_cells') }} else {{ var('most_other_cells') }} end

@@ -81,7 +81,7 @@
     case when {{ has_calls }} then cast(own.has_call as integer) end as is_called,
     case when own.phase between 1001 and 1255 and shared.are_buttons_known then cast(own.has_call as integer) end
         as is_pressed,
-    cast((shared.waiting & own.rivals) != 0 as integer) as is_opposed,
+    cast((shared.waiting & nullif(own.rivals, 0)) != 0 as integer) as is_opposed,
     case when {{ has_calls }} and rivals.n_due >= 0 then cast(least(rivals.n_due, {{ n.most_due }}) as integer) end
         as n_due,
     case when {{ has_calls }} then {{ band('rivals.due_ds') }} end as due,

@@ -93,11 +93,14 @@ answers as (
         case when likely_ds is not null then least(
             greatest({{ over_bounding('greatest', '@_min_ds - @_into_ds') }}, 0), {{ div('soonest_ds * 9', 10) }}
         ) end as min_ds,
-        -- With no plan to bring its turn, a phase that nobody has called may stay red for ever.
+        -- A light that nobody has called, or called against, may sit out a cycle. With no plan to
+        -- bring its turn, it may stay as it is for ever.
         case
-            when not coalesce(colour = {{ n.red }} and cycle_length_s = 0 and coalesce(is_called, is_pressed) = 0, false)
-                then {{ over_bounding('least', '@_max_ds - @_into_ds') }}
-        end as max_ds
+            when case colour when {{ n.green }} then is_opposed else coalesce(is_called, is_pressed) end = 0
+                then 10 * nullif(cycle_length_s, 0)
+            else 0
+        end as sitting_out_ds,
+        {{ over_bounding('least', '@_max_ds - @_into_ds') }} as max_ds
     from guesses
 ),
 
@@ -129,7 +132,7 @@ select
     {{ to_s('coalesce(timed.yellow_ds, timed.min_ds) * cast(not timed.is_doubtful as integer)') }} as min_residual_s,
     case
         when timed.is_doubtful then null
-        when timed.max_ds is not null then {{ to_s('greatest(timed.max_ds, timed.likely_ds)') }}
+        when timed.max_ds is not null then {{ to_s('greatest(timed.max_ds, timed.likely_ds) + timed.sitting_out_ds') }}
         else {{ to_s('timed.yellow_ds') }}
     end as max_residual_s,
     case

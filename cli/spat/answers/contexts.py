@@ -64,8 +64,8 @@ def summary(
     least_loss_ds = reader.quantile(said.points, *wishes.least_loss.as_integer_ratio())
     return {
         "is_known": True,
-        "context": matches[0].context,
-        "n": matches[0].n,
+        "context": matches[0].context if matches else "fixed",
+        "n": matches[0].n if matches else None,
         "contexts": {match.context: match.n for match in matches},
         "likely_s": since_start(said.likely_ds),
         "confidence": said.confidence,

@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -15,7 +16,9 @@ Seconds = float | None
 def lookup(
     intersection: Annotated[str, typer.Option(help="Intersection id.")],
     phase: Annotated[str, typer.Option(help="Phase number; or P2 for a walk, OA for an overlap.")],
-    elapsed: Annotated[float, typer.Option(help="Seconds since the state began.")],
+    elapsed: Annotated[
+        Seconds, typer.Option(help="Seconds since the state began. Not needed with --log.")
+    ] = None,
     cycle_length: Annotated[
         int | None, typer.Option(help="Cycle length of the plan, in seconds. 0 is free running.")
     ] = None,
@@ -57,20 +60,27 @@ def lookup(
     off_plan: Annotated[
         bool, typer.Option("--off-plan", help="Context: in transition, or just preempted.")
     ] = False,
+    log: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Take the state and all context at --at from this log."),
+    ] = None,
     style: FormatOption = Format.TABLE,
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
 ) -> None:
     """Say how long a phase has left. Times are seconds since its state began, but for residual_s.
 
-    The paper's tables answer, or with any context option the context tables.
+    The paper's tables answer, or with --log or any context option the context tables.
 
     \b
     Examples:
       spat lookup --intersection 227 --phase 4 --cycle-length 130 --elapsed 20
       spat lookup --intersection 227 --phase 4 --cycle-length 130 --elapsed 5 --target-phase 2
+      spat lookup --intersection 227 --phase P4 --log today.csv --at "2024-05-13 17:30:10"
       spat lookup --intersection 227 --phase 2 --at "2024-05-13 17:30:10" --elapsed 20 \\
         --greens 2,6 --stage-elapsed 12 --calls 4
     """
+    if elapsed is None and not log:
+        raise typer.BadParameter("give it, or --log and --at.", param_hint="--elapsed")
     situation = Situation(
         greens=_phases("--greens", greens),
         clearing=_phases("--clearing", clearing),
@@ -97,6 +107,7 @@ def lookup(
         approach=approach,
         cycles_ahead=cycles_ahead,
         situation=None if situation == Situation() else situation,
+        logs=log or (),
         warehouse=warehouse,
     )
     if "contexts" in answer and style is not Format.JSON:

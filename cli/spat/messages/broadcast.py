@@ -18,7 +18,7 @@ from spat.j2735 import (
 )
 from spat.messages.colours import Colours
 from spat.messages.groups import FORBIDDEN
-from spat.messages.promises import Costs, Promises
+from spat.messages.promises import Costs, Promises, last_readable_ds
 from spat.messages.samples import SampledPhase
 from spat.messages.tables import MessageTables
 from spat.messages.timing import UNKNOWN, Timing
@@ -57,8 +57,7 @@ class Broadcast:
     def restart(self) -> None:
         """Forget all events, as after a jump of the clock. Only the revision counts on."""
         self._signal, self._colours = Signal(self.tables), Colours(self.tables)
-        is_hour_the_limit = self._edition.beyond_hour_mark == self._edition.unknown_mark
-        self._promises = Promises(self.tables, self._costs, HOUR_DS if is_hour_the_limit else None)
+        self._promises = Promises(self.tables, self._costs, self._edition)
         self._sampled: dict[int, SampledPhase] = {}
 
     def event(self, at_ds: int, code: int, parameter: int) -> None:
@@ -144,7 +143,10 @@ class Broadcast:
         is_timed = details["likelyTime"] < HOUR_DS
         if is_timed and (code := confidence_code(timing.confidence or 0)) is not None:
             details["confidence"] = code
-        details["nextTime"] = time_mark(timing.next_green_ds, now_ds, edition)
+        is_readable = (timing.next_green_ds or 0) <= last_readable_ds(now_ds, edition)
+        details["nextTime"] = time_mark(
+            timing.next_green_ds if is_readable else None, now_ds, edition
+        )
         return details
 
     def _status(self, now_ds: int, is_known: bool) -> Status:

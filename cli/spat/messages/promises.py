@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from spat.errors import SpatError
+from spat.j2735 import HOUR_DS, Edition
 from spat.messages.tables import MessageTables
 from spat.messages.timing import Timing
 from spat.spat_reader import LAST_PHASE, Answer, quantile
@@ -18,6 +19,14 @@ from spat.spat_reader import LAST_PHASE, Answer, quantile
 _NEVER = 2**62
 # A red that is likely to end this soon after a clearance will end with it.
 _SNAP_DS = 10
+# The likely end stays where it was while that is within this share of the pool on either side.
+_PLAY = 0.25
+# A stream keeps the boldest minimum of all its ticks, so each is promised only to this share.
+_MIN_PERCENT = 85
+# The USDOT converter takes a mark into the next hour only after minute 50, and only this far.
+_LAST_MINUTES_DS, _NEXT_HOUR_DS = 5400, 5999
+# The last mark of an hour that is no leap second.
+_LAST_MARK = 35_990
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,21 @@ class Costs:
     def least_loss_ds(self, points: Sequence[tuple[int, int]]) -> int:
         return quantile(points, self.under / (self.under + self.over), 1)
 
+    def tolerable_ds(self, points: Sequence[tuple[int, int]]) -> tuple[int, int]:
+        """The ends around that one whose loss is hardly greater."""
+        share = self.under / (self.under + self.over)
+        play = _PLAY * min(share, 1 - share)
+        return quantile(points, share - play, 1), quantile(points, share + play, 1)
+
+
+def last_readable_ds(now_ds: int, edition: Edition) -> int:
+    """The latest end that consumers of a message sent now will not take for an earlier one."""
+    if edition is not Edition.Y2016:
+        return now_ds + HOUR_DS - 1
+    hour_ds = now_ds - now_ds % HOUR_DS
+    is_late = now_ds - hour_ds >= HOUR_DS - _LAST_MINUTES_DS
+    return hour_ds + (HOUR_DS + _NEXT_HOUR_DS if is_late else _LAST_MARK)
+
 
 class _Room(NamedTuple):
     """Where an end must stay, to keep what was promised before."""
@@ -49,10 +73,10 @@ class _Room(NamedTuple):
 
 class Promises:
     def __init__(
-        self, tables: MessageTables, costs: Mapping[str, Costs], horizon_ds: int | None = None
+        self, tables: MessageTables, costs: Mapping[str, Costs], edition: Edition = Edition.Y2024
     ) -> None:
-        """`costs` is by colour. A max `horizon_ds` or more ahead counts as unknown."""
-        self._tables, self._costs, self._horizon_ds = tables, costs, horizon_ds or _NEVER
+        """`costs` is by colour."""
+        self._tables, self._costs, self._edition = tables, costs, edition
         self._made: dict[int, Timing] = {}
         self._now = 0
 
@@ -86,12 +110,12 @@ class Promises:
             clearance_ds = self._tables.clearance_ds(phase)
             waiting = [rooms[p].latest for p in self._tables.rivals.get(phase, ()) if p in reds]
             cap = min(waiting, default=_NEVER) - clearance_ds
-            made[phase] = timing = self._fit(answer, rooms[phase], self._wish(answer), cap)
+            made[phase] = timing = self._fit(answer, rooms[phase], self._wish(phase, answer), cap)
             earliest[phase] = (timing.min_end_ds or 0) + clearance_ds
             likely[phase] = (timing.likely_end_ds or 0) + clearance_ds
 
         # Of two waiting phases that conflict, the one due first takes its turn first.
-        wishes = {phase: self._wish(answer) for phase, answer in reds.items()}
+        wishes = {phase: self._wish(phase, answer) for phase, answer in reds.items()}
         for phase in sorted(reds, key=lambda p: (wishes[p] or 0, -(reds[p].confidence or 0))):
             room, wish = rooms[phase], wishes[phase]
             room = room._replace(earliest=max(room.earliest, self._all_clear(phase, earliest)))
@@ -131,20 +155,30 @@ class Promises:
         is_outrun = earliest > held.max_end_ds
         return _Room(earliest, _NEVER if is_outrun else held.max_end_ds, True)
 
-    def _wish(self, answer: Answer) -> int | None:
+    def _wish(self, phase: int, answer: Answer) -> int | None:
+        """The end with the least loss. The last one stays while it is about as good."""
         if not answer.points:
             return None
-        return self._now + self._costs[answer.state].least_loss_ds(answer.points)
+        costs, held = self._costs[answer.state], self._made.get(phase)
+        left_ds = costs.least_loss_ds(answer.points)
+        if held and held.started_ds == answer.started_ds and (held.likely_end_ds or 0) > self._now:
+            held_ds = (held.likely_end_ds or 0) - self._now
+            low, high = costs.tolerable_ds(answer.points)
+            left_ds = min(max(held_ds, low), high)
+        return self._now + left_ds
 
     def _fit(self, answer: Answer, room: _Room, wish: int | None, cap: int = _NEVER) -> Timing:
         """The answer's bounds and the wished end, within the room. `cap` limits all but the max."""
         now, (low, high, takes_max) = self._now, room
-        cap = min(cap, high)
+        readable = last_readable_ds(now, self._edition)
+        cap = min(cap, high, readable)
         # A new bound that contradicts the promises is ignored: meeting it would claim certainty.
-        if answer.min_ds is not None and low < now + answer.min_ds <= cap:
-            low = now + answer.min_ds
+        least = min(now + (answer.min_ds or 0) * _MIN_PERCENT // 100, readable)
+        if low < least <= cap:
+            low = least
+        low = min(low, readable)
         likely = None if wish is None else max(low, min(wish, cap))
-        if takes_max and answer.max_ds is not None and answer.max_ds < self._horizon_ds:
+        if takes_max and answer.max_ds is not None and now + answer.max_ds <= readable:
             offered = now + answer.max_ds
             high = offered if (likely or low) <= offered < high else high
         confidence = None if likely is None else _confidence(answer, likely - now)

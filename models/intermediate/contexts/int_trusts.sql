@@ -24,7 +24,7 @@ compared as (
             '0 + coalesce(' ~ rivals | join('_error_ds, 0) + coalesce(') ~ '_error_ds, 0)',
             'greatest(1, cast(' ~ rivals | join('_error_ds is not null as integer) + cast(')
             ~ '_error_ds is not null as integer))'
-        ) }} as usual_error_ds,
+        ) }} as mean_error_ds,
         1{% for name in rivals %} + coalesce({{ name }}_weight, 0){% endfor %} as all_weight
     from errors
 ),
@@ -45,7 +45,7 @@ totals as (
             log_date
             {%- for name in rivals %},
                 sum({{ name }}_error_ds) as {{ name }}_own_ds,
-                sum(case when {{ name }}_error_ds is not null then usual_error_ds end) as {{ name }}_usual_ds,
+                sum(case when {{ name }}_error_ds is not null then mean_error_ds end) as {{ name }}_usual_ds,
                 count({{ name }}_weight) as {{ name }}_n_answers,
                 sum({{ div('1000 * ' ~ name ~ '_weight', 'all_weight') }}) as {{ name }}_permilles
             {%- endfor %}
@@ -80,31 +80,9 @@ pooled as (
         context,
         log_date,
         cast(sum(usual_ds) + 3000 as double) / (sum(own_ds) + 3000) as advantage,
-        sum(n_answers) as n_answers,
-        sum(permilles) as permilles
+        sum(n_answers) as n_answers
     from sums
     group by all
-),
-
-says as (
-    -- A context's share of the weight where it answers, once all are trusted as the trials show.
-    select
-        pooled.*,
-        contexts.prior_trust,
-        contexts.gives_bounds or contexts.clock = 'long_ds' as is_needed,
-        round(pooled.permilles * contexts.prior_trust * power(pooled.advantage, 4)) as say
-    from pooled
-    inner join {{ ref('contexts') }} as contexts on pooled.context = contexts.context
-),
-
-choices as (
-    -- It is dropped if it has been well tried, and has under 3% of the say.
-    select
-        *,
-        not is_needed and n_answers >= 2000
-        and say / greatest(n_answers, 1) < 0.03 * sum(say) over rivalry / greatest(max(n_answers) over rivalry, 1) as is_dropped
-    from says
-    window rivalry as (partition by intersection_id, is_vehicle, colour, log_date)
 ),
 
 wanted as (
@@ -119,28 +97,77 @@ wanted as (
             phase
         from {{ pending_intersections(ref('fct_phases')) }} as served
     ) as phases using (intersection_id)
+),
+
+trusted as (
+    select
+        wanted.intersection_id,
+        pooled.log_date,
+        wanted.cycle_length_s,
+        wanted.phase,
+        case pooled.colour when 1 then 'green' else 'red' end as state,
+        pooled.context,
+        pooled.is_vehicle,
+        pooled.n_answers,
+        sums.permilles,
+        contexts.gives_bounds or contexts.clock = 'long_ds' as is_needed,
+        -- Where a plan and phase had few trials, the context's advantage over all of them stands in.
+        cast(least(2000, greatest(1, round(contexts.prior_trust * power(
+            (coalesce(sums.usual_ds, 0) + 5000 * pooled.advantage) / (coalesce(sums.own_ds, 0) + 5000), 4
+        )))) as integer) as trust
+    from wanted
+    inner join pooled
+        on wanted.intersection_id = pooled.intersection_id and ({{ is_vehicle('wanted.phase') }}) = pooled.is_vehicle
+    inner join {{ ref('contexts') }} as contexts on pooled.context = contexts.context
+    left join sums
+        on
+            wanted.intersection_id = sums.intersection_id
+            and wanted.cycle_length_s = sums.cycle_length_s
+            and wanted.phase = sums.phase
+            and pooled.colour = sums.colour
+            and pooled.context = sums.context
+            and pooled.log_date is not distinct from sums.log_date
+    where pooled.n_answers > 0 or contexts.prior_trust != 100
+),
+
+{% set choice = 'intersection_id, log_date, is_vehicle, state' %}
+
+says as (
+    select
+        {{ choice }},
+        context,
+        sum(permilles * trust) as say,
+        sum(sum(permilles * trust)) over (partition by {{ choice }}, cycle_length_s) as all_say
+    from trusted
+    -- The long clock answers where all errors are capped, which flatters it.
+    where context != 'long'
+    group by {{ choice }}, cycle_length_s, context
+),
+
+choices as (
+    select
+        {{ choice }},
+        context,
+        max(100 * say >= 3 * all_say) as has_say
+    from says
+    group by {{ choice }}, context
 )
 
 select
-    wanted.intersection_id,
-    pooled.log_date,
-    wanted.cycle_length_s,
-    wanted.phase,
-    case pooled.colour when 1 then 'green' else 'red' end as state,
-    pooled.context,
-    -- Where a plan and phase had few trials, the context's advantage over all of them stands in.
-    cast(not pooled.is_dropped as integer) * cast(least(2000, greatest(1, round(pooled.prior_trust * power(
-        (coalesce(sums.usual_ds, 0) + 5000 * pooled.advantage) / (coalesce(sums.own_ds, 0) + 5000), 4
-    )))) as integer) as trust
-from wanted
-inner join choices as pooled
-    on wanted.intersection_id = pooled.intersection_id and ({{ is_vehicle('wanted.phase') }}) = pooled.is_vehicle
-left join sums
+    trusted.intersection_id,
+    trusted.log_date,
+    trusted.cycle_length_s,
+    trusted.phase,
+    trusted.state,
+    trusted.context,
+    -- A context is dropped if it has been well tried, and has under 3% of the say in every plan.
+    case when not (trusted.is_needed or choices.has_say) and trusted.n_answers >= 2000 then 0 else trusted.trust end
+        as trust
+from trusted
+left join choices
     on
-        wanted.intersection_id = sums.intersection_id
-        and wanted.cycle_length_s = sums.cycle_length_s
-        and wanted.phase = sums.phase
-        and pooled.colour = sums.colour
-        and pooled.context = sums.context
-        and pooled.log_date is not distinct from sums.log_date
-where pooled.n_answers > 0 or pooled.prior_trust != 100
+        trusted.intersection_id = choices.intersection_id
+        and trusted.log_date is not distinct from choices.log_date
+        and trusted.is_vehicle = choices.is_vehicle
+        and trusted.state = choices.state
+        and trusted.context = choices.context
