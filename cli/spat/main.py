@@ -7,7 +7,6 @@ import sys
 from importlib import import_module
 from typing import Annotated
 
-import duckdb
 import typer
 
 from spat import __version__
@@ -89,7 +88,12 @@ def run() -> None:
         fix = "Free some space" if error.errno == errno.ENOSPC else "Check the path and its rights"
         where = f"{error.filename}: " if error.filename else ""
         sys.exit(f"{where}{error.strerror or error}. {fix}, then run the command again.")
-    except duckdb.CatalogException as error:
-        sys.exit(f"{str(error).splitlines()[0]} Run `spat build` with no --select to make it.")
-    except (duckdb.IOException, duckdb.OutOfMemoryException) as error:
-        sys.exit(f"{str(error).splitlines()[0]}\nCheck disk and memory, then run it again.")
+    except Exception as error:
+        import duckdb  # Only now, since `serve` runs without it.
+
+        cause = str(error).partition("\n")[0]
+        if isinstance(error, duckdb.CatalogException):
+            sys.exit(f"{cause} Run `spat build` with no --select to make it.")
+        if isinstance(error, duckdb.IOException | duckdb.OutOfMemoryException):
+            sys.exit(f"{cause}\nCheck disk and memory, then run it again.")
+        raise

@@ -3,18 +3,22 @@
 import json
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
-from spat.bundle import Numbering, intersection_files
 from spat.errors import SpatError
 from spat.messages.tables import MessageTables
-from spat.warehouse import Warehouse
+
+if TYPE_CHECKING:
+    from spat.warehouse import Warehouse
 
 
 class WarehouseSource:
     """Exports an intersection when it is first needed, so that both sources say the same."""
 
-    def __init__(self, warehouse: Warehouse) -> None:
+    def __init__(self, warehouse: "Warehouse") -> None:
+        from spat.bundle import Numbering
+
         self._warehouse = warehouse
         with warehouse.connect() as db:
             rows = db.sql(
@@ -27,6 +31,8 @@ class WarehouseSource:
         self._numbering = Numbering(warehouse, [row[0] for row in rows])
 
     def tables(self, intersection_id: str) -> MessageTables:
+        from spat.bundle import intersection_files
+
         with self._warehouse.connect() as db, TemporaryDirectory(prefix="spat-") as folder:
             for name, data in intersection_files(db, intersection_id, self._numbering).items():
                 Path(folder, name).write_bytes(data)
@@ -38,20 +44,20 @@ class BundleSource:
 
     def __init__(self, bundle: Path) -> None:
         self.zones: dict[str, str | None] = {}
-        self._folders: dict[str, Path] = {}
+        self.folders: dict[str, Path] = {}
         for manifest in [*bundle.glob("manifest.json"), *sorted(bundle.glob("*/manifest.json"))]:
             folder = manifest.parent
             try:
                 intersection_id = str(json.loads(manifest.read_bytes())["intersection_id"])
             except (ValueError, KeyError, TypeError):
                 intersection_id = folder.name  # Loading it will say what is wrong.
-            self._folders[intersection_id] = folder
+            self.folders[intersection_id] = folder
             self.zones[intersection_id] = _stated_zone(folder)
-        if not self._folders:
+        if not self.folders:
             raise SpatError(f"{bundle} is no bundle. Give the folder that `spat export` wrote.")
 
     def tables(self, intersection_id: str) -> MessageTables:
-        return MessageTables(self._folders[intersection_id])
+        return MessageTables(self.folders[intersection_id])
 
 
 def _stated_zone(folder: Path) -> str | None:
