@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -7,7 +7,7 @@ from spat.commands.options import DEFAULT_WAREHOUSE, WarehouseOption, parse_at, 
 from spat.commands.reading import reads_logs
 from spat.errors import SpatError
 from spat.ingest import IngestOptions
-from spat.j2735 import Edition, json_frame, uper_frame
+from spat.j2735 import LAST_STATION_ID, Edition, Style, edition_for, frame_line
 from spat.warehouse import Warehouse
 
 _STDIN = Path("-")
@@ -28,9 +28,15 @@ def message(
         typer.Option(metavar="SECONDS", help="Time between messages. 0.1 unless --at is given."),
     ] = None,
     style: Annotated[
-        Literal["json", "uper"], typer.Option("--format", help="JER, or UPER as hex.")
+        Style, typer.Option("--format", help="JER; or as hex, UPER or Europe's SPATEM.")
     ] = "json",
-    edition: Annotated[Edition, typer.Option(help="Edition of J2735.")] = Edition.Y2024,
+    edition: Annotated[
+        Edition, typer.Option(help="Edition of J2735. SPATEM is always 2016.")
+    ] = Edition.Y2024,
+    station_id: Annotated[
+        int | None,
+        typer.Option(min=0, max=LAST_STATION_ID, help="SPATEM's sender. Else 65536 * region + id."),
+    ] = None,
     green_under_cost: Annotated[float, typer.Option(help="Cost of ending a green too early.")] = 1,
     green_over_cost: Annotated[float, typer.Option(help="Cost of ending a green too late.")] = 1,
     red_under_cost: Annotated[float, typer.Option(help="Cost of ending a red too early.")] = 1,
@@ -53,6 +59,7 @@ def message(
     """
     from spat import messages
 
+    edition = edition_for(style, edition)
     sending = messages.Sending(
         at=parse_at(at),
         every_s=every,
@@ -72,7 +79,6 @@ def message(
         if is_live
         else messages.log_messages(logs, source, sending, options)
     ):
-        line = json_frame(spat, edition) if style == "json" else uper_frame(spat, edition).hex()
-        print(line, flush=is_live)
+        print(frame_line(spat, style, edition, station_id), flush=is_live)
     if sending.errors:
         raise typer.Exit(1)

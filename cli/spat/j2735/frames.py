@@ -1,6 +1,7 @@
-"""A SPAT in its MessageFrame, as it is sent."""
+"""A SPAT in its MessageFrame or in Europe's SPATEM, as it is sent."""
 
 import json
+from typing import Literal
 
 from spat.errors import SpatError
 from spat.j2735.codes import SPAT_MESSAGE_ID, Edition
@@ -9,6 +10,11 @@ from spat.j2735.values import Spat
 
 # UPER splits longer values into fragments. No radio carries a SPaT near this size.
 MAX_FRAMED_BYTES = 16_383
+LAST_STATION_ID = 2**32 - 1
+# Protocol version 2, and message 4.
+_SPATEM_HEADER = bytes([2, 4])
+
+Style = Literal["json", "uper", "spatem"]
 
 
 def uper_frame(spat: Spat, edition: Edition) -> bytes:
@@ -27,3 +33,26 @@ def json_frame(spat: Spat, edition: Edition) -> str:
     encode_spat(spat, edition)  # The same ranges hold in JSON.
     frame = {"messageId": SPAT_MESSAGE_ID, "value": {"SPAT": spat}}
     return json.dumps(frame, separators=(",", ":"))
+
+
+def spatem_frame(spat: Spat, station_id: int | None = None) -> bytes:
+    """The SPAT must be of the 2016 edition. The default sender is 65536 * its region + its id."""
+    body = encode_spat(spat, Edition.Y2016)
+    if station_id is None:
+        reference = spat["intersections"][0]["id"]
+        station_id = reference.get("region", 0) << 16 | reference["id"]
+    if not 0 <= station_id <= LAST_STATION_ID:
+        raise SpatError(f"The station id is {station_id}. Give 0 to {LAST_STATION_ID}.")
+    return _SPATEM_HEADER + station_id.to_bytes(4) + body
+
+
+def edition_for(style: Style, asked: Edition) -> Edition:
+    """SPATEM has only the TimeMarks of 2016."""
+    return Edition.Y2016 if style == "spatem" else asked
+
+
+def frame_line(spat: Spat, style: Style, edition: Edition, station_id: int | None = None) -> str:
+    """A message as a line of text: JSON, or hex."""
+    if style == "json":
+        return json_frame(spat, edition)
+    return (uper_frame(spat, edition) if style == "uper" else spatem_frame(spat, station_id)).hex()
