@@ -1,38 +1,18 @@
 """One intersection's stream of messages."""
 
-from datetime import timedelta
+from collections.abc import Callable
 
-from spat.j2735 import (
-    HOUR_DS,
-    Edition,
-    EventState,
-    IntersectionState,
-    MovementState,
-    Spat,
-    Status,
-    TimeChangeDetails,
-    confidence_code,
-    d_second,
-    minute_of_year,
-    time_mark,
-)
+from spat.j2735 import HOUR_DS, Edition, Spat
 from spat.messages.colours import Colours
-from spat.messages.groups import FORBIDDEN
+from spat.messages.composer import Composer, status_of
 from spat.messages.promises import Costs, Promises
 from spat.messages.samples import SampledPhase
 from spat.messages.tables import MessageTables
 from spat.messages.timing import UNKNOWN, Timing
-from spat.spat_reader import EPOCH, Signal
+from spat.spat_reader import Answer, Signal
 
+Revision = Callable[[dict[int, Answer], int], dict[int, Answer]]
 _EVEN = Costs()
-_MODE_BITS = {
-    "flash": Status.STANDBY,
-    "manual_control": Status.MANUAL,
-    "preemption": Status.PREEMPT,
-    "stop_time": Status.STOP_TIME,
-}
-# Between messages this far apart, a yellow may have come and gone.
-_SHORTEST_YELLOW_DS = 30
 
 
 class Broadcast:
@@ -48,18 +28,21 @@ class Broadcast:
     ) -> None:
         self.tables, self._edition = tables, edition
         self._costs = {"green": green_costs, "red": red_costs}
-        self._revision = 127
-        self._content: object = None
-        self._sent: dict[int, EventState] = {}
-        self._sent_at = 0
+        self._composer = Composer(edition)
         self.restart()
 
     def restart(self) -> None:
         """Forget all events, as after a jump of the clock. Only the revision counts on."""
-        self._signal, self._colours = Signal(self.tables), Colours(self.tables)
-        is_hour_the_limit = self._edition.beyond_hour_mark == self._edition.unknown_mark
-        self._promises = Promises(self.tables, self._costs, HOUR_DS if is_hour_the_limit else None)
+        self._signal = Signal(self.tables)
         self._sampled: dict[int, SampledPhase] = {}
+        self.take_up(self.tables)
+
+    def take_up(self, tables: MessageTables) -> None:
+        """Answer from other tables. The events seen are kept, and the promises begin anew."""
+        self.tables = self._signal.tables = tables
+        self._colours = Colours(tables)
+        is_hour_the_limit = self._edition.beyond_hour_mark == self._edition.unknown_mark
+        self._promises = Promises(tables, self._costs, HOUR_DS if is_hour_the_limit else None)
 
     def event(self, at_ds: int, code: int, parameter: int) -> None:
         self._signal.event(at_ds, code, parameter)
@@ -70,41 +53,25 @@ class Broadcast:
         if sampled.take(at_ds, colour):
             self._signal.show(at_ds, phase, colour)
 
+    def show(self, at_ds: int, light: int, colour: str) -> None:
+        """Take a light's colour, as if it began now."""
+        self._signal.show(at_ds, light, colour)
+
     def message(self, now_ds: int) -> Spat:
         """Give every event up to `now_ds` first. Later calls keep this one's promises."""
-        timings = self._timings(now_ds)
-        states: list[MovementState] = []
-        for number, group in self.tables.groups.items():
-            state, timing = group.movement(timings)
-            is_adjacent = now_ds - self._sent_at < _SHORTEST_YELLOW_DS
-            if is_adjacent and (self._sent.get(number), state) in FORBIDDEN:
-                state, timing = EventState.UNAVAILABLE, UNKNOWN
-            self._sent[number] = state
-            details = self._details(timing, now_ds)
-            states.append(
-                {
-                    "signalGroup": number,
-                    "state-time-speed": [{"eventState": state.value, "timing": details}],
-                }
-            )
-        self._sent_at = now_ds
-        status = self._status(now_ds, any(t is not UNKNOWN for t in timings.values())).text
-        if (status, states) != self._content:
-            self._content, self._revision = (status, states), (self._revision + 1) % 128
-        now = EPOCH + timedelta(milliseconds=100 * now_ds)
-        minute = minute_of_year(now)
-        intersection: IntersectionState = {
-            "id": self.tables.reference,
-            "revision": self._revision,
-            "status": status,
-            "moy": minute,
-            "timeStamp": d_second(now),
-            "states": states,
+        timings = self.timings(now_ds)
+        movements = {
+            number: self._composer.in_order(number, group.movement(timings), now_ds)
+            for number, group in self.tables.groups.items()
         }
-        return {"timeStamp": minute, "intersections": [intersection]}
+        is_known = any(timing is not UNKNOWN for timing in timings.values())
+        status = status_of(self._signal.modes(now_ds), self._signal.is_fault(now_ds), is_known)
+        return self._composer.compose(self.tables.reference, movements, status, 100 * now_ds)
 
-    def _timings(self, now_ds: int) -> dict[int, Timing]:
+    def timings(self, now_ds: int, revise: Revision | None = None) -> dict[int, Timing]:
+        """By light. `revise` may change the reader's answers, with what else the caller knows."""
         answers = self._signal.answers(now_ds)
+        answers = revise(answers, now_ds) if revise else answers
         untimed = {light: UNKNOWN for light in self.tables.phases if self._signal.has_shown(light)}
         for phase, sampled in self._sampled.items():
             if sampled.colour == "dark" or sampled.is_missing(now_ds):
@@ -131,25 +98,3 @@ class Broadcast:
         red_ds = self.tables.median_red_ds(cycle_length_s, phase)
         yellow_ds = (self.tables.phase(phase).yellow_ds or 0) if timing.state == "green" else 0
         return None if red_ds is None else timing.likely_end_ds + yellow_ds + red_ds
-
-    def _details(self, timing: Timing, now_ds: int) -> TimeChangeDetails:
-        """The fields that CTI 4501 requires are always there, if only as unknown."""
-        edition = self._edition
-        details: TimeChangeDetails = {
-            "startTime": time_mark(timing.started_ds, now_ds, edition),
-            "minEndTime": time_mark(timing.min_end_ds, now_ds, edition),
-            "maxEndTime": time_mark(timing.max_end_ds, now_ds, edition),
-            "likelyTime": time_mark(timing.likely_end_ds, now_ds, edition),
-        }
-        is_timed = details["likelyTime"] < HOUR_DS
-        if is_timed and (code := confidence_code(timing.confidence or 0)) is not None:
-            details["confidence"] = code
-        details["nextTime"] = time_mark(timing.next_green_ds, now_ds, edition)
-        return details
-
-    def _status(self, now_ds: int, is_known: bool) -> Status:
-        status = Status.TRAFFIC_DEPENDENT if is_known else Status.NO_VALID_SPAT
-        for mode in self._signal.modes(now_ds):
-            is_fault = mode == "flash" and self._signal.is_fault(now_ds)
-            status |= Status.FAILURE_FLASH if is_fault else _MODE_BITS[mode]
-        return status

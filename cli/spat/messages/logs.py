@@ -22,14 +22,14 @@ def log_messages(
         write_zones(scratch.settings / ZONES_FILE, {i: z for i, z in source.zones.items() if z})
         for name in land_learned(logs, scratch, list(source.zones), options, sending.tell):
             if pacer := sending.pacer(source, name, options.timezone if options else None):
-                for row in _rows(scratch, name):
+                for row in landed_rows(scratch, name):
                     yield from pacer.take(row)
                     if pacer.due_ds is None:
                         break
                 yield from pacer.finish()
 
 
-def _rows(scratch: Warehouse, intersection_id: str) -> Iterator[Row]:
+def landed_rows(scratch: Warehouse, intersection_id: str) -> Iterator[Row]:
     """In order of time. Where a log has both, its events are more exact than its samples."""
     with scratch_connection(scratch.folder / "spill") as db:
         db.execute(f"set memory_limit = {sql_text(memory_limit())}")
