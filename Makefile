@@ -36,8 +36,8 @@ bench: .venv/base.installed .venv-peer/installed
 
 LOCK := $(UV) pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 lock: $(UV)
-	$(LOCK) --extra spark --group dev -o requirements/spark.txt
-	$(LOCK) --group dev -c requirements/spark.txt -o requirements/dev.txt
+	$(LOCK) --extra spark --extra snmp --group dev -o requirements/spark.txt
+	$(LOCK) --extra snmp --group dev -c requirements/spark.txt -o requirements/dev.txt
 	$(LOCK) -c requirements/spark.txt -o requirements/base.txt
 
 $(UV):
