@@ -23,6 +23,8 @@ COMMANDS = (
     "export",
     "replay",
     "message",
+    "serve",
+    "play",
     "status",
     "report",
     "demo",

@@ -1,0 +1,109 @@
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from spat.commands.options import tell
+from spat.errors import SpatError
+from spat.j2735 import Edition, Style, edition_for
+
+
+def _text(metavar: str, about: str) -> Any:
+    return typer.Option(metavar=metavar, help=about)
+
+
+def serve(
+    bundle: Annotated[Path | None, _text("DIR", "The export. New ones are taken up.")] = None,
+    intersection: Annotated[str | None, _text("ID", "The intersection of the one feed.")] = None,
+    listen: Annotated[
+        str | None, _text("udp://HOST:PORT", "Hear the controller's broadcast here.")
+    ] = None,
+    controller: Annotated[str | None, _text("HOST", "Hear only this sender.")] = None,
+    poll: Annotated[
+        str | None, _text("snmp://HOST:PORT", "Read the controller's NTCIP 1202 status.")
+    ] = None,
+    community_file: Annotated[
+        str | None, _text("FILE", "Holds the SNMP read community. Else $SPAT_COMMUNITY does.")
+    ] = None,
+    send: Annotated[
+        str | None, _text("udp://HOST:PORT", "The roadside unit. Else lines go to stdout.")
+    ] = None,
+    feeds: Annotated[Path | None, _text("FILE", "A CSV line for each intersection.")] = None,
+    record: Annotated[Path | None, _text("DIR", "Write daily logs that ingest reads.")] = None,
+    timezone: Annotated[
+        str | None, _text("ZONE", "The signal's, if the bundle has none. Else the host's.")
+    ] = None,
+    j2735_id: Annotated[
+        str | None, _text("NUMBER", "Its id in messages, while it has no tables.")
+    ] = None,
+    region: Annotated[str | None, _text("NUMBER", "Its region, while it has no tables.")] = None,
+    style: Annotated[
+        Style | None,
+        typer.Option("--format", help="By default uper to a roadside unit, and json on stdout."),
+    ] = None,
+    edition: Annotated[
+        Edition, typer.Option(help="Edition of J2735. SPATEM is always 2016.")
+    ] = Edition.Y2024,
+    station_id: Annotated[
+        str | None, _text("NUMBER", "SPATEM's sender. Else 65536 * region + id.")
+    ] = None,
+    tx_channel: Annotated[str, _text("CHANNEL", "The unit's: a number, CCH or SCH.")] = "183",
+    tx_mode: Annotated[
+        Literal["CONT", "ALT"], typer.Option(help="Continuous or alternating radio.")
+    ] = "CONT",
+    sign: Annotated[bool, typer.Option("--sign", help="Ask the unit to sign messages.")] = False,
+    green_under_cost: Annotated[float, typer.Option(help="Cost of ending a green too early.")] = 1,
+    green_over_cost: Annotated[float, typer.Option(help="Cost of ending a green too late.")] = 1,
+    red_under_cost: Annotated[float, typer.Option(help="Cost of ending a red too early.")] = 1,
+    red_over_cost: Annotated[float, typer.Option(help="Cost of ending a red too late.")] = 1,
+    seconds: Annotated[
+        int | None, typer.Option(min=1, max=10**8, help="Stop after this long.")
+    ] = None,
+) -> None:
+    """Follow a controller's live feed, and send SPaT ten times a second until stopped.
+
+    The times are statistical advice, unfit for safety functions. Nothing is listened on or sent to
+    unless it is given.
+
+    \b
+    Examples:
+      spat serve --bundle bundle --intersection 227 --listen udp://0.0.0.0:6053 \\
+        --controller controller.example --send udp://rsu.example:1516
+      spat serve --intersection 227 --poll snmp://controller.example:161 --record logs/
+      spat serve --bundle bundle --feeds feeds.csv
+    """
+    from spat.messages import Costs
+    from spat.roadside.feeds import feeds_from
+    from spat.roadside.outlet import Radio
+    from spat.roadside.service import Service
+    from spat.roadside.station import Settings
+
+    options = {
+        "intersection_id": intersection,
+        "listen": listen,
+        "poll": poll,
+        "controller": controller,
+        "send": send,
+        "community_file": community_file,
+        "timezone": timezone,
+        "j2735_id": j2735_id,
+        "region": region,
+        "station_id": station_id,
+    }
+    served = feeds_from(options, feeds)
+    if style == "json" and any(feed.send for feed in served):
+        raise SpatError(
+            "A roadside unit takes no JSON. Leave out --format, or give uper or spatem."
+        )
+    if not re.fullmatch("[0-9]{1,3}|CCH|SCH", tx_channel):
+        raise SpatError(f'--tx-channel is "{tx_channel}". Give a number like 183, CCH or SCH.')
+    style = style or "json"
+    settings = Settings(
+        edition_for(style, edition),
+        Costs(green_under_cost, green_over_cost),
+        Costs(red_under_cost, red_over_cost),
+        record,
+        tell,
+    )
+    Service(served, settings, bundle, style, Radio(tx_channel, tx_mode, sign)).run(seconds)

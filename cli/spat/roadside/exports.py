@@ -1,0 +1,48 @@
+"""Watches a bundle for new exports."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from pathlib import Path
+
+from spat.errors import SpatError
+from spat.messages.sources import BundleSource
+from spat.messages.tables import MessageTables
+
+
+class Exports:
+    def __init__(self, bundle: Path) -> None:
+        self._bundle = bundle
+        # For each intersection, the folder and the manifest of the tables last loaded.
+        self._loaded: dict[str, tuple[Path, bytes]] = {}
+
+    def news(self, intersection_ids: Iterable[str]) -> Iterator[tuple[str, MessageTables | str]]:
+        """Each intersection whose tables have changed, with the new ones or why there are none."""
+        source = cache(lambda: BundleSource(self._bundle))
+        for name in intersection_ids:
+            known = self._loaded.get(name)
+            if known and _manifest(known[0]) == known[1]:
+                continue
+            try:
+                folder = source().folders.get(name)
+                if folder is None and not (known and known[0].exists()):
+                    raise SpatError(f"{self._bundle} has no tables for it. Export them.")
+                folder = folder or self._loaded[name][0]
+                manifest, tables = _manifest(folder), MessageTables(folder)
+                if tables.intersection_id != name:
+                    raise SpatError(f"{folder} is now another intersection's. Export it again.")
+            except SpatError as error:
+                yield name, str(error)
+            except OSError as error:
+                yield name, f"{error.filename}: {error.strerror}. Check the path and its rights."
+            except (LookupError, ArithmeticError, RecursionError):
+                yield name, f"{self._bundle} has damaged tables for it. Export it again."
+            else:
+                self._loaded[name] = folder, manifest
+                yield name, tables
+
+
+def _manifest(folder: Path) -> bytes:
+    try:
+        return (folder / "manifest.json").read_bytes()
+    except OSError:
+        return b""

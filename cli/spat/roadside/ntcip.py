@@ -1,0 +1,56 @@
+"""The NTCIP 1202 status objects that are polled, and what their values say."""
+
+from collections.abc import Mapping
+
+from spat.messages.display import Display
+from spat.roadside.reading import Reading, UnusableError, colours_of, lights_in
+from spat.spat_reader import OVERLAPS, WALKS
+
+_ASC = "1.3.6.1.4.1.1206.4.2.1"
+
+
+def _groups(table: int, *columns: int) -> list[list[str]]:
+    """For each column, its objects for numbers 1 to 8 and 9 to 16."""
+    return [[f"{_ASC}.{table}.4.1.{column}.{group}" for group in (1, 2)] for column in columns]
+
+
+# Red, yellow and green.
+_COLOURS = {0: _groups(1, 2, 3, 4), WALKS: _groups(1, 5, 6, 7), OVERLAPS: _groups(9, 2, 3, 4)}
+_CALLS = dict(zip((0, WALKS), _groups(1, 8, 9), strict=True))
+_FLASH, _PATTERN = f"{_ASC}.3.6.0", f"{_ASC}.4.10.0"
+_PREEMPTS = {number: f"{_ASC}.6.2.1.16.{number}" for number in range(1, 9)}
+_CLOCK = "1.3.6.1.4.1.1206.4.2.6.3.1.0"
+_NOT_FLASHING, _FLASH_PATTERN = 2, 255
+# From entry to dwell and beyond, but not the exit, at which a log also ends it.
+_PREEMPTING = (4, 5, 6, 7, 9)
+
+# A light's colours stand side by side, so that they stay in one request if it has to be split.
+OBJECTS = (
+    *(oid for columns in _COLOURS.values() for own in zip(*columns, strict=True) for oid in own),
+    *(oid for column in _CALLS.values() for oid in column),
+    *(_FLASH, _PATTERN, _CLOCK, *_PREEMPTS.values()),
+)
+REQUIRED = OBJECTS[:3]
+
+
+def reading_of(values: Mapping[str, int]) -> Reading:
+    """From the objects that the controller has. Raises UnusableError."""
+
+    def mask(oids: list[str]) -> int:
+        low, high = (values.get(oid, 0) for oid in oids)
+        if not (0 <= low <= 255 and 0 <= high <= 255):
+            raise UnusableError("garbled")
+        return high << 8 | low
+
+    colours: dict[int, str] = {}
+    for base, columns in _COLOURS.items():
+        colours |= colours_of(base, *map(mask, columns))
+    calls = frozenset(i for base, oids in _CALLS.items() for i in lights_in(mask(oids), base))
+    modes = {"preemption": n for n, oid in _PREEMPTS.items() if values.get(oid) in _PREEMPTING}
+    if (flash := values.get(_FLASH) or _NOT_FLASHING) != _NOT_FLASHING:
+        modes["flash"] = flash
+    elif values.get(_PATTERN) == _FLASH_PATTERN:
+        modes["flash"] = 3
+    # The clock counts whole seconds.
+    utc_ms = 1000 * values[_CLOCK] + 500 if _CLOCK in values else None
+    return Reading(Display(colours, calls=calls, modes=modes), {}, utc_ms=utc_ms)

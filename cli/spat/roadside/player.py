@@ -1,0 +1,80 @@
+"""Plays events as a controller's broadcast, to try the service with no hardware."""
+
+import socket
+import time
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from itertools import groupby
+
+from spat.messages.display import Display
+from spat.messages.pacing import Row
+from spat.roadside.addresses import Address
+from spat.roadside.changes import ARROW_BEGINS, ARROW_ENDS
+from spat.roadside.datagram import encode
+from spat.roadside.reading import Reading
+from spat.spat_reader import CALL_EVENTS, COLOURS, LAST_PHASE, LIGHT_EVENTS, OVERLAPS, Modes
+
+
+def displays(rows: Iterable[Row]) -> Iterator[tuple[int, Display]]:
+    """What the controller shows in each tenth, from the first row to the last."""
+    panel, display, next_ds = _Panel(), Display(), None
+    for at_ds, instant in groupby(rows, key=lambda row: row.at_ds):
+        for now_ds in range(at_ds if next_ds is None else next_ds, at_ds):
+            yield now_ds, panel.display(now_ds) if display.modes else display
+        panel.take(at_ds, list(instant))
+        display, next_ds = panel.display(at_ds), at_ds + 1
+        yield at_ds, display
+
+
+def play(shown: Iterable[Display], to: Address) -> int:
+    """Send one in each tenth of the host's clock, stamped with that. Returns how many."""
+    family, place = to.resolve()
+    n_sent, first_s = 0, time.monotonic() + (0.03 - time.time()) % 0.1
+    with socket.socket(family, socket.SOCK_DGRAM) as out:
+        for n_sent, display in enumerate(shown, 1):
+            time.sleep(max(first_s + (n_sent - 1) / 10 - time.monotonic(), 0))
+            now = datetime.now()
+            ms = 1000 * (3600 * now.hour + 60 * now.minute + now.second) + now.microsecond // 1000
+            out.sendto(encode(Reading(display, {}, ms, counter=n_sent)), place)
+    return n_sent
+
+
+class _Panel:
+    """A light is dark until the log first gives it a colour."""
+
+    def __init__(self) -> None:
+        self._colours: dict[int, str] = {}
+        self._calls: set[int] = set()
+        self._modes = Modes()
+        # The overlap of each arrow that is flashing.
+        self._arrows: dict[int, int] = {}
+
+    def take(self, at_ds: int, rows: list[Row]) -> None:
+        events = [(row.what, row.number) for row in rows if isinstance(row.what, int)]
+        said = [(row.number, row.what) for row in rows if isinstance(row.what, str)]
+        for code, number in events:
+            if code in LIGHT_EVENTS and 1 <= number <= LAST_PHASE:
+                said.append((LIGHT_EVENTS[code][0] + number, LIGHT_EVENTS[code][1]))
+            if code in CALL_EVENTS:
+                base, is_placed = CALL_EVENTS[code]
+                (self._calls.add if is_placed else self._calls.discard)(base + number)
+        for light, colour in sorted(said, key=lambda pair: COLOURS.index(pair[1])):
+            self._colours[light] = colour.replace("cleared", "red")
+        greens = [light for light, colour in said if colour == "green"]
+        for code, number in sorted(events, reverse=True):
+            if code == ARROW_ENDS:
+                self._arrows.pop(number, None)
+            elif code == ARROW_BEGINS:
+                free = [i for i in greens if i > OVERLAPS and i not in self._arrows.values()]
+                is_own = OVERLAPS + number in free or not free
+                self._arrows[number] = OVERLAPS + number if is_own else free[-1]
+        self._modes.take(at_ds, events, any(light <= LAST_PHASE for light in greens))
+
+    def display(self, now_ds: int) -> Display:
+        flashing = frozenset(i for i in self._arrows.values() if self._colours.get(i) == "green")
+        colours = {
+            light: "yellow" if light in flashing else colour
+            for light, colour in self._colours.items()
+            if colour != "dark"
+        }
+        return Display(colours, flashing, frozenset(self._calls), self._modes.at(now_ds))

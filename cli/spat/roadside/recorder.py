@@ -1,0 +1,91 @@
+"""Daily event logs that `spat ingest` reads. Only `flush` touches the disk."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable
+from datetime import UTC, datetime, timedelta, tzinfo
+from itertools import groupby
+from pathlib import Path
+from urllib.parse import quote
+
+from spat.roadside.changes import FEED_LOST, Event
+from spat.spat_reader import LOG_COLUMNS
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_HEADER = ",".join(LOG_COLUMNS).encode() + b"\n"
+_MOST_WAITING = 10_000
+_LONGEST_LINE = 1024
+
+
+class Recorder:
+    """One thread may `add` while another calls `flush`."""
+
+    def __init__(self, folder: Path, intersection_id: str, tell: Callable[[str], None]) -> None:
+        self._folder, self._tell = folder, tell
+        self._stem = quote(intersection_id, safe="").replace(".", "%2E")
+        is_plain = not set(intersection_id) & set(',"')
+        self._cell = intersection_id if is_plain else '"' + intersection_id.replace('"', '""') + '"'
+        self._waiting: deque[Event] = deque()
+        # The first event that is missing from the log, until the log says so.
+        self._missing_ds: int | None = None
+        self.is_failing = False
+
+    def add(self, events: Iterable[Event]) -> None:
+        for event in events:
+            if len(self._waiting) < _MOST_WAITING:
+                self._waiting.append(event)
+            elif self._waiting[-1][1] != FEED_LOST:
+                self._waiting.append((event[0], FEED_LOST, 0))
+
+    def flush(self, zone: tzinfo | None) -> None:
+        """Times are written in the zone, else in the host's, with their offset."""
+        events = [self._waiting.popleft() for _ in range(len(self._waiting))]
+        if not events:
+            return
+        if self._missing_ds is not None:
+            events.insert(0, (self._missing_ds, FEED_LOST, 0))
+        rows = [
+            ((_EPOCH + timedelta(milliseconds=100 * event[0])).astimezone(zone), event)
+            for event in events
+        ]
+        for day, of_day in groupby(rows, key=lambda row: row[0].date()):
+            path, own = self._folder / f"{self._stem}_{day}.csv", list(of_day)
+            text = "".join(
+                f"{self._cell},{at.isoformat(' ', 'milliseconds')},{code},{parameter}\n"
+                for at, (_, code, parameter) in own
+            )
+            try:
+                _append(path, text.encode())
+            except OSError as error:
+                if not self.is_failing:
+                    self._tell(
+                        f"warning: {path}: {error.strerror}. Messages go on, and recording will "
+                        "once the folder has space and can be written."
+                    )
+                self.is_failing, self._missing_ds = True, own[0][1][0]
+                return
+        if self.is_failing:
+            self._tell("recording again.")
+        self.is_failing, self._missing_ds = False, None
+
+
+def _append(path: Path, data: bytes) -> None:
+    """Add whole lines or none. A line that a power cut left unfinished is dropped."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("a+b", buffering=0) as file:
+        start = file.seek(max(file.seek(0, os.SEEK_END) - _LONGEST_LINE, 0))
+        tail = file.read(_LONGEST_LINE)
+        size = start + tail.rfind(b"\n") + 1
+        if size != start + len(tail):
+            file.truncate(size)
+        data = data if size else _HEADER + data
+        try:
+            while data:
+                data = data[file.write(data) :]
+        except OSError:
+            if size:
+                file.truncate(size)
+            else:
+                file.close()
+                path.unlink()
+            raise

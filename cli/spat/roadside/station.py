@@ -1,0 +1,220 @@
+"""One intersection's service, apart from sockets and clocks: the caller says what time it is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, tzinfo
+from pathlib import Path
+
+from spat.j2735 import Edition, Spat
+from spat.messages.live import LiveBroadcast
+from spat.messages.promises import Costs
+from spat.messages.tables import MessageTables
+from spat.roadside import datagram
+from spat.roadside.changes import CLOCK_SET, Changes, Event
+from spat.roadside.feeds import Feed
+from spat.roadside.health import Health
+from spat.roadside.reading import Reading, UnusableError, around
+from spat.roadside.recorder import Recorder
+
+TICK_MS, SILENCE_MS, REPORT_MS = 100, 1000, 60_000
+# A change is sent at once, in place of the next tick, unless messages are this far ahead.
+_MOST_AHEAD_MS = 180
+_MOST_READINGS_A_SECOND = 50
+_CLOCK_TOLERANCE_MS = 2000
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What all of a service's stations share."""
+
+    edition: Edition = Edition.Y2024
+    green_costs: Costs = field(default_factory=Costs)
+    red_costs: Costs = field(default_factory=Costs)
+    record: Path | None = None
+    tell: Callable[[str], None] = lambda line: None
+
+
+class Station:
+    """Times are milliseconds of UTC from 1970. Call `tick` when `due_ms` has come."""
+
+    def __init__(
+        self, feed: Feed, settings: Settings, send: Callable[[Spat], bool], first_ms: int
+    ) -> None:
+        """`send` says whether the message left."""
+        self.feed, self._settings, self._send = feed, settings, send
+        self.health, self._changes = Health(), Changes()
+        self.recorder = (
+            Recorder(settings.record, feed.intersection_id, self.tell) if settings.record else None
+        )
+        self.tables: MessageTables | None = None
+        self.zone: tzinfo | None = feed.timezone
+        self._live = LiveBroadcast(
+            feed.reference, settings.edition, settings.green_costs, settings.red_costs
+        )
+        self.due_ms = self._reported_ms = first_ms
+        self._now_ms = self._checked_ms = self._n_taken_back = 0
+        self._last: Reading | None = None
+        self._last_data = b""
+        self._heard_ms = self._second = self._n_this_second = 0
+        self._follows_host = False
+        # What is wrong just now, by subject, so that each trouble is told once.
+        self._troubles: dict[str, str | None] = {}
+
+    @property
+    def is_heard(self) -> bool:
+        return self._last is not None
+
+    def begin(self, first_ms: int) -> None:
+        """Set the time of the first message, from which the others follow."""
+        self.due_ms = self._reported_ms = first_ms
+
+    def sign_off(self, now_ms: int) -> None:
+        """Send a last message, with every group unavailable, and log a last line."""
+        self.lose()
+        self._say(self._advance(now_ms))
+        self.report(now_ms)
+
+    def tell(self, line: str) -> None:
+        level, mark, rest = line.partition("warning: ")
+        name = f"intersection {self.feed.intersection_id}: "
+        self._settings.tell(name + line if level else mark + name + rest)
+
+    def warn(self, subject: str, warning: str | None) -> None:
+        """Tell a trouble when it begins or changes. None says that it is over."""
+        if warning and warning != self._troubles.get(subject):
+            self.tell(f"warning: {warning}")
+        self._troubles[subject] = warning
+
+    def take_up(self, tables: MessageTables, now_ms: int) -> None:
+        if tables.zone and self.feed.timezone and tables.zone != self.feed.timezone:
+            self.warn("zone", f"its tables were learned in {tables.zone}, so that zone is used.")
+        self.zone = tables.zone = tables.zone or self.feed.timezone
+        self.tables, self._follows_host = tables, tables.zone is None
+        if self._follows_host:
+            self.warn("zone", "it has no time zone, so the host's is used. Give --timezone.")
+        self._live.take_up(tables)
+        self.tell(f"took up tables that expire on {tables.expires_on}.")
+        self._check_tables(now_ms)
+
+    def receive(self, data: bytes, now_ms: int) -> None:
+        """Take a datagram from the controller."""
+        now_ms = self._advance(now_ms)
+        try:
+            if data == self._last_data != b"":
+                raise UnusableError("repeated")
+            reading = datagram.decode(data)
+            if self._last and datagram.is_older(reading, self._last):
+                raise UnusableError("reordered")
+        except UnusableError as error:
+            self.health.counts[error.args[0]] += 1
+            return
+        self._last_data = data
+        self.hear(reading, now_ms)
+
+    def hear(self, reading: Reading, now_ms: int) -> None:
+        now_ms = self._advance(now_ms)
+        if now_ms // 1000 != self._second:
+            self._second, self._n_this_second = now_ms // 1000, 0
+        self._n_this_second += 1
+        if self._n_this_second > _MOST_READINGS_A_SECOND:
+            self.health.counts["excess"] += 1
+            return
+        self.health.counts["heard"] += 1
+        last, self._last, self._heard_ms = self._last, reading, now_ms
+        display = reading.display
+        events = self._record(self._changes.take(now_ms // 100, display))
+        self._live.hear(now_ms // 100, display, reading.bounds, events)
+        is_news = last is None or (display is not last.display and display != last.display)
+        if is_news and self.due_ms - now_ms <= _MOST_AHEAD_MS:
+            self._say(now_ms)
+        if last is None:
+            if self._troubles.pop("silence", None):
+                self.tell("the feed is back.")
+            self._check_clock()
+
+    def tick(self, now_ms: int) -> None:
+        now_ms = self._advance(now_ms)
+        if abs(now_ms - self._checked_ms) >= 1000:
+            self._check_tables(now_ms)
+        if now_ms >= self.due_ms:
+            self._say(now_ms)
+        if now_ms - self._reported_ms >= REPORT_MS:
+            self.report(now_ms)
+
+    def report(self, now_ms: int) -> None:
+        before, self._n_taken_back = self._n_taken_back, self._live.n_taken_back
+        self.health.counts["bounds taken back"] = self._n_taken_back - before
+        line = self.health.line(max(now_ms - self._reported_ms, TICK_MS) / 1000)
+        self._reported_ms = now_ms
+        line += "; no likely times" * (not self._live.is_trusted)
+        line += "; not recording" * bool(self.recorder and self.recorder.is_failing)
+        off_ms = self._check_clock()
+        self.tell(line + (f"; clock off by {off_ms / 1000:+.1f} s" if off_ms else ""))
+
+    def lose(self) -> None:
+        """Forget the feed, and end its log so that no interval is learned across the gap."""
+        self._record(self._changes.lose())
+        self._live.lose()
+        self._last = None
+
+    def _advance(self, now_ms: int) -> int:
+        """The time, which stands still while the host's clock makes a small step back."""
+        if (back_ms := self._now_ms - now_ms) > TICK_MS * 3:
+            self.tell(f"warning: the host's clock went back {back_ms / 1000:.1f} s.")
+            self.lose()
+            self._record([(now_ms // 100, CLOCK_SET, back_ms // 1000 + 1)])
+            self.due_ms = self._reported_ms = self._now_ms = now_ms
+        self._now_ms = now_ms = max(now_ms, self._now_ms)
+        if self._last and now_ms - self._heard_ms >= SILENCE_MS:
+            self.warn("silence", "the feed is silent, so its groups are unavailable.")
+            self.lose()
+        return now_ms
+
+    def _say(self, now_ms: int) -> None:
+        # Ticks that were missed are not made up for, and the later ones keep their place.
+        self.due_ms += TICK_MS * (1 + max(now_ms - self.due_ms, 0) // TICK_MS)
+        if spat := self._live.message(now_ms):
+            self.health.counts["sent" if self._send(spat) else "unsent"] += 1
+            self.health.note(self._live.movements, now_ms // 100)
+
+    def _record(self, events: list[Event]) -> list[Event]:
+        if self.recorder:
+            self.recorder.add(events)
+        return events
+
+    def _check_tables(self, now_ms: int) -> None:
+        self._checked_ms = now_ms
+        if not (tables := self.tables):
+            return
+        if self._follows_host:
+            tables.zone = datetime.fromtimestamp(now_ms // 1000, UTC).astimezone().tzinfo
+        problem = None
+        if tables.is_expired(now_ms // 100):
+            problem = f"its tables expired on {tables.expires_on}"
+        elif tables.manifest.get("verdict") == "retimed":
+            problem = "the signal was retimed since its tables were learned"
+        self._live.is_trusted = problem is None
+        self.warn("trust", problem and f"{problem}, so no likely time is sent. Export newer ones.")
+
+    def _check_clock(self) -> int:
+        """How far the controller's clock is ahead of the host's; 0 if near enough or unknown."""
+        if self._last is None:
+            return 0
+        local = datetime.fromtimestamp(self._heard_ms // 1000, UTC).astimezone(self.zone)
+        host_ms = 1000 * (3600 * local.hour + 60 * local.minute + local.second)
+        off_ms = 0
+        if self._last.time_of_day_ms is not None:
+            off_ms = around(self._last.time_of_day_ms - host_ms - self._heard_ms % 1000)
+        elif self._last.utc_ms is not None:
+            off_ms = self._last.utc_ms - self._heard_ms
+        if abs(off_ms) <= _CLOCK_TOLERANCE_MS:
+            self._troubles.pop("clock", None)
+            return 0
+        if not self._troubles.get("clock"):
+            self.warn(
+                "clock",
+                f"the controller's clock is {abs(off_ms) / 1000:.1f} s "
+                f"{'ahead of' if off_ms > 0 else 'behind'} the host's, which misplaces the cycle. "
+                "Set both from one time source, and check the time zone.",
+            )
+        return off_ms
