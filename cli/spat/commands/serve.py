@@ -1,4 +1,5 @@
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -11,6 +12,12 @@ from spat.j2735 import Edition, Style, edition_for
 
 def _text(metavar: str, about: str) -> Any:
     return typer.Option(metavar=metavar, help=about)
+
+
+def _log(line: str) -> None:
+    """A log on a full disk must not stop the messages."""
+    with suppress(OSError):
+        tell(line)
 
 
 def serve(
@@ -104,6 +111,6 @@ def serve(
         Costs(green_under_cost, green_over_cost),
         Costs(red_under_cost, red_over_cost),
         record,
-        tell,
+        _log,
     )
     Service(served, settings, bundle, style, Radio(tx_channel, tx_mode, sign)).run(seconds)

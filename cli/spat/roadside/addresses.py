@@ -24,7 +24,7 @@ class Address(NamedTuple):
 
 
 def parse_address(text: str, scheme: str) -> Address:
-    """Raises ValueError with the form to use. It never repeats the text, which may hold a secret."""
+    """Raises ValueError with the form to use. It never quotes the text: that may be secret."""
     found = _ADDRESS.fullmatch(text.strip())
     if not (found and found["scheme"].lower() == scheme and 0 < int(found["port"]) < 65_536):
         raise ValueError(f"{scheme}://HOST:PORT, with a port from 1 to 65535 and nothing more")

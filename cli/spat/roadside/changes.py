@@ -32,7 +32,7 @@ class Changes:
     def __init__(self) -> None:
         self._last = Display()
         self._heard_ds: int | None = None
-        self._modes_said_ds = 0
+        self._modes_said_ds = self._found_ds = 0
 
     def take(self, at_ds: int, display: Display) -> list[Event]:
         """The colours of a first display give no events: nobody saw them begin."""
@@ -49,6 +49,10 @@ class Changes:
             found += _modes(last, display, is_due)
         if not (is_first or "flash" in last.modes or "flash" in display.modes):
             found += _colours(last, display)
+            # Datagrams that queued up in a gap arrive together, and their times are lost.
+            if at_ds == self._found_ds and display.timed != last.timed:
+                found.append((FEED_LOST, 0))
+        self._found_ds = at_ds if is_first else self._found_ds
         events = [(at_ds, code, parameter) for code, parameter in found]
         return [(at_ds - 1, FEED_FOUND, 0), *events] if is_first else events
 

@@ -46,7 +46,8 @@ def reading_of(values: Mapping[str, int]) -> Reading:
     for base, columns in _COLOURS.items():
         colours |= colours_of(base, *map(mask, columns))
     calls = frozenset(i for base, oids in _CALLS.items() for i in lights_in(mask(oids), base))
-    modes = {"preemption": n for n, oid in _PREEMPTS.items() if values.get(oid) in _PREEMPTING}
+    preempts = [n for n, oid in _PREEMPTS.items() if values.get(oid) in _PREEMPTING]
+    modes = {"preemption": preempts[0]} if preempts else {}
     if (flash := values.get(_FLASH) or _NOT_FLASHING) != _NOT_FLASHING:
         modes["flash"] = flash
     elif values.get(_PATTERN) == _FLASH_PATTERN:

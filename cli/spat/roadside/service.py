@@ -112,9 +112,9 @@ class Service:
             self._outlets[station.feed].close()
 
     def _check_start(self) -> None:
-        if record := self._settings.record:
-            if record.exists() and not record.is_dir():
-                raise SpatError(f"{record} is a file. Give --record a folder.")
+        record = self._settings.record
+        if record and record.exists() and not record.is_dir():
+            raise SpatError(f"{record} is a file. Give --record a folder.")
         for station in self._stations.values():
             if not (station.tables or station.feed.reference):
                 problem = (

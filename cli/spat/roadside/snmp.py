@@ -1,4 +1,4 @@
-"""Polls a controller over SNMP v1. It sends GET and nothing else: a SET could command the signal."""
+"""Polls a controller over SNMP v1. It sends only GET: a SET could command the signal."""
 
 import asyncio
 import os

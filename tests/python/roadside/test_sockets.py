@@ -1,0 +1,228 @@
+"""The commands, over real sockets on this machine."""
+
+import getpass
+import json
+import os
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from threading import Thread
+
+import pytest
+from pyasn1.codec.ber import decoder, encoder
+from pycrate_asn1dir.ITS_IS import SPATEM_PDU_Descriptions
+from pysnmp.proto.api import v1
+
+from harness import field_data
+from j2735.decoder import decode
+from monitor import movements
+from roadside.rig import (
+    MAIN,
+    SIDE,
+    await_line,
+    bound_socket,
+    datagram,
+    forwarded,
+    free_port,
+    recorded,
+    running,
+    url,
+    write_bundle,
+)
+from spat.j2735 import spatem_frame
+from spat.roadside.outlet import Radio
+
+GREEN, RED = "protected-Movement-Allowed", "stop-And-Remain"
+ASC = "1.3.6.1.4.1.1206.4.2.1"
+# Phases 2 and 6 are green and 4 and 8 red. Phase 4 and its walk are called, under preempt 2.
+STATUS = {
+    **{f"{ASC}.1.4.1.{column}.1": n for column, n in {2: 136, 3: 0, 4: 34, 8: 8, 9: 8}.items()},
+    **{f"{ASC}.3.6.0": 2, f"{ASC}.6.2.1.16.1": 2, f"{ASC}.6.2.1.16.2": 6},
+}
+
+
+def states(intersection):
+    return {group: said.state for group, said in movements(intersection).items()}
+
+
+def await_green(unit, before=lambda n: None):
+    """The first message with a green in it."""
+    for n in range(600):
+        before(n)
+        if GREEN in states(intersection := forwarded(unit.recv(9000))).values():
+            return intersection
+    raise AssertionError("no green was sent")
+
+
+def test_immediate_forward_is_written_as_in_a_real_datagram():
+    real = field_data("roadside/rsu41_immediate_forward_mmitss.txt").read_text()
+    frame = bytes.fromhex(real.partition("Payload=")[2])
+    assert Radio("SCH", "ALT").immediate_forward(frame).decode().split() == real.split()
+
+
+def test_the_spatem_sample_is_written_again_byte_for_byte():
+    sample = bytes.fromhex(field_data("roadside/spatem_made.hex").read_text())
+    assert spatem_frame(decode(sample[6:]), 12_111) == sample
+
+
+def test_spat_message_writes_a_spatem_that_pycrate_reads(spat, tmp_path):
+    log = tmp_path / "log.csv"
+    header = "SignalID,Timestamp,EventCode,EventParam"
+    log.write_text(f"{header}\n7,2024-10-29 12:00:00,1,2\n")
+    options = ["--bundle", write_bundle(tmp_path), "--format", "spatem", "--station-id", 70_000]
+    spatem = SPATEM_PDU_Descriptions.SPATEM
+    spatem.from_uper(bytes.fromhex(spat("message", log, *options).stdout))
+    found = spatem.get_val()
+    assert found["header"] == {"protocolVersion": 2, "messageID": 4, "stationID": 70_000}
+    assert states(found["spat"]["intersections"][0])[2] == GREEN
+
+
+def test_the_players_signal_is_served_with_no_warehouse_code_until_sigterm(tmp_path):
+    port, logs = free_port(), tmp_path / "logs"
+    with bound_socket() as unit:
+        options = ["--listen", url(port), "--send", url(unit), "--edition", 2016, "--record", logs]
+        with running("serve", "--intersection", 1, *options, python=["-Ximporttime"]) as serve:
+            await_line(serve, "Serving 1.")
+            with running("play", "--send", url(port)):
+                assert await_green(unit)["id"] == {"region": 0, "id": 1}
+        unit.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            for _ in range(10_000):
+                last = unit.recv(9000)
+    assert serve.returncode == 0
+    assert set(states(forwarded(last)).values()) == {"unavailable"}
+    assert (recorded(logs)[0][1], recorded(logs)[-1][1]) == (184, 182)
+    imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in serve.lines}
+    assert "typer" in imported
+    assert not imported & {"dbt", "duckdb", "pandas", "numpy", "pysnmp"}
+
+
+def test_one_feeds_trouble_does_not_touch_the_others(tmp_path):
+    port, bundle = free_port(), tmp_path / "bundle"
+    (write_bundle(bundle, "8") / "cells.csv").write_text("cut")
+    with (
+        bound_socket() as unit,
+        bound_socket() as taken,
+        bound_socket() as controller,
+        bound_socket("127.0.0.3") as stranger,
+    ):
+        (tmp_path / "feeds.csv").write_text(
+            f"intersection_id,listen,controller,send\n7,{url(port)},127.0.0.1,{url(unit)}\n"
+            f"8,{url(port)},127.0.0.2,{url(taken)}\n9,{url(taken)},,{url(free_port())}\n"
+        )
+
+        def broadcast(n):
+            for _ in range(20):
+                stranger.sendto(datagram(100 * n, **SIDE), ("127.0.0.1", port))
+            controller.sendto(datagram(100 * n, **MAIN), ("127.0.0.1", port))
+
+        options = ["--feeds", tmp_path / "feeds.csv", "--bundle", bundle, "--edition", 2016]
+        with running("serve", *options) as serve:
+            await_line(serve, "Serving 7, 8, 9.")
+            write_bundle(bundle, "7")
+            controller.sendto(datagram(86_399_900, **MAIN), ("127.0.0.1", port))
+            said = states(await_green(unit, broadcast))
+            await_line(serve, "intersection 7: took up tables")
+    assert (said[2], said[4], serve.returncode) == (GREEN, RED, 0)
+    told = "".join(serve.lines)
+    assert "cells.csv does not match its checksum" in told
+    assert "warning: intersection 9: cannot listen on" in told
+    assert " foreign" in told
+
+
+def test_with_no_unit_lines_go_to_stdout(tmp_path):
+    options = ["--bundle", write_bundle(tmp_path), "--listen", url(free_port())]
+    with running("serve", "--intersection", 7, *options, stdout=subprocess.PIPE) as serve:
+        [intersection] = json.loads(serve.stdout.readline())["value"]["SPAT"]["intersections"]
+    assert set(states(intersection).values()) == {"unavailable"}
+
+
+@contextmanager
+def snmpsim(port):
+    with TemporaryDirectory() as folder:
+        Path(folder, "data").mkdir()
+        lines = [f"{oid}|2|{value}\n" for oid, value in STATUS.items()]
+        Path(folder, "data", "hush-hush.snmprec").write_text("".join(lines))
+        words = [
+            *(sys.executable, "-m", "snmpsim.commands.responder", "--timeout=120"),
+            *(f"--data-dir={folder}/data", f"--cache-dir={folder}/cache", "--logging-method=null"),
+            f"--agent-udpv4-endpoint=127.0.0.1:{port}",
+        ]
+        if getpass.getuser() == "root":
+            words += ["--process-user=root", "--process-group=root"]
+        with subprocess.Popen(words) as agent:
+            try:
+                yield
+            finally:
+                agent.kill()
+
+
+def poll(port, unit, *more, **how):
+    options = ["--poll", url(port, "snmp"), "--send", url(unit), "--edition", 2016]
+    return running("serve", "--intersection", 7, *options, *more, **how)
+
+
+def test_a_real_agent_is_polled_for_colours_calls_and_preemption(tmp_path):
+    port, logs, env = free_port(), tmp_path / "logs", os.environ | {"SPAT_COMMUNITY": "hush-hush"}
+    with (
+        snmpsim(port),
+        bound_socket() as unit,
+        poll(port, unit, "--record", logs, env=env) as serve,
+    ):
+        await_line(serve, "Serving 7.")
+        intersection = await_green(unit)
+    assert states(intersection) == {2: GREEN, 4: RED, 6: GREEN, 8: RED}
+    assert (intersection["status"], serve.returncode) == ("1200", 0)
+    assert {(43, 4), (45, 4), (105, 2)} <= {event[1:] for event in recorded(logs)}
+    assert "hush" not in "".join(serve.lines)
+
+
+def test_a_small_and_faulty_agent_gets_only_gets_and_is_read_in_parts(tmp_path):
+    (tmp_path / "community").write_text("hush-hush\n")
+    requests = []
+
+    def answer(agent):
+        for n in range(2000):
+            data, sender = agent.recvfrom(9000)
+            if not data:
+                return
+            message, _ = decoder.decode(data, asn1Spec=v1.Message())
+            request = v1.apiMessage.get_pdu(message)
+            requests.append((type(request), bytes(v1.apiMessage.get_community(message))))
+            oids = [str(oid) for oid, _ in v1.apiPDU.get_varbinds(request)]
+            response = v1.apiMessage.get_response(message)
+            pdu = v1.apiMessage.get_pdu(response)
+            v1.apiPDU.set_varbinds(pdu, [(oid, v1.Integer(STATUS.get(oid, 0))) for oid in oids])
+            v1.apiPDU.set_error_status(pdu, int(len(oids) > 10))
+            agent.sendto(encoder.encode(response)[: None if n else 30], sender)
+
+    with bound_socket() as agent, bound_socket() as unit:
+        thread = Thread(target=answer, args=[agent])
+        thread.start()
+        with poll(agent, unit, "--community-file", tmp_path / "community") as serve:
+            said = states(await_green(unit))
+        unit.sendto(b"", agent.getsockname())
+        thread.join()
+    assert (said[2], said[4], serve.returncode) == (GREEN, RED, 0)
+    assert set(requests) == {(v1.GetRequestPDU, b"hush-hush")}
+    assert [line for line in serve.lines if "hush" in line or "Traceback" in line] == []
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("", "Give --intersection with --listen or --poll, or give --feeds"),
+        ("--intersection 7", "there is no default"),
+        ("--intersection elm --listen {}", "Give --j2735-id"),
+        ("--intersection 7 --listen {}", "cannot listen on 127.0.0.1"),
+        ("--intersection 7 --poll snmp://127.0.0.1:{port}", "Set SPAT_COMMUNITY"),
+    ],
+)
+def test_a_service_that_cannot_start_says_why(spat, words, cause):
+    with bound_socket() as taken:
+        words = words.format(url(taken), port=taken.getsockname()[1]).split()
+        done = spat("serve", *words, "--seconds", 1, check=False, env={"SPAT_COMMUNITY": ""})
+    assert (done.returncode, len(done.stderr.splitlines())) == (1, 1)
+    assert cause in done.stderr
