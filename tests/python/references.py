@@ -63,7 +63,8 @@ def commands():
         "# Commands",
         "",
         "`make docs` writes this page from `spat COMMAND --help`. Results go to stdout, progress",
-        "and warnings to stderr. Every command but `demo` takes `--warehouse DIR`.",
+        "and warnings to stderr. Every command but `demo`, `serve` and `play` takes",
+        "`--warehouse DIR`.",
         "",
     ]
     seen = {}
