@@ -134,7 +134,7 @@ def drive(
     return sorted(delay_ms(*change) for change in changes), n_back
 
 
-def delay(folder: Path, tables: Path, n_feeds: int, seconds: int) -> None:
+def delay(folder: Path, tables: Path, n_feeds: int, seconds: int, is_exported: bool) -> None:
     hour, cores, limit = simulated_hour(), sorted(os.sched_getaffinity(0)), str(seconds + 60)
     for number in range(n_feeds):
         copy_tables(tables, folder / "bundle" / str(number), number)
@@ -163,6 +163,8 @@ def delay(folder: Path, tables: Path, n_feeds: int, seconds: int) -> None:
                     time.sleep(0.1)
                 if child.poll() is not None:
                     sys.exit(log.read_text())
+                for manifest in folder.glob("bundle/*/manifest.json") if is_exported else ():
+                    manifest.write_text(manifest.read_text() + "\n")
                 before_s, _ = usage(child.pid)
                 delays, n_back = drive(ends, ports, hour, seconds)
                 after_s, rss_mb = usage(child.pid)
@@ -217,11 +219,12 @@ if __name__ == "__main__":
     parser.add_argument("--tables", type=Path, default=TABLES, help="one intersection's folder")
     parser.add_argument("--feeds", type=int, default=50)
     parser.add_argument("--seconds", type=int, default=60)
+    parser.add_argument("--export", action="store_true", help="load new tables meanwhile")
     parser.add_argument("--days", type=float, default=7)
     parser.add_argument("--step", type=int, choices=range(1, 10), default=1, help="tenths apart")
     given = parser.parse_args()
     with TemporaryDirectory(prefix="spat-") as scratch:
         if given.part == "delay":
-            delay(Path(scratch), given.tables, given.feeds, given.seconds)
+            delay(Path(scratch), given.tables, given.feeds, given.seconds, given.export)
         else:
             memory(Path(scratch), given.tables, given.days, given.step)

@@ -21,6 +21,9 @@ _NEAR_DS = 10
 def within(timing: Timing, low: int | None, high: int | None) -> Timing:
     """The timing with these bounds, and its likely end moved between them."""
     state, started, _, likely, _, confidence, next_green = timing
+    is_inside = likely is None or (low or 0) <= likely <= min(high or likely, next_green or likely)
+    if is_inside and low == timing.min_end_ds and high == timing.max_end_ds:
+        return timing
     if likely is not None:
         moved = likely if low is None else max(likely, low)
         moved = moved if high is None else min(moved, high)

@@ -14,6 +14,8 @@ class Exports:
         self._bundle = bundle
         # For each intersection, the folder and the manifest of the tables last loaded.
         self._loaded: dict[str, tuple[Path, bytes]] = {}
+        # The files of each folder when it was last tried. Unchanged, they would only fail again.
+        self._tried: dict[Path, set[tuple[str, int, int]]] = {}
 
     def news(self, intersection_ids: Iterable[str]) -> Iterator[tuple[str, MessageTables | str]]:
         """Each intersection whose tables have changed, with the new ones or why there are none."""
@@ -27,6 +29,10 @@ class Exports:
                 if folder is None and not (known and known[0].exists()):
                     raise SpatError(f"{self._bundle} has no tables for it. Export them.")
                 folder = folder or self._loaded[name][0]
+                files = _files(folder)
+                if self._tried.get(folder) == files:
+                    continue
+                self._tried[folder] = files
                 manifest, tables = _manifest(folder), MessageTables(folder)
                 if tables.intersection_id != name:
                     raise SpatError(f"{folder} is now another intersection's. Export it again.")
@@ -39,6 +45,11 @@ class Exports:
             else:
                 self._loaded[name] = folder, manifest
                 yield name, tables
+
+
+def _files(folder: Path) -> set[tuple[str, int, int]]:
+    facts = {path.name: path.stat() for path in folder.iterdir()}
+    return {(name, f.st_size, max(f.st_mtime_ns, f.st_ctime_ns)) for name, f in facts.items()}
 
 
 def _manifest(folder: Path) -> bytes:

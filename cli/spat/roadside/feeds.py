@@ -71,6 +71,8 @@ _COLUMNS: dict[str, Callable[[str], Any]] = {
     "region": partial(_number, 65_535),
     "station_id": partial(_number, LAST_STATION_ID),
 }
+# A column for people. Any other is refused: a misspelt controller would admit every sender.
+_NOTES = "notes"
 # As options beside --feeds, these fill the cells that are empty.
 _SHARED = ("listen", "send", "community_file", "timezone", "region")
 
@@ -109,7 +111,7 @@ def _parsed(cells: Mapping[str, str | None], label: Callable[[str], str]) -> dic
     values = {}
     for name, text in cells.items():
         try:
-            if text and text.strip():
+            if text and text.strip() and name != _NOTES:
                 values[name] = _COLUMNS[name](text.strip())
         except ValueError as error:
             raise SpatError(f"{label(name)} cannot be read. Write {error}.") from None
@@ -154,10 +156,10 @@ def _rows(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
     try:
         header = [_column(cell) for cell in next(reader)]
         for name in filter(None, header):
-            if name not in _COLUMNS or header.count(name) > 1:
+            if name not in (*_COLUMNS, _NOTES) or header.count(name) > 1:
                 raise csv.Error(
                     f"the column {name[:40]!r} is unknown or repeated. "
-                    f"Use any of {', '.join(_COLUMNS)}, once"
+                    f"Use any of {', '.join(_COLUMNS)} and {_NOTES}, once"
                 )
         for row in reader:
             if not "".join(row).strip() or row[0].startswith("#"):
@@ -172,6 +174,7 @@ def _rows(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
 def _column(cell: str) -> str:
     letters = re.sub(r"[\W_]", "", cell.lower())
     known = {name.replace("_", ""): name for name in _COLUMNS} | {"intersection": "intersection_id"}
+    known |= dict.fromkeys(("notes", "note", "remarks", "comment", "comments"), _NOTES)
     return known.get(letters, cell.strip())
 
 

@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import signal
+import sys
 import time
 from collections.abc import Callable, Coroutine, Sequence
 from pathlib import Path
@@ -21,6 +22,8 @@ from spat.roadside.snmp import Poller, read_community
 from spat.roadside.station import TICK_MS, Settings, Station
 
 _FLUSH_S, _WATCH_S, _REOPEN_S = 1, 5, 10
+# While another thread parses tables, the loop waits this long after every system call.
+_SWITCH_INTERVAL_S = 0.0001
 
 
 def host_ms() -> int:
@@ -56,6 +59,7 @@ class Service:
 
     def run(self, seconds: float | None = None) -> None:
         """Serve until SIGTERM, Ctrl-C or the time is up."""
+        sys.setswitchinterval(_SWITCH_INTERVAL_S)
         # Windows's default loop cannot watch a plain socket.
         with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
             loop = runner.get_loop()

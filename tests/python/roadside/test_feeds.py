@@ -19,8 +19,10 @@ def read(folder, text, encoding="utf-8", **options):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_spreadsheets_file_is_read_and_options_fill_its_empty_cells(tmp_path, encoding):
     text = (
-        "Our feeds\r\n Intersection ID ;Listen;poll;community file;send\r\n;;;;\r\n# later\r\n"
-        f'7;"{HERE}";;;udp://[::1]:1516\r\nÖst; ;snmp://localhost:501;secret.txt\r\n'
+        "Our feeds\r\n Intersection ID ;Listen;poll;community file;send;Remarks\r\n"
+        ";;;;\r\n# later\r\n"
+        f'7;"{HERE}";;;udp://[::1]:1516;new\r\n'
+        "Öst; ;snmp://localhost:501;secret.txt\r\n"
     )
     one, two = read(tmp_path, text, encoding, send="udp://127.0.0.1:9")
     assert (one.intersection_id, one.listen, one.send) == ("7", ("127.0.0.1", 6053), ("::1", 1516))

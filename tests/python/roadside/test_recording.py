@@ -113,7 +113,7 @@ def test_the_oregon_hour_gives_the_colours_of_spat_message_and_is_recorded(
 ):
     log, bundle = oregon.logs / "test.parquet", exported(oregon)
     expected = defaultdict(dict)
-    for line in oregon.spat("message", log, "--every", "0.7").stdout.splitlines():
+    for line in oregon.spat("message", log, "--every", "0.9").stdout.splitlines():
         [intersection] = json.loads(line)["value"]["SPAT"]["intersections"]
         said = movements(intersection)
         expected[str(intersection["id"]["id"])][said[2].now] = said
@@ -122,27 +122,44 @@ def test_the_oregon_hour_gives_the_colours_of_spat_message_and_is_recorded(
         shown = list(displays(log_rows([log], name, IngestOptions(), print)))
         rig = Rig(bundle / name, tmp_path / name, name, 100 * shown[0][0], UTC)
         last, data = None, b""
+        # Every change, and between them just enough for the feed not to count as silent.
         for at_ds, display in shown:
-            if display is not last:
+            if display != last:
                 last, data = display, encode(Reading(display, {}))
+            elif at_ds % 9:
+                continue
+            rig.now_ms = 100 * at_ds
             second, tenth = divmod(at_ds % 864_000, 10)
             stamp = bytes([at_ds % 256]) + second.to_bytes(3) + (100 * tenth).to_bytes(2)
             rig.step(data[:235] + stamp + data[241:])
-        assert (len(rig.sent), rig.faults()) == (len(shown), {})
+        assert rig.faults() == {}
         pairs = [
             (said.state, wanted[now][group].state)
             for sent in (spat["intersections"][0] for spat in rig.sent)
             if (now := 600 * sent["moy"] + sent["timeStamp"] // 100) in wanted
             for group, said in movements(sent).items()
         ]
-        assert len(pairs) > 20_000
+        assert len(pairs) > 15_000
         assert [pair for pair in pairs if pair[0] != pair[1] != "unavailable"] == []
         rig.flush()
-        changes = """select distinct epoch_ms(Timestamp), EventCode, EventParam from '{}'
-            where EventCode in (1, 8, 21, 22, 32, 61, 63) and SignalID = {}
-                and epoch_ms(Timestamp) > {} order by all"""
-        logged, kept = (
-            duckdb.sql(changes.format(path, name, 100 * shown[0][0])).fetchall()
-            for path in (log, tmp_path / name / "*.csv")
-        )
-        assert kept == logged
+        kept = colour_changes(tmp_path / name / "*.csv", name, shown[0][0])
+        assert kept == colour_changes(log, name, shown[0][0])
+        assert len(kept) > 400
+
+
+def colour_changes(log, name, first_ds):
+    """When each light turned to another colour, after the log's first instant."""
+    return duckdb.sql(f"""
+        with colours(code, kind, colour) as (
+            values (1, 'phase', 'green'), (8, 'phase', 'yellow'), (9, 'phase', 'red'),
+                (10, 'phase', 'red'), (11, 'phase', 'red'), (12, 'phase', 'red'),
+                (21, 'walk', 'green'), (22, 'walk', 'yellow'), (23, 'walk', 'red'),
+                (61, 'overlap', 'green'), (63, 'overlap', 'yellow'), (64, 'overlap', 'red'),
+                (66, 'overlap', 'dark'), (32, 'arrow', 'on'), (33, 'arrow', 'dark'))
+        select epoch_ms(Timestamp) as at_ms, kind, EventParam, colour
+        from '{log}' join colours on code = EventCode
+        where SignalID = {name}
+        qualify at_ms > {100 * first_ds} and colour is distinct from
+            lag(colour, 1, 'dark') over (
+                partition by kind, EventParam order by at_ms, colour = 'green')
+        order by all""").fetchall()

@@ -239,6 +239,7 @@ def test_only_a_new_and_whole_export_is_offered(tmp_path):
     assert (news()[0]["verdict"], news()) == ("good", [])
     (write_bundle(tmp_path, verdict="thin") / "cells.csv").write_text("cut")
     assert "cells.csv does not match its checksum" in news()[0]
+    assert news() == []
     write_bundle(tmp_path, verdict="thin")
     assert news()[0]["verdict"] == "thin"
 
