@@ -12,7 +12,8 @@ from spat.answers.paper import Answer, Key, Wishes, check_intersection, listed, 
 from spat.bundle import Numbering, intersection_files
 from spat.errors import SpatError
 from spat.ingest import IngestOptions
-from spat.ingest.landing.aside import land_aside, landed_rows
+from spat.ingest.landing.aside import land_aside
+from spat.messages.logs import landed_rows
 from spat.messages.samples import SampledPhase
 from spat.warehouse import Database, Warehouse
 

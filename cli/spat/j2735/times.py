@@ -5,6 +5,10 @@ from datetime import UTC, datetime, timedelta
 from spat.j2735.codes import Edition
 
 HOUR_DS = 36_000
+# The USDOT converter takes a mark into the next hour only after minute 50, and only this far.
+_LAST_MINUTES_DS, _NEXT_HOUR_DS = 5400, 5999
+# The last mark of an hour that is no leap second.
+_LAST_MARK = 35_990
 
 
 def minute_of_year(at: datetime) -> int:
@@ -36,3 +40,12 @@ def time_mark(at_ds: int | None, now_ds: int, edition: Edition) -> int:
 def _utc(at: datetime) -> datetime:
     # astimezone would read a time with no zone in the machine's own.
     return at.astimezone(UTC) if at.tzinfo else at.replace(tzinfo=UTC)
+
+
+def last_readable_ds(now_ds: int, edition: Edition) -> int:
+    """The latest end that consumers of a message sent now will not take for an earlier one."""
+    if edition is not Edition.Y2016:
+        return now_ds + HOUR_DS - 1
+    hour_ds = now_ds - now_ds % HOUR_DS
+    is_late = now_ds - hour_ds >= HOUR_DS - _LAST_MINUTES_DS
+    return hour_ds + (HOUR_DS + _NEXT_HOUR_DS if is_late else _LAST_MARK)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from spat.errors import SpatError
-from spat.j2735 import HOUR_DS, Edition
+from spat.j2735 import Edition, last_readable_ds
 from spat.messages.tables import MessageTables
 from spat.messages.timing import Timing
 from spat.spat_reader import LAST_PHASE, Answer, quantile
@@ -23,10 +23,6 @@ _SNAP_DS = 10
 _PLAY = 0.25
 # A stream keeps the boldest minimum of all its ticks, so each is promised only to this share.
 _MIN_PERCENT = 85
-# The USDOT converter takes a mark into the next hour only after minute 50, and only this far.
-_LAST_MINUTES_DS, _NEXT_HOUR_DS = 5400, 5999
-# The last mark of an hour that is no leap second.
-_LAST_MARK = 35_990
 
 
 @dataclass(frozen=True)
@@ -51,15 +47,6 @@ class Costs:
         share = self.under / (self.under + self.over)
         play = _PLAY * min(share, 1 - share)
         return quantile(points, share - play, 1), quantile(points, share + play, 1)
-
-
-def last_readable_ds(now_ds: int, edition: Edition) -> int:
-    """The latest end that consumers of a message sent now will not take for an earlier one."""
-    if edition is not Edition.Y2016:
-        return now_ds + HOUR_DS - 1
-    hour_ds = now_ds - now_ds % HOUR_DS
-    is_late = now_ds - hour_ds >= HOUR_DS - _LAST_MINUTES_DS
-    return hour_ds + (HOUR_DS + _NEXT_HOUR_DS if is_late else _LAST_MARK)
 
 
 class _Room(NamedTuple):
