@@ -6,6 +6,7 @@
         'slot_ds': 9000,
         'day_part_ds': 108000,
         'recent_ds': 6000,
+        'most_recent': 1000,
         'most_activity': 15,
         'upset_ds': 1800,
         'in_step_ds': 30,

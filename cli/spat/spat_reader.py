@@ -74,7 +74,7 @@ UPSET_DS, IN_STEP_DS, DRIFT_STEP_DS, NO_DRIFT = 1800, 30, 100, 99
 PREVIOUS_LEAD_DS, PREVIOUS_SPAN_DS, MOST_ACTIVITY = 900, 1200, 15
 RELEASE_DS, EARLY_RELEASE_DS, YELLOW_GRACE_DS, LONGEST_CALL_DS = 150, 600, 20, 360_000
 LONG_STEP_DS, N_USUAL, BAND_DS, MOST_DUE = 3000, 4, 25, 4
-PLAIN_PERCENT, SHIFTED_PERCENT = 20, 12
+PLAIN_PERCENT, SHIFTED_PERCENT, MOST_RECENT = 20, 12, 1000
 
 Situation = Mapping[str, int | None]
 # weight, five points, minimum, maximum
@@ -283,7 +283,7 @@ def own_columns(own: Own, shared: Situation) -> dict[str, int | None]:
     call = None if own.has_call is None else int(own.has_call)
     is_called = call if own.light <= LAST_PHASE else None
     n_due, due_ds = (None, None) if is_called is None else (rivals.n_due, rivals.due_ds)
-    rival_ds = None
+    is_opposed, rival_ds = int((waiting or 0) & rivals.phases != 0), None
     if rivals.over_ds is not None and (rivals.turn_ds or 0) < CLOCK_END_DS:
         rival_ds = min(max(rivals.over_ds + PREVIOUS_LEAD_DS, 0), PREVIOUS_SPAN_DS - 1)
     return {
@@ -295,9 +295,7 @@ def own_columns(own: Own, shared: Situation) -> dict[str, int | None]:
         "usual_red": _band(own.usual_red_ds and own.usual_red_ds // 2),
         "is_called": is_called,
         "is_pressed": call if own.light > LAST_PHASE else None,
-        "is_opposed": None
-        if waiting is None or not rivals.phases
-        else int(waiting & rivals.phases != 0),
+        "is_opposed": None if waiting is None or not rivals.phases else is_opposed,
         "n_due": n_due and min(n_due, MOST_DUE),
         "due": _band(due_ds),
         "rival_greens": (shared["greens"] or 0) & rivals.phases,
@@ -510,7 +508,7 @@ class Signal:
         self._lately: dict[tuple[int, str], deque[int]] = {}
         self._usuals: dict[tuple[int, str], int] = {}
         self._green_ends: dict[int, int] = {}
-        self._green_starts: deque[int] = deque(maxlen=MOST_ACTIVITY**2)
+        self._green_starts: deque[int] = deque(maxlen=MOST_RECENT)
         # When each call was placed, and the kinds of light (0, WALKS) whose calls the feed shows.
         self._calls: dict[int, int] = {}
         self._callers: set[int] = set()

@@ -1,8 +1,4 @@
-"""Writes docs/conformance from a simulated signal. The answers are those of `spat replay`.
-
-Released cases are also the proof that old bundles still load: add to them, and run this only for
-a new format version.
-"""
+"""Writes docs/conformance from a simulated signal. The answers are those of `spat replay`."""
 
 import csv
 import random
@@ -13,18 +9,32 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from harness import ROOT, Built
-from spat.simulate import SITE_1, Scenario, write_log
+from spat.simulate import SITE_1, FlashingArrow, Scenario, write_log
 from spat.spat_reader import LOG_COLUMNS
 
 CASES = ROOT / "docs" / "conformance"
-SITE = replace(SITE_1, intersection_id="sim")
+SITE = replace(SITE_1, intersection_id="sim", arrows=(FlashingArrow(1, phase=1, opposing=4),))
 MINUTE, EARLY = timedelta(minutes=1), timedelta(seconds=-17.3)
+# Seconds into the case, code and parameter. Several fall exactly on a limit, or share an instant.
+ALARMS = {
+    "alarms": [
+        *((60, 105, 1), (72, 111, 1), (150, 173, 5), (180, 173, 2), (240, 182, 0), (270, 184, 0)),
+        *((300, 131, 255), (310, 173, 2), (342, 173, 2), (342, 173, 6)),
+    ],
+    "preempts": [
+        *((30, 102, 1), (30, 105, 1), (40, 104, 2), (50, 104, 1), (64.9, 102, 1), (70, 104, 1)),
+        *((85, 102, 1), (100, 104, 3), (160, 107, 3), (190, 106, 4), (190, 111, 4), (200, 111, 9)),
+    ],
+    "lost-mode-ends": [(20, 178, 1), (40, 178, 0), (60, 180, 1), (150, 173, 3), (540, 178, 1)],
+}
 
 
 def simulated(folder, start, minutes, **how):
     """(time, code, parameter) of a run that began an hour earlier, so that it is in step."""
     run = Scenario(start=start - 60 * MINUTE, hours=1 + minutes / 60, **how)
-    write_log(folder / "run.csv", SITE, replace(run, is_detection_logged=True))
+    write_log(
+        folder / "run.csv", SITE, replace(run, is_detection_logged=True, are_all_lights_logged=True)
+    )
     with (folder / "run.csv").open() as log:
         _, *rows = csv.reader(log)
     rows = [(datetime.fromisoformat(at), int(code), int(value)) for _, at, code, value in rows]
@@ -43,9 +53,9 @@ def moved(rows, by):
 def noisy(rows):
     """With rival, repeated and unknown events at instants that already have some, and gaps."""
     rng = random.Random(0)
-    codes = [1, 1, 7, 8, 9, 10, 11, 12, 43, 44, 619]
+    codes = [1, 1, 7, 8, 9, 10, 11, 12, 21, 23, 24, 43, 44, 45, 61, 62, 63, 65, 66, 67, 68, 69, 619]
     added = [
-        (at, rng.choice(codes), rng.choice([phase, phase, phase, 4, 16, 17]))
+        (at, rng.choice(codes), rng.choice([phase, phase, phase, 4, 16, 17, 0, 256]))
         for at, _, phase in rng.sample(rows, len(rows) // 3)
     ]
     return sorted([row for row in rows if rng.random() > 0.2] + added, key=lambda row: row[0])
@@ -56,7 +66,7 @@ def cases(folder):
         return simulated(folder, start, minutes, seed=1, **how)
 
     nine = datetime(2024, 10, 29, 9, 10)
-    usual, longer = run(nine), run(nine, 6)
+    usual = run(nine)
     yield "plan-change", run(nine + 48 * MINUTE, 5)
     yield "holiday", run(nine + timedelta(days=1))
     yield "free-running", run(nine + 120 * MINUTE, 12, free_hours=[11])
@@ -64,9 +74,18 @@ def cases(folder):
     yield "early", moved(usual, EARLY)
     yield "barely-late", moved(usual, timedelta(seconds=3.1))
     yield "noise", noisy(run(nine, 8))
-    alarms = [(1, 105, 1), (1.2, 111, 1), (2.5, 173, 5), (3, 173, 2), (4, 182, 0), (5, 131, 255)]
-    alarms += [(5.7, 173, 2), (5.7, 173, 6)]
-    yield "alarms", sorted(longer + [(nine + m * MINUTE, code, p) for m, code, p in alarms])
+    for name, alarms in ALARMS.items():
+        added = [(nine + timedelta(seconds=s), code, value) for s, code, value in alarms]
+        yield name, sorted(run(nine, max(alarms)[0] / 60 + 1) + added)
+    yield "no-calls", [row for row in usual if row[1] not in (43, 44, 45)]
+    yield "unseen-hour", run(nine + 300 * MINUTE, 3)
+    yield "hurried", [(nine + (at - nine) / 4, code, value) for at, code, value in run(nine, 14)]
+    yield "exactly-in-step", moved(usual, timedelta(seconds=3))
+    yield "before-midnight", moved(usual, datetime(2024, 10, 29, 23, 58) - nine)
+    # The signal stops in its main street's green for over ten minutes, and its yellow is then lost.
+    end = next(at for at, code, value in usual[len(usual) // 2 :] if (code, value) == (8, 2))
+    yield "rest", [row for row in usual if row[0] < end] + [(end + 11 * MINUTE, 10, 2)]
+    yield "lost-changes", [row for row in usual if row[1:] not in ((10, 4), (11, 4), (8, 6))]
     yield "silence", run(nine, 2) + run(nine + 40 * MINUTE, 2)
     two = datetime(2024, 11, 3, 2)
     night = run(two - 2 * MINUTE)

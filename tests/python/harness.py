@@ -88,3 +88,17 @@ def _digest(make):
     helpers = (ROOT / "tests" / "python" / "made_up").glob("*.py")
     paths += [ROOT / "dbt_project.yml", recipe, *sorted(helpers)]
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:12]
+
+
+def first_files_only(folder):
+    """Cut an exported folder down to what a reader of the first release takes from it."""
+    lines = (folder / "settings.csv").read_text().splitlines(keepends=True)
+    (folder / "settings.csv").write_text("".join(s for s in lines if "_bound_percent" not in s))
+    manifest = json.loads((folder / "manifest.json").read_text())
+    manifest["sha256"] = {
+        name: hashlib.sha256((folder / name).read_bytes()).hexdigest()
+        for name in manifest["sha256"]
+        if not name.startswith(("more_", "lights", "unseen_"))
+    }
+    (folder / "manifest.json").write_text(json.dumps(manifest))
+    return folder

@@ -22,6 +22,9 @@ COLUMNS = """{intersection_id: text, phase: integer, observed_at: timestamp, sta
     likely: double, bound: double, low: double, high: double, confidence: double}"""
 
 
+MODES = [[(178, 1), (178, 0)], [(180, 1)], [(105, 3), (104, 3), (102, 3), (104, 3)]]
+
+
 def run_reader(folder, log, script=reader.__file__, **how):
     """With the standard library alone, in a process that cannot import spat."""
     command = [sys.executable, "-I", "-S", script, folder, log]
@@ -53,7 +56,7 @@ def sorted_csv(logs, out, where="true"):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_released_bundle_gives_its_conformance_answers(name, tmp_path):
+def test_the_reader_gives_the_conformance_answers(name, tmp_path):
     (tmp_path / "said.csv").write_text(
         run_reader(CASES / "tables", CASES / f"{name}.events.csv").stdout
     )
@@ -68,7 +71,14 @@ def test_it_equals_replay_on_simulated_logs_with_faults(simulated, exported, tmp
         rows += [
             row for row in lines if rng.random() > 0.01 and not "09:40" < row[1][11:] < "09:50"
         ]
-        for alarms in ([(105, 1)], [(173, 6), (173, 2)], [(184, 0)], [(131, 255)], [(1, 12)]):
+        for alarms in (
+            [(105, 1)],
+            [(173, 6), (173, 2)],
+            [(184, 0)],
+            [(131, 255)],
+            [(1, 12)],
+            *MODES,
+        ):
             place = rng.randrange(len(lines) - 50)
             rows += [[*lines[place + 20 * n][:2], *alarm] for n, alarm in enumerate(alarms)]
     rng.shuffle(rows)
@@ -127,6 +137,64 @@ def test_nothing_is_known_at_first_in_flash_or_after_a_silence(tables):
     assert list(signal.answers(now + 3)) == [2]
 
 
+@pytest.mark.parametrize(
+    ("events", "mode", "last_ds"),
+    [
+        ([(0, 105, 1), (6000, 111, 7)], "preemption", 5999),
+        ([(0, 105, 1), (300, 104, 1)], "preemption", 449),
+        ([(0, 105, 1), (300, 104, 1), (449, 102, 1), (900, 104, 1)], "preemption", 1049),
+        ([(0, 105, 1), (300, 104, 1), (450, 102, 1)], "preemption", 449),
+        ([(0, 104, 1), (600, 105, 1)], "preemption", 749),
+        ([(0, 105, 1), (300, 104, 2)], "preemption", 17_999),
+        ([(0, 178, 1), (9000, 1, 2)], "manual_control", 35_999),
+        ([(0, 180, 1), (299, 1, 2), (300, 1, 4)], "stop_time", 299),
+        ([(0, 173, 4), (2999, 1, 2), (3000, 21, 2), (7000, 1, 4)], "flash", 6999),
+        ([(0, 131, 255)], "flash", 359_999),
+    ],
+)
+def test_a_mode_lasts_until_its_end_or_the_evidence_or_its_limit(tables, events, mode, last_ds):
+    signal, start = fed(tables)
+    for now in (last_ds, last_ds + 1):
+        while events and events[0][0] <= now:
+            (at, code, parameter), *events = events
+            signal.event(start + at, code, parameter)
+        assert list(signal.modes(start + now)) == [mode] * (now == last_ds)
+
+
+def test_in_a_mode_no_time_has_a_confidence_or_a_bound(tables):
+    signal, now = fed(tables)
+    assert any(answer.confidence and answer.max_ds for answer in signal.answers(now).values())
+    signal.event(now, 178, 1)
+    said = {(a.confidence, a.min_ds or 0, a.max_ds) for a in signal.answers(now).values()}
+    assert said == {(None, 0, None)}
+
+
+def test_a_phase_sees_which_rivals_are_due_and_which_is_green(tables):
+    signal, start = reader.Signal(tables), fed(tables)[1]
+    served = [(0, 1, 4), (200, 8, 4), (240, 10, 4), (260, 1, 1), (360, 8, 1), (400, 10, 1)]
+    served += [(420, 1, 2), (920, 8, 2), (960, 10, 2), (980, 1, 4), (1000, 43, 1), (1010, 43, 2)]
+    for at, code, phase in served:
+        signal.event(start + at, code, phase)
+    seen = {light: columns for light, _, columns in signal.situations(start + 1030)}
+    # 4 has had 5 s of its usual 20. 1 waits, and was served before 2: for 10 s, which is band 2.
+    wanted = {"rival": 4, "rival_ds": 750, "turn_ds": 50, "n_due": 1, "due": 2, "is_called": 1}
+    assert {name: seen[2][name] for name in wanted} == wanted
+    assert (seen[1]["n_due"], seen[4]["is_opposed"], seen[4]["usual_ds"]) == (0, 1, 750)
+
+
+@pytest.mark.parametrize(
+    ("name", "light"), [("2", 2), ("p2", 1002), ("OA", 2001), ("O27", 2027), ("POB", 3002)]
+)
+def test_a_light_is_typed_by_its_kind_or_its_number(name, light):
+    assert reader.light_number(name) == reader.light_number(str(light)) == light
+
+
+@pytest.mark.parametrize("name", ["", "0", "256", "1000", "4001", "P", "P1002", "A", "OAB"])
+def test_other_names_are_no_lights(name):
+    with pytest.raises(ValueError, match=name or None):
+        reader.light_number(name)
+
+
 def test_a_clock_set_back_forgets_everything(tables):
     signal, now = fed(tables)
     signal.event(now - 600, 1, 4)
@@ -138,8 +206,8 @@ def test_a_clock_set_back_forgets_everything(tables):
     st.lists(
         st.tuples(
             st.integers(-12, 300),
-            st.sampled_from([1, 1, 8, 8, 10, 11, 43, 44, 105, 173, 619]),
-            st.sampled_from([-1, 1, 2, 2, 4, 6, 8, 16, 395]),
+            st.sampled_from([1, 1, 8, 8, 10, 11, 21, 22, 43, 44, 45, 61, 66, 104, 105, 173, 619]),
+            st.sampled_from([-1, 1, 2, 2, 4, 6, 8, 16, 255, 395]),
         ),
         max_size=60,
     )
@@ -160,9 +228,9 @@ def test_memory_does_not_grow_with_the_events(tables):
     signal, now = fed(tables)
     sizes = []
     tracemalloc.start()
-    for step in range(1, 6001):
+    for step in range(1, 12_001):
         signal.event(now + 50 * step, (1, 8, 10, 43)[step % 4], step % 7 + 1)
-        if step % 3000 == 0:
+        if step % 6000 == 0:
             sizes.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
     assert sizes[1] < sizes[0] + 5000

@@ -45,6 +45,7 @@ class BundleSource:
     """The folder that `spat export` wrote, or one intersection's folder from it."""
 
     def __init__(self, bundle: Path) -> None:
+        self.regions: Path | None = None
         self.zones: dict[str, str | None] = {}
         self.folders: dict[str, Path] = {}
         for manifest in [*bundle.glob("manifest.json"), *sorted(bundle.glob("*/manifest.json"))]:

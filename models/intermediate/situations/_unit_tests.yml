@@ -17,15 +17,18 @@ unit_tests:
       - &window
         input: ref('dim_intersections')
         rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-01"}]
+      - {input: ref('dim_lights'), rows: []}
+      - input: ref('fct_phases')
+        rows: [{intersection_id: a, phase: 2, rivals: 8}]
     expect:
       format: csv
       rows: |
-        at_ds,until_ds,colour,last_time_ds
-        0,300,1,
-        300,340,2,
-        340,900,3,
-        900,1000,1,300
-        1000,,1,100
+        at_ds,until_ds,colour,last_time_ds,usual_green_ds,usual_red_ds,mask,rivals
+        0,300,1,,,,2,8
+        300,340,2,,300,,2,8
+        340,900,3,,300,,2,8
+        900,1000,1,300,300,560,2,8
+        1000,,1,100,200,560,2,8
 
   - name: a_phase_clears_until_the_next_green_and_a_long_silence_is_noted
     model: int_stages
@@ -33,12 +36,13 @@ unit_tests:
       - input: ref('int_colours')
         format: csv
         rows: |
-          intersection_id,phase,at_ds,offset_ds,colour,colour_before
-          a,2,0,0,1,0
-          a,2,300,0,2,1
-          a,2,340,0,3,2
-          a,4,360,0,1,0
-          a,4,7000,0,2,1
+          intersection_id,phase,mask,at_ds,offset_ds,colour,colour_before
+          a,2,2,0,0,1,-1
+          a,1002,0,10,0,1,-1
+          a,2,2,300,0,2,1
+          a,2,2,340,0,3,2
+          a,4,8,360,0,1,-1
+          a,4,8,7000,0,2,1
       - input: ref('fct_schedule')
         rows: [{intersection_id: a, day_type: 3, quarter_hour: 0, silence_s: 600}]
       - {input: ref('dim_holidays'), rows: []}
@@ -52,7 +56,7 @@ unit_tests:
         360,8,0,0,360,2,
         7000,0,8,8,7000,0,7000
 
-  - name: a_flash_resets_and_lasts_until_status_2
+  - name: a_flash_or_a_power_loss_resets_and_a_preemption_upsets
     model: int_alarms
     given:
       - input: ref('int_events')
@@ -60,15 +64,31 @@ unit_tests:
         rows: |
           intersection_id,log_date,at_ds,event_code,event_param
           a,1970-01-01,10,105,3
-          a,1970-01-01,20,173,6
-          a,1970-01-01,30,173,2
+          a,1970-01-01,30,184,0
           a,1970-01-01,40,131,7
+      - input: ref('int_modes')
+        rows: [{intersection_id: a, log_date: "1970-01-01", mode: flash, at_ds: 20}]
       - input: ref('event_codes')
       - *window
     expect:
       format: csv
       rows: |
-        at_ds,until_ds,preempted_ds,reset_ds,is_flashing
-        10,20,10,,
-        20,30,10,20,true
-        30,,10,20,false
+        at_ds,until_ds,preempted_ds,reset_ds
+        10,20,10,
+        20,30,10,20
+        30,,10,30
+
+  - name: a_call_lasts_until_it_is_dropped_or_for_ten_hours
+    model: int_call_spans
+    given:
+      - input: ref('int_calls')
+        format: csv
+        rows: |
+          intersection_id,phase,at_ds,is_called
+          a,4,10,true
+          a,4,10,true
+          a,4,50,false
+          a,4,70,true
+          a,4,70,false
+    expect:
+      rows: [{at_ds: 10, until_ds: 50}, {at_ds: 70, until_ds: 360070}]

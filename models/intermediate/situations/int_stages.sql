@@ -63,7 +63,7 @@ select
     offset_ds as first_offset_ds,
     greens,
     clearing,
-    n_recent_greens,
+    least(n_recent_greens, {{ n.most_recent }}) as n_recent_greens,
     max(case when are_greens_new or is_clearing_new then at_ds end) over in_order
         as stage_began_ds,
     max(case when are_greens_new then at_ds end) over in_order as greens_began_ds,

@@ -8,16 +8,17 @@ unit_tests:
       - input: ref('int_outcomes')
         format: csv
         rows: |
-          intersection_id,off_plan,strength,agreement,stride_s,likely_ds,truth_ds
-          a,1,1,1,15,100,120
-          a,1,1,1,5,100,80
-          a,1,1,1,10,100,121
-          a,0,1,1,10,100,100
+          intersection_id,reader,off_plan,strength,agreement,stride_s,likely_ds,truth_ds
+          a,full,1,1,1,15,100,120
+          a,full,1,1,1,5,100,80
+          a,full,1,1,1,10,100,121
+          a,full,0,1,1,10,100,100
+          a,first,1,1,1,10,100,121
       - input: ref('dim_intersections')
         rows: [{intersection_id: a}]
     expect:
-      # The prior is 1.8 hits in 30 trials, and (1.5 + 1.8) / (2.5 + 30) = 0.1015.
-      rows: [{n: 3, n_hits: 2, confidence: 0.101}]
+      # The prior is 13.5 hits in 100 trials. (1.5 + 13.5) / 102.5 = 0.1463, and 13.5 / 101 = 0.1337.
+      rows: [{n: 3, n_hits: 2, confidence: 0.146, no_calls_confidence: 0.135, first_confidence: 0.133}]
 
   - name: clearances_are_the_latest_and_conflicts_are_never_green_together
     model: fct_phases
@@ -35,6 +36,7 @@ unit_tests:
           a,1970-01-02,false,6,green,864400,864500
       - input: ref('dim_intersections')
         rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-02"}]
+      - {input: ref('dim_lights'), rows: []}
     expect:
       # Phase 4 is bit 8. Phases 2 and 6 are 2 + 32.
       format: csv
@@ -50,11 +52,10 @@ unit_tests:
       - input: ref('int_cells')
         format: csv
         rows: |
-          intersection_id,fit,step_ds,low_ds,low_margin_ds,high_ds,high_margin_ds
-          a,final,0,100,15,200,15
-          a,final,10,5,15,,15
-          a,final,20,,15,300,10
-          a,trial,30,100,15,200,15
+          intersection_id,step_ds,low_ds,low_margin_ds,high_ds,high_margin_ds
+          a,0,100,15,200,15
+          a,10,5,15,,15
+          a,20,,15,300,10
       - input: ref('fct_tunings')
         rows: [{intersection_id: a, min_caution: 1, max_caution: 2}]
     expect:

@@ -9,6 +9,7 @@ from statistics import fmean
 import pytest
 
 import spat
+from harness import first_files_only
 from spat import spat_reader as reader
 from spat.simulate import SITE_1
 
@@ -84,7 +85,7 @@ def moments(simulated, events, tmp_path_factory):
     """At random instants: lookup's answer, the paper's, the controller's, and the truth."""
     bundle = tmp_path_factory.mktemp("contexts") / "bundle"
     simulated.spat("export", "--out", bundle, "--intersection", NAME)
-    tables = reader.Tables(bundle / NAME)
+    tables = reader.Tables(first_files_only(bundle / NAME))
     signal, n_fed, found = reader.Signal(tables), 0, []
     midnight = (THURSDAY - reader.EPOCH).days * reader.DAY_DS
     rng = random.Random(0)
@@ -106,15 +107,39 @@ def moments(simulated, events, tmp_path_factory):
     return found
 
 
-def test_lookup_says_what_the_controller_would(moments):
+def test_flags_give_the_answer_of_a_controller_that_has_the_first_contexts(moments):
     assert len(moments) > 40
     for answer, _, said, _ in moments:
-        found = [answer[f"{name}_s"] for name in ("likely", "bound", "min", "max")]
-        times = [said.likely_ds, said.bound_ds, said.min_ds, said.max_ds]
-        expected = [None if t is None else answer["elapsed_s"] + t / 10 for t in times]
-        assert found == pytest.approx(expected, abs=0.001)
+        found = [answer[f"{name}_s"] for name in ("likely", "bound", "min")]
+        times = [said.likely_ds, said.bound_ds, said.min_ds]
+        assert found == pytest.approx([answer["elapsed_s"] + t / 10 for t in times], abs=0.001)
         assert (answer["state"], answer["confidence"]) == (said.state, said.confidence)
         assert answer["n"] == answer["contexts"][answer["context"]] > 0
+
+
+@pytest.mark.parametrize("minute", [31, 47, 72])
+def test_a_log_gives_the_controllers_whole_answer(simulated, exported, events, minute):
+    now = 9 * 36_000 + 600 * minute + 133
+    signal = reader.Signal(reader.Tables(exported(simulated) / NAME))
+    midnight = (THURSDAY - reader.EPOCH).days * reader.DAY_DS
+    for at, code, parameter in (event for event in events if event[0] <= now):
+        signal.event(midnight + at, code, parameter)
+    said = signal.answers(midnight + now)[4]
+    at = THURSDAY + timedelta(seconds=now / 10)
+    answer = ask(simulated, 4, None, at, logs=[simulated.logs / "test-1.csv"])
+    began, colour = [change for change in changes_of(events, 4) if change[0] <= now][-1]
+    assert (answer["state"], answer["elapsed_s"]) == (colour, (now - began) / 10)
+    times = (said.likely_ds, said.bound_ds, said.min_ds, said.max_ds)
+    assert [answer[f"{name}_s"] for name in ("likely", "bound", "min", "max")] == pytest.approx(
+        [(now - began + time) / 10 for time in times]
+    )
+    assert answer["confidence"] == said.confidence
+
+
+def test_before_its_log_begins_a_light_is_unknown(simulated):
+    question = ["--intersection", NAME, "--phase", 4, "--log", simulated.logs / "test-1.csv"]
+    answer = simulated.json("lookup", *question, "--at", "2024-01-04 08:00")
+    assert (answer["is_known"], answer["state"]) == (False, None)
 
 
 def test_contexts_beat_the_papers_key_on_a_morning_not_seen(moments):
@@ -173,13 +198,14 @@ def test_a_time_stands_for_the_plan_that_the_site_runs_then(simulated, at, cycle
     ("question", "fix"),
     [
         ({"situation": spat.Situation(calls=[4])}, "needs --greens"),
-        ({"situation": spat.Situation(greens=[17])}, "1 to 16"),
+        ({"situation": spat.Situation(greens=[256])}, "1 to 255"),
         ({"situation": spat.Situation(greens=[2], stage_elapsed=-1)}, "0 or more"),
         ({"situation": spat.Situation(greens=[2]), "state": "red"}, "disagree"),
         ({"situation": spat.Situation(greens=[2]), "state": "split"}, "green and red"),
         ({"situation": spat.Situation(greens=[2]), "target_phase": 4}, "Leave out the context"),
         ({"situation": spat.Situation(greens=[2]), "cycle_length": 55}, "100, 110, 120"),
         ({"at": THURSDAY, "cycle_length": 100}, "only one"),
+        ({"logs": ["today.csv"]}, "needs --at"),
     ],
 )
 def test_a_bad_context_is_told_its_fix(simulated, question, fix):
