@@ -1,4 +1,4 @@
--- Which greens vary most as they begin? Their detection and passage times are worth a look.
+-- Which phases' greens vary most as they begin? Their detection and passage times are worth a look.
 select
     intersection_id,
     cycle_length_s,
@@ -8,5 +8,5 @@ select
     round(errors.mae_s, 1) as mae_s
 from {{ ref('fct_errors') }} as errors
 inner join {{ ref('fct_residuals') }} as residuals using (intersection_id, cycle_length_s, phase, state, elapsed_s)
-where state = 'green' and elapsed_s = 0 and errors.predictor = 'median' and errors.n >= 30
+where state = 'green' and phase <= 255 and elapsed_s = 0 and errors.predictor = 'median' and errors.n >= 30
 order by errors.mae_s desc, intersection_id asc, cycle_length_s asc, phase asc

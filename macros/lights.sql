@@ -34,3 +34,37 @@
 {% macro is_within_day(started_ds, ended_ds) -%}
     {{ div(started_ds ~ ' + offset_ds', numbers().day_ds) }} = {{ div(ended_ds ~ ' + offset_ds', numbers().day_ds) }}
 {%- endmacro %}
+
+{#
+    For each arrow, the light that most often takes the `step` of its cues at their `near_ds`.
+    Two heads may always change together. Their numbers then tell them apart: an arrow has that of
+    its phase, or arrows 1 to 4 stand for phases 1, 3, 5 and 7.
+#}
+{% macro arrow_partners(cues, changes, is_candidate) -%}
+    select intersection_id, arrow, phase
+    from (
+        select
+            *,
+            row_number() over (
+                partition by intersection_id, arrow
+                order by 10 * n >= 9 * most desc, phase % 1000 = arrow desc, phase = 2 * arrow - 1 desc, n desc, phase
+            ) as place
+        from (
+            select
+                cued.intersection_id,
+                cued.arrow,
+                changes.phase,
+                count(*) as n,
+                max(count(*)) over (partition by cued.intersection_id, cued.arrow) as most
+            from {{ cues }} as cued
+            inner join {{ changes }} as changes
+                on
+                    cued.intersection_id = changes.intersection_id
+                    and cued.near_ds = changes.at_ds and cued.step = changes.step
+            where {{ is_candidate }}
+            group by cued.intersection_id, cued.arrow, changes.phase
+            having 2 * count(*) > max(changes.n_changes)
+        ) as matched
+    ) as ranked
+    where place = 1
+{%- endmacro %}

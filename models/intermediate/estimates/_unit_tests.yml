@@ -20,3 +20,26 @@ unit_tests:
         15,2,4,80,1750,30,1,1
         20,1,2,50,1300,30,2,1
         30,1,1,30,900,30,2,2
+
+  - name: the_learned_share_is_of_the_vehicle_phases_time
+    model: int_yields
+    given:
+      - input: ref('int_tallies')
+        format: csv
+        rows: |
+          intersection_id,log_date,kind,reason,is_valid,phase,n,duration_ds
+          a,1970-01-01,interval,,true,2,6,1500
+          a,1970-01-01,interval,flash,false,2,2,3000
+          a,1970-01-01,interval,hole,false,1002,9,9000
+      - input: ref('fct_coverage')
+        format: csv
+        rows: |
+          intersection_id,log_date,n_minutes,n_rows,is_in_window
+          a,1970-01-01,10,100,true
+      - {input: ref('fct_exclusions'), rows: []}
+    expect:
+      # Of ten minutes, a quarter is learned, half is flash and a quarter has no colours.
+      format: csv
+      rows: |
+        valid_share,learned_share,chief_loss
+        0.75,0.25,flash

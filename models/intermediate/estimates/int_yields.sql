@@ -8,13 +8,23 @@ with tallies as (
     where days.is_in_window and tallies.kind = 'interval' and {{ is_vehicle('tallies.phase') }}
 ),
 
-lights as (
+covers as (
     select
         intersection_id,
         log_date,
-        count(distinct phase) as n_lights,
-        sum(duration_ds) as covered_ds
+        sum(duration_ds) as cover_ds
     from tallies
+    group by intersection_id, log_date, phase
+),
+
+lights as (
+    -- A phase that is seldom served covers little of a day, so the longest cover stands for the day's.
+    select
+        intersection_id,
+        log_date,
+        max(cover_ds) as covered_ds,
+        nullif(sum(cover_ds), 0) as total_ds
+    from covers
     group by intersection_id, log_date
 ),
 
@@ -29,15 +39,15 @@ rejects as (
 ),
 
 parts as (
-    -- The time that a phase spent, on average, under each reason to leave it out.
+    -- That time, shared out among the reasons to leave it out.
     select
         intersection_id,
         tallies.reason,
-        {{ div('tallies.duration_ds', 'lights.n_lights') }} as part_ds
+        {{ div('tallies.duration_ds * lights.covered_ds', 'lights.total_ds') }} as part_ds
     from tallies
     inner join lights using (intersection_id, log_date)
     {% for reason, part_ds in [
-        ('no_colours', '600 * days.n_minutes - coalesce(' ~ div('lights.covered_ds', 'lights.n_lights') ~ ', 0)'),
+        ('no_colours', '600 * days.n_minutes - coalesce(lights.covered_ds, 0)'),
         ('unreadable_rows', div('600 * days.n_minutes * rejects.n', 'days.n_rows')),
     ] %}
         union all

@@ -30,3 +30,124 @@ unit_tests:
         green,1000,1340,broken_order
         red,1340,,no_end
         split,1000,1360,
+
+  - name: a_mode_ends_at_its_end_or_else_at_evidence_or_its_limit
+    model: int_modes
+    given:
+      - input: ref('int_events')
+        format: csv
+        rows: |
+          intersection_id,log_date,at_ds,event_code,event_param
+          a,1970-01-01,0,180,1
+          a,1970-01-01,50,180,0
+          a,1970-01-01,1000,173,4
+          a,1970-01-01,10000,105,1
+          a,1970-01-01,10200,104,1
+          a,1970-01-01,20000,178,1
+      - input: ref('int_changes')
+        format: csv
+        rows: |
+          intersection_id,log_date,phase,step,at_ds
+          a,1970-01-01,2,1,1100
+          a,1970-01-01,2,1,5000
+      - input: ref('event_codes')
+      - input: ref('modes')
+    expect:
+      # A green in a flash's first five minutes is no evidence. A preempt ends 15 s after its release.
+      format: csv
+      rows: |
+        mode,at_ds,ended_ds
+        stop_time,0,50
+        flash,1000,5000
+        preemption,10000,10350
+        manual_control,20000,56000
+
+  - name: a_long_silence_is_a_rest_only_in_the_main_street_green_with_no_traffic
+    model: int_holes
+    given:
+      - input: ref('int_stays')
+        format: csv
+        rows: |
+          intersection_id,log_date,phase,state,started_ds,ended_ds
+          a,1970-01-01,2,green,0,72000
+          a,1970-01-01,4,red,0,72060
+          a,1970-01-01,4,green,80000,152000
+          a,1970-01-01,2,red,80000,152060
+          a,1970-01-01,2,green,160000,170000
+      - input: ref('int_silences')
+        format: csv
+        rows: |
+          intersection_id,log_date,at_ds,silence_ds,is_busy
+          a,1970-01-01,600,71400,false
+          a,1970-01-01,80400,71400,false
+          a,1970-01-01,160200,9000,true
+      - {input: ref('int_usual_stays'), rows: []}
+      - input: ref('dim_rings')
+        format: csv
+        rows: |
+          intersection_id,phase,is_coordinated
+          a,2,true
+          a,4,false
+    expect:
+      format: csv
+      rows: |
+        at_ds
+        80400
+        160200
+
+  - name: a_rival_served_meanwhile_and_an_overlong_yellow_show_lost_changes
+    model: int_lost_changes
+    given:
+      - input: ref('int_stays')
+        format: csv
+        rows: |
+          intersection_id,log_date,offset_ds,phase,state,started_ds,ended_ds
+          a,1970-01-01,0,4,green,0,1240
+          a,1970-01-01,0,2,green,300,940
+          a,1970-01-01,0,4,green,2000,2240
+          a,1970-01-01,0,2,yellow,940,1010
+          a,1970-01-01,0,2,yellow,1940,2011
+      - input: ref('int_usual_stays')
+        format: csv
+        rows: |
+          intersection_id,log_date,phase,state,n,usual_ds
+          a,1970-01-01,4,green,20,240
+          a,1970-01-01,2,green,20,640
+          a,1970-01-01,2,yellow,20,40
+      - {input: ref('dim_rings'), rows: []}
+    expect:
+      # A yellow may run 3 s over.
+      format: csv
+      rows: |
+        phase,at_ds
+        4,300
+        2,1940
+
+  - name: an_arrow_belongs_to_the_lights_that_change_with_it
+    model: int_arrows
+    given:
+      - input: ref('int_events')
+        format: csv
+        rows: |
+          intersection_id,log_date,at_ds,event_code,event_param
+          a,1970-01-01,300,32,2
+          a,1970-01-01,900,33,2
+      - input: ref('int_changes')
+        format: csv
+        rows: |
+          intersection_id,log_date,phase,step,at_ds
+          a,1970-01-01,5,2,100
+          a,1970-01-01,2007,2,101
+          a,1970-01-01,2007,1,300
+          a,1970-01-01,2007,2,900
+          a,1970-01-01,2,2,900
+          a,1970-01-01,2002,1,500
+      - input: ref('event_codes')
+      - input: ref('dim_intersections')
+        rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-01"}]
+    expect:
+      # Phase 2 turns yellow as the flashing ends, so it is not the head's own.
+      format: csv
+      rows: |
+        phase,flashing_arrow
+        5,2007

@@ -38,36 +38,37 @@ main_greens as (
     where state = 'green' and {{ is_vehicle() }}
 ),
 
+streets as (
+    select
+        meetings.*,
+        coalesce(rings.is_coordinated, false) or coalesce(main_greens.is_longest, false) as is_main
+    from meetings
+    left join {{ ref('dim_rings') }} as rings using (intersection_id, phase)
+    left join main_greens using (intersection_id, log_date, phase)
+),
+
 rests as (
     -- A signal at rest carries on in order afterwards, and shows no yellow. It rests in red, in the
     -- main street's green, or for at most ten minutes in another.
     select
         intersection_id,
-        meetings.at_ds
-    from meetings
-    left join {{ ref('dim_rings') }} as rings using (intersection_id, phase)
-    left join main_greens using (intersection_id, log_date, phase)
-    group by intersection_id, meetings.at_ds
+        at_ds
+    from streets
+    group by intersection_id, at_ds
     having
-        count_if(meetings.state = 'yellow') = 0
-        and count_if(meetings.state != 'split' and meetings.fault = 'broken_order') = 0
-        and coalesce(max(
-            case
-                when meetings.state != 'red'
-                    then
-                        coalesce(rings.is_coordinated, false) or coalesce(main_greens.is_longest, false)
-                        or meetings.silence_ds <= 6000
-            end
-        ), true)
+        count_if(state = 'yellow') = 0
+        and count(case when state != 'split' and fault = 'broken_order' then 1 end) = 0
+        and coalesce(max(case when state != 'red' then is_main or silence_ds <= 6000 end), true)
 ),
 
 neighbours as (
-    -- The ends of green in the half hour around a green that a silence falls in.
+    -- The ends of green in the half hour around a silence, of each phase that is green in it and of
+    -- the main street, which keeps the beat when a side street's ends do not.
     select
         around.intersection_id,
         around.at_ds,
         around.phase,
-        greens.started_ds = around.started_ds as is_own,
+        greens.started_ds = around.green_started_ds as is_own,
         greens.ended_ds - lag(greens.ended_ds) over (
             partition by around.intersection_id, around.at_ds, around.phase order by greens.ended_ds
         ) as gap_ds
@@ -79,10 +80,11 @@ neighbours as (
             phase,
             started_ds,
             ended_ds,
+            case when state = 'green' then started_ds else ended_ds end as green_started_ds,
             {{ each_integer(div('started_ds - ' ~ near_ds, hour_ds), div('ended_ds + ' ~ near_ds, hour_ds)) }}
                 as near_hour
-        from meetings
-        where state = 'green' and silence_ds <= {{ near_ds }}
+        from streets
+        where (state = 'green' or state = 'red' and is_main) and silence_ds <= {{ near_ds }}
     ) as around
         on
             greens.intersection_id = around.intersection_id

@@ -7,7 +7,14 @@ with things as (
         is_valid,
         phase,
         count(*) as n,
-        sum(case when state != 'split' then ended_ds - started_ds end) as duration_ds
+        -- A hole counts for an hour at most, so a log that is kept only by day has not lost its nights.
+        sum(
+            case
+                when state = 'split' or ended_ds is null then null
+                when invalid_reason = 'hole' then least(ended_ds - started_ds, 36000)
+                else ended_ds - started_ds
+            end
+        ) as duration_ds
     from {{ pending_days(ref('fct_intervals')) }} as intervals
     group by all
     {% for kind, rows, reason, n in [

@@ -15,6 +15,18 @@ phases as (
         served.phase
     from served
     cross join (values (-1), (0), (1)) as shifts (days)
+),
+
+hidden as (
+    -- Meeting by the hour keeps the join an equality.
+    select
+        intersection_id,
+        phase,
+        started_ds,
+        ended_ds,
+        {{ each_integer(div('started_ds', 36000), div('ended_ds', 36000)) }} as hour_number
+    from {{ nearby_days(ref('fct_intervals')) }} as intervals
+    where invalid_reason = 'lost_changes'
 )
 
 select
@@ -37,4 +49,13 @@ where
             cycles.intersection_id = services.intersection_id
             and cycles.cycle_started_ds = services.cycle_started_ds
             and phases.phase = services.phase
+    )
+    -- A service whose rows were lost is no skip.
+    and not exists (
+        select 1 from hidden
+        where
+            cycles.intersection_id = hidden.intersection_id
+            and phases.phase = hidden.phase
+            and {{ div('cycles.cycle_started_ds', 36000) }} = hidden.hour_number
+            and cycles.cycle_started_ds >= hidden.started_ds and cycles.cycle_started_ds < hidden.ended_ds
     )

@@ -2,18 +2,28 @@ unit_tests:
   - name: a_skipped_target_starts_in_a_later_cycle_but_never_across_a_gap
     model: fct_later_start_histograms
     given:
-      - input: ref('fct_splits')
+      - input: ref('fct_intervals')
         format: csv
         rows: |
-          intersection_id,log_date,cycle_length_s,cycle_started_ds,phase,start_in_cycle_s,split_s
-          a,1970-01-01,100,0,4,0,30
-          a,1970-01-01,100,0,1,30,10
-          a,1970-01-01,100,1000,4,0,40
-          a,1970-01-01,100,1000,1,,0
-          a,1970-01-01,100,2000,4,0,30
-          a,1970-01-01,100,2000,1,30,20
-          a,1970-01-01,100,5000,4,0,30
-          a,1970-01-01,100,5000,1,,0
+          intersection_id,log_date,started_at,is_preempted,phase,state,started_ds,ended_ds,is_valid
+          a,1970-01-01,1970-01-01 00:00:00,false,4,split,0,300,true
+          a,1970-01-01,1970-01-01 00:00:00,false,1,split,300,400,true
+          a,1970-01-01,1970-01-01 00:00:00,false,4,split,1000,1400,true
+          a,1970-01-01,1970-01-01 00:00:00,false,4,split,2000,2300,true
+          a,1970-01-01,1970-01-01 00:00:00,false,1,split,2300,2500,true
+          a,1970-01-01,1970-01-01 00:00:00,false,4,red,2280,5000,false
+          a,1970-01-01,1970-01-01 00:00:00,false,4,split,5000,5300,true
+      - input: ref('fct_plans')
+        format: csv
+        rows: |
+          intersection_id,log_date,started_at,ended_at,cycle_length_s
+          a,1970-01-01,1970-01-01 00:00:00,1970-01-01 01:00:00,100
+      - input: ref('dim_lights')
+        format: csv
+        rows: |
+          intersection_id,phase,set_bit
+          a,1,0
+          a,4,3
       - input: ref('dim_intersections')
         rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-01"}]
     expect:

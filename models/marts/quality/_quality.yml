@@ -204,4 +204,4 @@ models:
         data_type: double
         description: >
           Share of the window's logged time, over the vehicle phases, that lies in intervals which
-          teach. Rejected rows count as time lost.
+          teach. Rejected rows count as time lost, and a hole for an hour at most.

@@ -31,11 +31,11 @@ unit_tests:
         input: ref('int_tallies')
         format: csv
         rows: |
-          intersection_id,log_date,kind,reason,n
-          a,2024-03-20,interval,,30
-          a,2024-03-20,interval,hole,10
-          a,2024-03-20,cycle,,2
-          a,2024-03-20,cycle,off_length,6
+          intersection_id,log_date,kind,reason,is_valid,n
+          a,2024-03-20,interval,,true,30
+          a,2024-03-20,interval,hole,false,10
+          a,2024-03-20,cycle,,false,2
+          a,2024-03-20,cycle,off_length,false,6
       - input: ref('dim_intersections')
         rows: [{intersection_id: a, window_first_date: "2024-03-07", window_last_date: "2024-03-20"}]
     expect:
@@ -87,24 +87,34 @@ unit_tests:
           jump,2024-03-11,2024-03-20
           loose,2024-03-11,2024-03-20
           no-gain,2024-03-11,2024-03-20
+          held,2024-03-11,2024-03-20
       # One row stands for all the days that were learned from. The 16th is a Saturday.
       - input: ref('fct_coverage')
         format: csv
         rows: |
-          intersection_id,log_date,n_minutes,n_intervals,n_valid_intervals,is_in_window
-          good,2024-03-11,7200,100,100,true
-          good,2024-03-01,1440,900,0,false
-          late,2024-03-11,14400,100,100,true
-          silent,2024-03-11,14400,100,100,true
-          ahead,2099-01-01,720,0,0,true
-          short,2024-03-20,90,100,100,true
-          broken,2024-03-11,14400,100,40,true
-          first-weekday,2024-03-16,14400,100,100,true
-          new-lengths,2024-03-11,14400,100,100,true
-          new-offset,2024-03-11,14400,100,100,true
-          jump,2024-03-11,14400,100,100,true
-          loose,2024-03-11,14400,100,100,true
-          no-gain,2024-03-11,14400,100,100,true
+          intersection_id,log_date,n_minutes,is_in_window
+          good,2024-03-11,7200,true
+          good,2024-03-01,1440,false
+          late,2024-03-11,14400,true
+          silent,2024-03-11,14400,true
+          ahead,2099-01-01,720,true
+          short,2024-03-20,90,true
+          broken,2024-03-11,14400,true
+          first-weekday,2024-03-16,14400,true
+          new-lengths,2024-03-11,14400,true
+          new-offset,2024-03-11,14400,true
+          jump,2024-03-11,14400,true
+          loose,2024-03-11,14400,true
+          no-gain,2024-03-11,14400,true
+          held,2024-03-11,14400,true
+      - input: ref('int_yields')
+        format: csv
+        rows: |
+          intersection_id,valid_share,learned_share,chief_loss
+          good,1,0.6,flash
+          ahead,,0,no_colours
+          broken,0.4,0.9,hole
+          held,0.9,0.3,manual_control
       # The good one is always much off its schedule, and its last day is a few bad minutes.
       - input: ref('fct_scores')
         format: csv
@@ -124,6 +134,7 @@ unit_tests:
           jump,2024-03-20,1000,5.5,7,0.8,0
           loose,2024-03-20,1000,2,5,0.5,0
           no-gain,2024-03-20,1000,6,5,0.8,0
+          held,2024-03-20,1000,2,5,0.8,0
       - input: ref('fct_backtests')
         format: csv
         rows: |
@@ -147,3 +158,4 @@ unit_tests:
         jump,retimed,0,1,2,,error rose from 2.0 s to 5.5 s
         loose,retimed,0,1,,,only 50% of the 80% bounds held
         no-gain,worse than baseline,0,1,,,"error 6.0 s, baseline 5.0 s"
+        held,thin,0,1,,,learned from only 30% of the log; chief loss: manual control

@@ -36,9 +36,9 @@ unit_tests:
           a,2,green,1000,,36000,no_end
       - input: ref('int_disruptions')
         rows:
-          - {intersection_id: a, at_ds: 315, margin_ds: 10, reason: clock_set}
-          - {intersection_id: a, at_ds: 500, margin_ds: 0, reason: preemption}
-      - {input: ref('dim_rings'), rows: []}
+          - {intersection_id: a, first_ds: 305, last_ds: 325, reason: clock_set}
+          - {intersection_id: a, first_ds: 500, last_ds: 500, reason: preemption}
+          - {intersection_id: a, first_ds: 100, last_ds: 100, reason: lost_changes, only_phase: 4}
     expect:
       format: csv
       rows: |
@@ -47,34 +47,6 @@ unit_tests:
         1970-01-01 01:00:30.5,4,false,clock_set,false
         1970-01-01 01:00:34.5,65.5,true,,true
         1970-01-01 01:01:40,,false,no_end,false
-
-  - name: a_long_silence_is_a_rest_only_in_the_main_street_green
-    model: fct_intervals
-    given:
-      - input: ref('int_stays')
-        format: csv
-        rows: |
-          intersection_id,phase,state,started_ds,ended_ds,offset_ds
-          a,2,green,0,72000,0
-          a,4,red,0,72060,0
-          a,4,green,80000,152000,0
-          a,2,red,80000,152060,0
-      - input: ref('int_disruptions')
-        rows:
-          - {intersection_id: a, at_ds: 600, margin_ds: 0, reason: silence, silence_ds: 71400}
-          - {intersection_id: a, at_ds: 80400, margin_ds: 0, reason: silence, silence_ds: 71400}
-      - input: ref('dim_rings')
-        rows:
-          - {intersection_id: a, phase: 2, is_coordinated: true}
-          - {intersection_id: a, phase: 4, is_coordinated: false}
-    expect:
-      format: csv
-      rows: |
-        phase,state,invalid_reason
-        2,green,
-        4,red,
-        4,green,hole
-        2,red,hole
 
   - name: a_logged_plan_holds_from_its_event_and_pattern_254_runs_free
     model: fct_plans
@@ -93,7 +65,7 @@ unit_tests:
           a,1970-01-01,240000,0,131,254
           a,1970-01-01,246000,0,132,255
           a,1970-01-01,246000,0,156,45
-      - {input: ref('int_rhythms'), rows: []}
+      - {input: ref('int_claims'), rows: []}
       - input: ref('event_codes')
     expect:
       format: csv
@@ -104,17 +76,17 @@ unit_tests:
         1970-01-01 06:40:00,1970-01-01 06:50:00,0,logged
         1970-01-01 06:50:00,1970-01-01 10:01:00,300,logged
 
-  - name: the_rhythm_with_most_beats_is_the_plan_and_none_is_free_running
+  - name: a_plan_spans_the_minutes_between_its_claims_and_none_is_free_running
     model: fct_plans
     given:
       - *morning
       - {input: ref('int_events'), rows: []}
-      - input: ref('int_rhythms')
+      - input: ref('int_claims')
         format: csv
         rows: |
-          intersection_id,log_date,cycle_length_s,first_ds,last_ds,n_day_beats
-          a,1970-01-01,130,216000,252000,27
-          a,1970-01-01,260,228000,240000,10
+          intersection_id,log_date,minute_number,cycle_length_s
+          a,1970-01-01,360,130
+          a,1970-01-01,419,130
       - input: ref('event_codes')
     expect:
       # The beats end at 07:00, and a plan outlasts them by two minutes.
@@ -165,14 +137,10 @@ unit_tests:
   - name: a_skipped_phase_has_a_split_of_zero_in_regular_cycles_only
     model: fct_splits
     given:
-      - input: ref('fct_intervals')
-        format: csv
-        rows: |
-          intersection_id,log_date,state,phase
-          a,1970-01-01,split,4
-          a,1970-01-01,split,2
-          a,1970-01-02,split,1
-          a,1970-01-03,split,3
+      - input: ref('int_skips')
+        rows:
+          - {intersection_id: a, cycle_started_ds: 1000, phase: 1, is_regular: true}
+          - {intersection_id: a, cycle_started_ds: 2000, phase: 1, is_regular: false}
       - input: ref('fct_cycles')
         format: csv
         rows: |
@@ -187,10 +155,37 @@ unit_tests:
           a,1000,2,1355,2000
           a,2000,4,2000,2400
     expect:
-      # Phase 1 is in use because it is served on the next day. Phase 3 is not.
       format: csv
       rows: |
         cycle_started_ds,phase,split_s,start_in_cycle_s
         1000,4,35.5,0
         1000,2,64.5,35.5
         1000,1,0,
+
+  - name: each_light_has_a_name_and_only_phases_in_use_have_a_bit
+    model: dim_lights
+    given:
+      - input: ref('fct_intervals')
+        format: csv
+        rows: |
+          intersection_id,log_date,phase,is_valid
+          a,1970-01-01,5,true
+          a,1970-01-01,30,false
+          a,1970-01-01,97,true
+          a,1970-01-01,1002,true
+          a,1970-01-01,2001,true
+          a,1970-01-01,3027,true
+      - input: ref('int_arrows')
+        rows: [{intersection_id: a, phase: 5, flashing_arrow: 2001}]
+      - input: ref('dim_intersections')
+        rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-01"}]
+    expect:
+      format: csv
+      rows: |
+        phase,name,kind,set_bit,flashing_arrow
+        5,5,vehicle,0,2001
+        30,30,vehicle,,
+        97,97,vehicle,1,
+        1002,P2,pedestrian,,
+        2001,OA,overlap,,
+        3027,PO27,pedestrian_overlap,,

@@ -25,12 +25,11 @@ def durations(*days):
     found = defaultdict(list)
     for day in days:
         for stay in stays(SERVICES[day]):
-            if stay.state != "split":
-                found[LENGTHS[day], stay.phase, stay.state].append(stay.end - stay.start)
-        splits = {(s.cycle, s.phase): s.end - s.start for s in SERVICES[day]}
+            found[LENGTHS[day], stay.phase, stay.state].append(stay.end - stay.start)
+        served = {(s.cycle, s.phase) for s in SERVICES[day]}
         for phase in PHASES:
             found[LENGTHS[day], phase, "split"] += [
-                splits.get((number, phase), 0) for number in range(N_CYCLES)
+                0 for number in range(N_CYCLES) if (number, phase) not in served
             ]
     return dict(found)
 
@@ -68,7 +67,7 @@ def later_cases():
     """By (cycle length, phase, target): the phase's split and the target's next start and end."""
     found = defaultdict(list)
     for day in WINDOW:
-        services = sorted(s for s in SERVICES[day] if 0 <= s.cycle < N_CYCLES)
+        services = sorted(SERVICES[day])
         for own in services:
             for target in PHASES:
                 later = (s for s in services if s.phase == target and s.start > own.start)
@@ -227,20 +226,23 @@ def test_a_lookup_is_exact_at_any_time_confidence_and_costs(site, key, share, pe
 
 def test_a_confidence_that_falls_on_a_case_takes_that_case(site):
     # In floats 1 - 0.88 is above 0.12, and 1 - 0.7 above 0.3, which would take the next case.
-    cases = sorted(durations(*WINDOW)[60, 2, "split"])
+    cases = sorted(durations(*WINDOW)[60, 2, "red"])
     assert len(cases) == 125
     ranks = [rank for rank in range(1, 125) if cases[rank - 1] < cases[rank]]
-    assert 15 in ranks
+    assert any(1 - float(1 - Fraction(rank, 125)) > rank / 125 for rank in ranks[:25])
     for rank in ranks[:25]:
         alpha = float(1 - Fraction(rank, 125))
-        assert ask(site, 2, cycle_length=60, alpha=alpha)["bound_s"] == cases[rank - 1] / 10
+        assert (
+            ask(site, 2, cycle_length=60, state="red", alpha=alpha)["bound_s"]
+            == cases[rank - 1] / 10
+        )
 
 
 def test_a_case_that_ends_now_is_no_survivor(site):
     cases = durations(*WINDOW)[70, 4, "split"]
-    assert min(cases) == 210
-    assert ask(site, elapsed=20.9)["n"] == len(cases)
-    assert ask(site, elapsed=21)["n"] == len(cases) - cases.count(210)
+    assert min(cases) == 200
+    assert ask(site, elapsed=19.9)["n"] == len(cases)
+    assert ask(site, elapsed=20)["n"] == len(cases) - cases.count(200)
 
 
 def test_past_the_longest_case_the_answer_is_unknown(site):

@@ -69,8 +69,11 @@ def test_the_last_row_at_or_below_a_second_is_the_papers_answer(simulated, earli
     key = ["110", "4", "split"]
     steps = [line[3:] for line in rows(earlier / ONE / "residuals.csv") if line[:3] == key]
     splits = simulated.rows(
-        "select round(10 * split_s) from fct_splits "
-        "where intersection_id = ? and cycle_length_s = 110 and phase = 4",
+        """select round(10 * duration_s) from fct_intervals as splits
+        inner join fct_plans as plans using (intersection_id)
+        where intersection_id = ? and cycle_length_s = 110 and phase = 4 and state = 'split'
+            and is_valid and splits.started_at >= plans.started_at
+            and splits.started_at < plans.ended_at""",
         ONE,
     )
     for elapsed in range(70):

@@ -4,6 +4,7 @@ import random
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+from made_up import hard_logs, lit_logs
 from made_up.signals import (
     HOUR,
     START,
@@ -136,7 +137,7 @@ def _logs():
     """Each file, as its kind and its lines."""
     for name, files in SAME.items():
         yield from (("events", lines(name, rows)) for rows in files)
-    for name, rows in ODD.items():
+    for name, rows in (ODD | hard_logs.LOGS | lit_logs.LOGS).items():
         yield "events", lines(name, sorted(rows))
 
     for year in (1970, 2000, 2024, 2060, 2099):
@@ -191,6 +192,7 @@ def make(built):
     zones.write_text("intersection_id,timezone\n" + "".join(f"{i},{DENVER}\n" for i in zoned))
     for number, (kind, rows) in enumerate(_logs()):
         write(built.logs / f"{number:03}.csv", rows, kind)
+    lit_logs.write_twins(built.logs)
     land_logs([built.logs], warehouse, IngestOptions())
     with zones.open("a") as file:
         file.write(f"spring_zoned_later,{DENVER}\nautumn_zoned_later,{DENVER}\n")

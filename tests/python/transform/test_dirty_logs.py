@@ -168,12 +168,13 @@ def test_rows_from_a_wrong_year_do_not_move_the_window(dirty):
     assert sorted(dirty.rows(days, "stray_years")) == [(2000, False), (2024, True), (2060, False)]
 
 
-def test_phases_9_to_16_have_colours_and_with_rings_splits_too(dirty):
+def test_phases_9_to_16_have_colours_and_splits_and_with_rings_cycles_too(dirty):
     for name in ("high_phases", "high_phases_no_rings"):
         assert valid_stays(dirty, name) == stays(logs.HIGH)
     assert splits(dirty, "high_phases") == true_splits(logs.HIGH)
     states = "select distinct state from fct_residuals where intersection_id = ? order by 1"
-    assert dirty.rows(states, "high_phases_no_rings") == [("green",), ("red",), ("yellow",)]
+    found = [state for (state,) in dirty.rows(states, "high_phases_no_rings")]
+    assert found == ["green", "red", "split", "yellow"]
 
 
 @pytest.mark.parametrize(("name", "start"), [("spring", logs.SPRING), ("autumn", logs.AUTUMN)])
@@ -222,11 +223,11 @@ def test_a_lagging_turn_is_regular_and_a_skipped_one_has_a_split_of_zero(dirty):
         ("replanned_unlogged", {40: "off_length", 41: "off_length"}),
     ],
 )
-def test_an_irregular_cycle_says_why_and_teaches_no_split(dirty, name, expected):
+def test_an_irregular_cycle_says_why_and_still_teaches_its_splits(dirty, name, expected):
     assert irregular(dirty, name) == expected
     taught = """select coalesce(sum(n), 0) from fct_histograms
         where intersection_id = ? and phase = 4 and state = 'split'"""
-    assert dirty.rows(taught, name) == [(len(cycles(dirty, name)) - len(expected),)]
+    assert dirty.rows(taught, name) == [(sum(row[1:] == (1, 4) for row in logs.ODD[name]),)]
 
 
 @pytest.mark.parametrize("source", ["logged", "inferred"])

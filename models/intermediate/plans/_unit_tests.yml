@@ -1,0 +1,53 @@
+unit_tests:
+  - name: the_rhythm_with_most_beats_wins_and_a_near_length_joins_it
+    model: int_claims
+    given:
+      - input: ref('int_rhythms')
+        format: csv
+        rows: |
+          intersection_id,log_date,cycle_length_s,first_ds,last_ds,n_day_beats
+          a,1970-01-01,33,0,1800,27
+          a,1970-01-01,66,600,1200,10
+          a,1970-01-01,34,1800,2400,12
+    expect:
+      format: csv
+      rows: |
+        minute_number,cycle_length_s
+        0,33
+        1,33
+        2,33
+        3,33
+
+  - name: a_whole_cycle_skips_the_phases_in_use_unless_their_rows_were_lost
+    model: int_skips
+    given:
+      - input: ref('fct_intervals')
+        format: csv
+        rows: |
+          intersection_id,log_date,state,phase,started_ds,ended_ds,invalid_reason
+          a,1970-01-01,split,4,,,
+          a,1970-01-02,split,1,,,
+          a,1970-01-03,split,3,,,
+          a,1970-01-01,red,1,2500,3500,lost_changes
+      - input: ref('fct_cycles')
+        format: csv
+        rows: |
+          intersection_id,log_date,cycle_started_ds,irregular_reason
+          a,1970-01-01,1000,
+          a,1970-01-01,2000,off_length
+          a,1970-01-01,3000,
+          a,1970-01-01,4000,hole
+      - input: ref('int_services')
+        format: csv
+        rows: |
+          intersection_id,log_date,cycle_started_ds,phase
+          a,1970-01-01,1000,4
+          a,1970-01-01,2000,4
+          a,1970-01-01,3000,4
+    expect:
+      # Phase 1 is in use because it is served on the next day. Phase 3 is not.
+      format: csv
+      rows: |
+        cycle_started_ds,phase
+        1000,1
+        2000,1

@@ -1,0 +1,93 @@
+"""Every light is learned alike, and the others leave the vehicle phases as they are."""
+
+from collections import Counter
+
+import pytest
+
+import spat
+from made_up import lit_logs as logs
+from made_up.signals import stays, valid_stays
+
+
+def of(found, light):
+    return {stay for stay in found if stay.phase == light}
+
+
+@pytest.mark.parametrize("light", logs.LIGHTS)
+def test_walks_and_overlaps_have_their_true_stays(dirty, light):
+    assert of(valid_stays(dirty, "lights"), light) == logs.light_stays(light)
+
+
+def test_each_light_has_a_name_and_a_kind(dirty):
+    query = """select phase, name, kind from dim_lights
+        where intersection_id = 'lights' and phase >= 8 order by phase"""
+    assert dirty.rows(query) == [
+        (8, "8", "vehicle"),
+        (1002, "P2", "pedestrian"),
+        (1004, "P4", "pedestrian"),
+        (2001, "OA", "overlap"),
+        (2002, "OB", "overlap"),
+        (3001, "POA", "pedestrian_overlap"),
+    ]
+
+
+@pytest.mark.parametrize(("name", "light"), [("P2", 1002), ("P4", 1004), ("OA", 2001)])
+def test_a_light_is_looked_up_by_its_name(dirty, name, light):
+    greens = [s.end - s.start for s in logs.light_stays(light) if s.state == "green"]
+    question = ["--intersection", "lights", "--cycle-length", 100, "--elapsed", 0]
+    answer = dirty.json("lookup", *question, "--phase", name, "--state", "green")
+    assert (answer["n"], answer["max_s"]) == (len(greens), max(greens) / 10)
+
+
+def test_an_arrows_phase_and_overlap_are_found_whatever_their_numbers(dirty):
+    query = """select phase, flashing_arrow from dim_lights
+        where intersection_id = 'arrow' and flashing_arrow is not null"""
+    assert dirty.rows(query) == [(5, 2000 + logs.OVERLAP)]
+
+
+def test_an_overlap_that_goes_dark_keeps_its_other_stays(dirty):
+    greens = {(s.start + 30, s.yellow) for s in logs.SERVICES if s.phase == 6}
+    found = of(valid_stays(dirty, "arrow"), 2000 + logs.OVERLAP)
+    assert {(s.start, s.end) for s in found if s.state == "green"} == greens
+
+
+def test_sixty_lights_with_numbers_to_255_are_learned_and_answered(dirty):
+    assert valid_stays(dirty, "sixty_lights") == stays(logs.MANY)
+    query = "select distinct phase from fct_context_cells where intersection_id = 'sixty_lights'"
+    assert sorted(phase for (phase,) in dirty.rows(query)) == logs.MANY_PHASES
+    answer = spat.lookup("sixty_lights", 255, 5, cycle_length=60, warehouse=dirty.warehouse)
+    assert (answer["n"], answer["residual_s"]) == (12, 15)
+
+
+def test_a_signal_with_no_yellows_has_greens_reds_and_splits(dirty):
+    expected = {
+        stay._replace(end=stay.end + 40 * (stay.state == "green"))
+        for stay in stays(logs.SERVICES)
+        if stay.state != "yellow"
+    }
+    assert valid_stays(dirty, "no_yellows") == expected
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        *(
+            f"* exclude (intersection_id) from {table} where phase <= 255"
+            for table in (
+                *("fct_intervals", "fct_splits", "fct_histograms", "fct_later_starts"),
+                *("fct_context_cells", "fct_context_trusts", "fct_phases"),
+            )
+        ),
+        *(
+            f"* exclude (intersection_id) from {table} where true"
+            for table in ("fct_cycles", "fct_plans", "fct_schedule", "fct_scores")
+        ),
+        "verdict, reason, mae60_s, valid_share, bound_held from fct_status where true",
+    ],
+)
+def test_the_other_lights_change_nothing_for_the_vehicle_phases(dirty, rows):
+    alone, among = (
+        Counter(dirty.rows(f"select {rows} and intersection_id = ?", name))
+        for name in ("twin_phases", "twin_lights")
+    )
+    assert alone and alone == among
