@@ -65,6 +65,8 @@ class Movement:
     max: int | None
     next: int | None
     confidence: int | None
+    # The 2016 edition has a mark for an hour or more ahead. A max may close in from there.
+    is_max_far: bool = False
 
     @property
     def colour(self) -> str:
@@ -90,6 +92,7 @@ def movements(intersection: Mapping[str, Any]) -> dict[int, Movement]:
             start if timing["startTime"] < HOUR_DS else None,
             *(ahead(timing[f]) for f in ("minEndTime", "likelyTime", "maxEndTime", "nextTime")),
             timing.get("confidence"),
+            timing["maxEndTime"] == HOUR_DS,
         )
     return found
 
@@ -128,7 +131,8 @@ def check(spats: Iterable[Mapping[str, Any]]) -> Counter[str]:
 
 def _compare(before: Movement, said: Movement, counts: Counter[str]) -> None:
     is_min_earlier = (said.min or 0) < (before.min or 0)
-    is_max_later = said.max != before.max and not (said.max and said.max < (before.max or 0))
+    is_closing = said.max is not None and (before.is_max_far or said.max < (before.max or 0))
+    is_max_later = said.max != before.max and not is_closing
     counts["outward"] += is_min_earlier or is_max_later
     slack = LONGEST_CLEARANCE_DS * (said.colour == "red")
     is_outrun = before.max is not None and before.max < said.now + slack

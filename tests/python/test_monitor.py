@@ -92,6 +92,11 @@ def test_each_other_fault_is_told_apart(stream, fault):
     assert faults(*stream) == {fault}
 
 
+@pytest.mark.parametrize(("first", "found"), [(36_000, set()), (36_001, {"broken_promises"})])
+def test_a_max_may_close_in_from_beyond_the_hour_but_not_from_unknown(first, found):
+    assert faults(message(0, RED, high=first), message(1, RED, high=9000)) == found
+
+
 def test_a_flashing_yellow_need_not_have_a_fixed_end():
     assert faults(message(0, "caution-Conflicting-Traffic", high=900)) == set()
 

@@ -2,7 +2,6 @@
 
 import json
 import random
-import shutil
 import subprocess
 import sys
 from datetime import datetime
@@ -12,6 +11,7 @@ import pytest
 
 from conformance import CASES
 from j2735.decoder import decode
+from messages.settings import with_settings
 from monitor import FAULTS, check, figures, movements
 from spat.j2735 import Edition, uper_frame
 from spat.messages import Broadcast, MessageTables
@@ -30,16 +30,6 @@ def spats(text):
 
 def said(spat):
     return movements(spat["intersections"][0])
-
-
-def with_settings(built, folder, **files):
-    """A warehouse with the same tables and other settings."""
-    (folder / "settings").mkdir(parents=True)
-    for name in ("spat.duckdb", "format_version"):
-        shutil.copyfile(built.warehouse / name, folder / name)
-    for name, lines in files.items():
-        (folder / "settings" / f"{name}.csv").write_text("\n".join(lines))
-    return folder
 
 
 @pytest.fixture(scope="module")

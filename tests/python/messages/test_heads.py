@@ -1,0 +1,154 @@
+"""What each head is sent as, second by second, against the made-up logs' own truth."""
+
+from bisect import bisect_right
+
+import pytest
+
+from j2735.decoder import decode
+from made_up import hard_logs, lit_logs
+from made_up.hard_logs import MODE_BEGINS, MODE_ENDS
+from made_up.signals import DAY, START
+from messages.settings import with_settings
+from monitor import FAULTS, check, movements
+from spat.bundle import export
+from spat.j2735 import Edition, uper_frame
+from spat.messages import Broadcast, MessageTables
+from spat.spat_reader import instant
+from spat.warehouse import Warehouse
+
+IDS = ["lights", "arrow", "sixty_lights", "no_yellows", "flash_whole", "twin_lights"]
+HEADER = "intersection_id,phase,signal_group,is_protected"
+TOMORROW = instant(START, None) + DAY
+GO, CLEAR, STOP = "protected-Movement-Allowed", "protected-clearance", "stop-And-Remain"
+STATES = {"green": GO, "yellow": CLEAR, "red": STOP}
+NAMED = {"P2": (22, 1002), "P4": (24, 1004), "OA": (31, 2001), "POA": (41, 3001)}
+
+
+def exported(dirty, folder, groups=None):
+    ids = ["intersection_id,j2735_id", *(f"{name},{number}" for number, name in enumerate(IDS))]
+    files = {"signal_groups": groups} if groups else {}
+    warehouse = with_settings(dirty, folder / "warehouse", j2735_ids=ids, **files)
+    folders = export(Warehouse(warehouse), folder / "bundle", IDS)
+    return {name: MessageTables(path) for name, path in folders.items()}
+
+
+@pytest.fixture(scope="module")
+def plain(dirty, tmp_path_factory):
+    return exported(dirty, tmp_path_factory.mktemp("plain"))
+
+
+@pytest.fixture(scope="module")
+def named(dirty, tmp_path_factory):
+    groups = [HEADER, "arrow,5,5,true", "arrow,6,5,false", "sixty_lights,255,77,true"]
+    groups += [f"lights,{name},{group},true" for name, (group, _) in NAMED.items()]
+    return exported(dirty, tmp_path_factory.mktemp("named"), groups)
+
+
+def stream(tables, rows, ticks):
+    """The message at each tick, if the log comes again a day later."""
+    broadcast, waiting, sent = Broadcast(tables, Edition.Y2016), sorted(rows, reverse=True), {}
+    for tick in ticks:
+        while waiting and waiting[-1][0] <= tick:
+            at, *event = waiting.pop()
+            broadcast.event(TOMORROW + at, *event)
+        sent[tick] = broadcast.message(TOMORROW + tick)
+    return sent
+
+
+def said(spat):
+    return movements(spat["intersections"][0])
+
+
+def assert_consumers_are_content(sent):
+    counts = check(sent.values())
+    assert {fault: counts[fault] for fault in FAULTS if counts[fault]} == {}
+    for spat in list(sent.values())[::20]:
+        frame = uper_frame(spat, Edition.Y2016)
+        assert decode(frame[4 if frame[2] & 0x80 else 3 :]) == spat
+
+
+@pytest.mark.parametrize("settings", ["plain", "named"])
+def test_a_flashing_arrows_group_shows_what_its_head_shows(request, settings):
+    tables = request.getfixturevalue(settings)["arrow"]
+    sent = stream(tables, lit_logs.LOGS["arrow"], range(0, 12_000, 10))
+    changes = [at for at, _, _ in lit_logs.HEAD]
+    shown = {tick: lit_logs.HEAD[bisect_right(changes, tick) - 1][1] for tick in sent}
+    assert len(set(shown.values())) == 5
+    assert {tick: said(spat)[5].state for tick, spat in sent.items()} == shown
+    assert_consumers_are_content(sent)
+
+
+def test_walks_and_overlaps_are_sent_only_when_named(plain, named):
+    assert list(plain["lights"].groups) == [1, 2, 4, 5, 6, 8]
+    sent = stream(named["lights"], lit_logs.LOGS["lights"], range(0, 17_000, 10))
+    for group, light in NAMED.values():
+        truth = {
+            tick: STATES[stay.state]
+            for stay in lit_logs.light_stays(light)
+            for tick in range(stay.start, stay.end)
+            if tick in sent
+        }
+        assert {tick: said(sent[tick])[group].state for tick in truth} == truth != {}
+    # No event has yet said what this walk shows.
+    assert said(sent[1000])[24].state == "unavailable"
+    flashing = [m for spat in sent.values() if (m := said(spat)[22]).state == CLEAR]
+    assert {(m.min - m.start, m.max - m.start) for m in flashing} == {(120, 120)}
+    assert_consumers_are_content(sent)
+
+
+def test_sixty_lights_are_sent_with_their_true_ends(plain, named):
+    sent = stream(plain["sixty_lights"], lit_logs.LOGS["sixty_lights"], range(1200, 1900, 10))
+    now = said(sent[1850])
+    # Group 255 would mean a permanent green, so that light needs a line in the settings.
+    assert list(now) == lit_logs.MANY_PHASES[:-1]
+    for place, phase in enumerate(now):
+        expected = [(GO, 90), (STOP, 150), (STOP, 350)][place % 3]
+        assert (now[phase].state, now[phase].likely - now[phase].now) == expected
+    assert_consumers_are_content(sent)
+    [spat] = stream(named["sixty_lights"], lit_logs.LOGS["sixty_lights"], [1650]).values()
+    assert said(spat)[77].state == GO
+
+
+def test_a_signal_with_no_yellows_is_timed_and_breaks_no_sequence(plain):
+    sent = stream(plain["no_yellows"], lit_logs.LOGS["no_yellows"], range(1000, 5000, 10))
+    greens = [s for s in lit_logs.SERVICES if s.phase == 4]
+    found = {tick for tick, spat in sent.items() if said(spat)[4].state == GO}
+    assert found == {tick for tick in sent if any(s.start <= tick < s.red for s in greens)}
+    assert all(said(sent[tick])[4].likely for tick in found)
+    assert_consumers_are_content(sent)
+
+
+BITS = {"flash": 0x0100, "stop_time": 0x4000, "manual_control": 0x8000, "preemption": 0x1000}
+
+
+@pytest.mark.parametrize(
+    ("name", "mode", "ended"),
+    [
+        *((f"{mode}_whole", mode, MODE_ENDS) for mode in BITS),
+        *((f"{mode}_no_start", mode, 0) for mode in BITS),
+        ("flash_no_end", "flash", 27_000),
+        ("stop_time_no_end", "stop_time", 27_000),
+        ("manual_control_no_end", "manual_control", MODE_BEGINS + 36_000),
+        ("preemption_no_end", "preemption", MODE_BEGINS + 18_000),
+        ("preemption_released", "preemption", MODE_ENDS + 150),
+    ],
+)
+def test_a_mode_sets_its_bit_and_gives_no_confidence_while_it_lasts(plain, name, mode, ended):
+    ticks = range(20_025, 59_000, 100)
+    sent = stream(plain["flash_whole"], hard_logs.LOGS[name], ticks)
+    statuses = {tick: int(spat["intersections"][0]["status"], 16) for tick, spat in sent.items()}
+    inside = [tick for tick in ticks if MODE_BEGINS <= tick < ended]
+    assert [tick for tick in ticks if statuses[tick] & BITS[mode]] == inside
+    timed = [m for tick in inside for m in said(sent[tick]).values() if m.colour != "yellow"]
+    assert [m for m in timed if m.confidence is not None] == []
+    assert said(sent[ticks[-1]])[4].likely is not None
+
+
+def test_the_printed_groups_are_a_settings_file_that_changes_nothing(spat, dirty, plain, tmp_path):
+    printed = dirty.spat("groups", *(word for name in IDS for word in ("--intersection", name)))
+    lines = printed.stdout.splitlines()
+    assert {HEADER, "lights,P2,,false", "arrow,5,5,true", "arrow,OG,5,false"} <= set(lines)
+    again = exported(dirty, tmp_path, lines)
+    assert {name: again[name].groups for name in IDS} == {name: plain[name].groups for name in IDS}
+    twice = spat("groups", "--intersection", "arrow", warehouse=tmp_path / "warehouse").stdout
+    assert twice.splitlines()[1:] == [line for line in lines if line.startswith("arrow,")]
