@@ -15,6 +15,10 @@ import spat
 from spat import spat_reader
 from spat.main import make_app
 
+READER = (
+    *("Tables", "Signal", "Answer", "BundleError"),
+    *("quantile", "instant", "read_log", "each_second"),
+)
 PUBLIC_COLUMNS = """
     select table_name, column_name, data_type from information_schema.columns
     where starts_with(table_name, 'fct_') or starts_with(table_name, 'dim_')
@@ -37,16 +41,14 @@ def commands():
 
 
 def names():
-    """Each package's `__all__`, and all that the reader defines with no underscore."""
+    """Each package's `__all__`, and the reader's documented names."""
     inner = [m.name for m in pkgutil.walk_packages(spat.__path__, "spat.") if m.ispkg]
     found = {
         package.__name__: {name: describe(getattr(package, name)) for name in package.__all__}
         for package in map(import_module, ["spat", *inner])
         if hasattr(package, "__all__")
     }
-    source = inspect.getsource(spat_reader)
-    own = re.findall(r"^(?:def |class |(?=\w+(?::.*)? = ))([A-Za-z]\w*)", source, re.MULTILINE)
-    found[spat_reader.__name__] = {name: describe(getattr(spat_reader, name)) for name in own}
+    found[spat_reader.__name__] = {name: describe(getattr(spat_reader, name)) for name in READER}
     return found
 
 
