@@ -54,6 +54,7 @@ exposures:
     owner: {name: spat}
     depends_on:
       - ref('dim_intersections')
+      - ref('dim_lights')
       - ref('dim_rings')
       - ref('fct_backtests')
       - ref('fct_confidences')

@@ -17,6 +17,7 @@ _BRIEF = (
     "verdict",
     "last_date",
     "logged_share",
+    "learned_share",
     "mae60_s",
     "usual_mae60_s",
     "baseline_mae60_s",

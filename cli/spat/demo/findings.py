@@ -40,7 +40,7 @@ def paragraphs(warehouse: Warehouse) -> list[str]:
     early_s, late_s = lookup(0, over=4)["least_loss_s"], lookup(0, under=4)["least_loss_s"]
     texts = [
         f"All figures are from simulated logs. At {SITE}, in the {CYCLE_LENGTH_S} s plan, phase "
-        f"{PHASE} begins. From {first['n']} cycles, its split will be {first['min_s']:g} to "
+        f"{PHASE} begins. From {first['n']} splits, its split will be {first['min_s']:g} to "
         f"{first['max_s']:g} s, {first['mean_s']:.1f} s on average, and with 80% confidence at "
         f"least {first['bound_s']:g} s.",
         f"1. Elapsed time lowers the error. From {rise_s} s on, history alone is off by "

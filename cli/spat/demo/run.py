@@ -3,8 +3,10 @@
 import shutil
 from collections.abc import Callable
 from pathlib import Path
+from string import ascii_uppercase
 
 from spat import bundle
+from spat.bundle.groups import COLUMNS
 from spat.errors import SpatError
 from spat.ingest import land_logs
 from spat.report import write_report
@@ -26,10 +28,12 @@ def run_demo(folder: Path, progress: Callable[[str], None], steps: Steps) -> War
     warehouse = Warehouse(folder / WAREHOUSE)
     progress(f"Step 1 of 5: simulating {N_DAYS} days at two sites")
     for site in (SITE_1, SITE_2):
-        scenario = Scenario(days=N_DAYS, is_detection_logged=site is SITE_1)
+        is_full = site is SITE_1
+        scenario = Scenario(days=N_DAYS, is_detection_logged=is_full, are_all_lights_logged=is_full)
         write_log(folder / LOGS / f"{site.intersection_id}.parquet", site, scenario)
     progress("Step 2 of 5: ingesting the logs")
     land_logs([folder / LOGS], warehouse)
+    _name_signal_groups(warehouse)
     progress("Step 3 of 5: building the tables")
     build(warehouse, steps=steps)
     progress("Step 4 of 5: exporting the bundle")
@@ -37,6 +41,19 @@ def run_demo(folder: Path, progress: Callable[[str], None], steps: Steps) -> War
     progress("Step 5 of 5: writing the report")
     write_report(warehouse, folder / REPORT, notice=NOTICE)
     return warehouse
+
+
+def _name_signal_groups(warehouse: Warehouse) -> None:
+    """Site 1's walks and overlap are sent only when named. Its flashing arrow needs no line."""
+    phases = sorted(p.number for ring in SITE_1.rings for p in (*ring.actuated, ring.coordinated))
+    groups = {str(phase): phase for phase in phases}
+    groups |= {f"P{walk.phase}": 20 + walk.phase for walk in SITE_1.walks}
+    groups |= {f"O{ascii_uppercase[o.number - 1]}": 40 + o.number for o in SITE_1.overlaps}
+    lines = [f"{SITE_1.intersection_id},{light},{group},true" for light, group in groups.items()]
+    warehouse.settings.mkdir(exist_ok=True)
+    (warehouse.settings / "signal_groups.csv").write_text(
+        "\n".join([",".join(COLUMNS), *lines, ""]), encoding="utf-8"
+    )
 
 
 def _clear(folder: Path) -> None:

@@ -20,6 +20,7 @@ const COLUMNS = {
   "Last data": (row) => row.last_date,
   Days: (row) => row.n_days,
   Logged: (row) => percent(row.logged_share),
+  Learned: (row) => percent(row.learned_share),
   "Error (s)": (row) => seconds(row.mae60_s),
   "Usual (s)": (row) => seconds(row.usual_mae60_s),
   "Baseline (s)": (row) => seconds(row.baseline_mae60_s),
@@ -76,17 +77,22 @@ function showTiming() {
   const narrowed = (rows, column, value) => rows.filter((row) => row[column] === value);
   const options = (rows, column) => distinct(rows.map((row) => row[column]));
   const rings = new Map(rowsOf(series.rings).map((row) => [row.phase, row]));
+  const lights = new Map(rowsOf(series.lights).map((row) => [row.phase, row]));
+  const lightName = (number) => {
+    const light = lights.get(number);
+    return light && light.kind !== "vehicle" ? `${light.name} (${light.kind})` : String(number);
+  };
 
   // The page opens on the busiest plan, its longest side-street phase, and the main street after it.
   const all = rowsOf(series.cases);
-  const regularTime = (length) => length * Math.max(0, ...narrowed(narrowed(all, "state", "split"), "cycle_length_s", length).map((row) => row.n));
-  const plan = choose("plan", options(all, "cycle_length_s"), regularTime, planName);
+  const timeRun = (length) => length * Math.max(0, ...narrowed(narrowed(all, "state", "split"), "cycle_length_s", length).map((row) => row.n));
+  const plan = choose("plan", options(all, "cycle_length_s"), timeRun, planName);
   const inPlan = narrowed(all, "cycle_length_s", plan);
   const sideGreen = (number) => {
     const green = inPlan.find((row) => row.phase === number && row.state === "green");
-    return green && !rings.get(number)?.is_coordinated ? green.n * green.mean_s : 0;
+    return green && lights.get(number)?.kind === "vehicle" && !rings.get(number)?.is_coordinated ? green.n * green.mean_s : 0;
   };
-  const phase = choose("phase", options(inPlan, "phase"), sideGreen);
+  const phase = choose("phase", options(inPlan, "phase"), sideGreen, lightName);
   const inPhase = narrowed(inPlan, "phase", phase);
   const state = choose("state", options(inPhase, "state"), (name) => ["green", "split"].indexOf(name));
   const targets = options(inPlan, "phase").filter((later) => series[`later ${plan} ${phase} ${later} joint`]);

@@ -3,7 +3,8 @@
 const NO_TRIAL = "The log is too short to hold any of it out for a trial.";
 const NO_BACKTEST = "A backtest needs two days of log with the same plan.";
 const NO_CASES = "No valid interval of this kind was logged in the window.";
-const NO_CYCLES = "This needs regular cycles, and there are none here: the signal runs free, or does not fit its rings.";
+const NO_CYCLES = "This needs a vehicle phase in regular cycles: a signal that runs a plan and fits its rings.";
+const NO_LATER = "Later starts are learned between vehicle phases, from their valid splits.";
 const ERROR = "Mean absolute error (s)";
 const ELAPSED = "Time elapsed (s)";
 const DAY_TYPES = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun", "Holiday"];
@@ -188,12 +189,12 @@ const SIGNAL_PLOTS = [
   {
     id: "exclusions",
     title: "What was left out, and why",
-    reading: "Irregular cycles teach no splits but still teach colours; invalid intervals and rejected rows teach nothing.",
+    reading: "These intervals and rows teach nothing; the valid splits and colours of an irregular cycle still do.",
     x: "Number left out",
     y: "Reason",
     lacking: "Nothing was left out.",
     make({ series }) {
-      const kinds = { cycle: "Irregular cycles", interval: "Invalid intervals", row: "Rejected rows" };
+      const kinds = { cycle: "Irregular cycles", interval: "Invalid or preempted intervals", row: "Rejected rows" };
       const traces = Object.entries(kinds).flatMap(([kind, name], place) => {
         const left = series[`exclusions ${kind}`];
         if (!left) return [];
@@ -338,16 +339,16 @@ const TIMING_PLOTS = [
     reading: "When the later phase is expected, while this one runs; the joint approach reacts sooner, unless no phase lies between the two.",
     x: "Time elapsed in the split (s)",
     y: "Expected start (s)",
-    lacking: NO_CYCLES,
+    lacking: NO_LATER,
     make: approaches("mean_s", { rangemode: "normal" }),
   },
   {
     id: "later-error",
     title: "Error of the later start",
-    reading: "Both approaches on the cycles in which this phase still runs; lower is better.",
+    reading: "Both approaches on the cases in which this phase still runs; lower is better.",
     x: "Time elapsed in the split (s)",
     y: "MSE (s²)",
-    lacking: NO_CYCLES,
+    lacking: NO_LATER,
     make: approaches("mse_s2"),
   },
 ];

@@ -34,6 +34,10 @@ def _rounded(column: str) -> str:
 # Name: (the columns that pick a series, its rows). A series is in the order of its other columns.
 _SERIES = {
     "rings": ("", "select phase, ring, is_coordinated from dim_rings where $here"),
+    "lights": (
+        "",
+        "select phase, name, replace(kind, '_', ' ') as kind from dim_lights where $here",
+    ),
     "cases": (
         "",
         f"select {_KEY}, n, round(mean_s, 1) as mean_s from fct_residuals "

@@ -5,6 +5,7 @@ from spat.warehouse.connections import Database
 # The tables that release 0.1.0 lacks, or has with fewer columns.
 _STAND_INS = {
     "fct_phases": "select *, conflicts::bigint as rivals from spat.fct_phases",
+    "fct_status": "select *, null::double as learned_share from spat.fct_status",
     "dim_lights": """
         select intersection_id, phase, phase::text as name, 'vehicle' as kind,
             phase - 1 as set_bit, null::integer as flashing_arrow

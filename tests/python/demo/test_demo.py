@@ -29,6 +29,10 @@ def test_the_demo_shows_the_findings_and_keeps_to_its_folder(spat, tmp_path):
     assert "simulated logs" in done.stdout
     assert "Step 5 of 5" in done.stderr
 
+    groups = spat("groups", warehouse=folder / "warehouse").stdout.splitlines()
+    lights = {"OA,1,false", "P2,22,true", "P8,28,true", "OB,42,true"}
+    assert {f"simulated-site-1,{light}" for light in lights} <= set(groups)
+
     _, blind, informed = figures(done.stdout, "1.")
     assert informed < blind
     elapsed, before, after = figures(done.stdout, "2.")

@@ -110,7 +110,7 @@ def test_markup_in_an_id_shows_as_text(page, markup_id):
 
 def test_plots_that_two_hours_of_free_running_cannot_fill_say_why(page, markup_id):
     choose(page, intersection=markup_id)
-    assert without_marks(page) == {"days", "windows", "cycles", "later", "later-error"}
+    assert without_marks(page) == {"days", "windows", "cycles"}
 
 
 def test_field_logs_fill_every_plot(browser, tampa, tmp_path):
@@ -118,6 +118,13 @@ def test_field_logs_fill_every_plot(browser, tampa, tmp_path):
         for intersection in ("1301", "1439"):
             choose(page, intersection=intersection, plan="220 s cycle")
             assert without_marks(page) == set()
+
+
+def test_walks_and_overlaps_are_chosen_by_name_and_plotted(browser, oregon, tmp_path):
+    with opened(browser, oregon, tmp_path) as page:
+        for intersection, light in [("227", "P2 (pedestrian)"), ("454", "OA (overlap)")]:
+            choose(page, intersection=intersection, phase=light, state="red")
+            assert without_marks(page) == {"days", "windows", "cycles", "later", "later-error"}
 
 
 def test_the_histogram_leaves_out_at_most_the_longest_hundredth(troubled):
