@@ -80,7 +80,13 @@ heads as (
         intersection_id,
         coalesce(turns.phase, arrow) as phase,
         coalesce(flashers.phase, 2000 + arrow) as flashing_arrow
-    from (select distinct intersection_id, arrow from arrows where meaning = 'flashing_begins') as flashed
+    from (
+        select distinct
+            intersection_id,
+            arrow
+        from arrows
+        where meaning = 'flashing_begins'
+    ) as flashed
     left join flashers using (intersection_id, arrow)
     left join turns using (intersection_id, arrow)
 )
