@@ -13,6 +13,7 @@ _STAND_INS = {
         select *, bound_percent as no_calls_bound_percent, bound_percent as first_bound_percent,
             null::integer as most_recent_greens
         from spat.fct_tunings""",
+    "fct_status": "select *, null::double as learned_share from spat.fct_status",
     "dim_lights": """
         select intersection_id, phase, phase::text as name, 'vehicle' as kind,
             phase - 1 as set_bit, null::integer as flashing_arrow
