@@ -45,6 +45,7 @@ _ID = Column(str, "an intersection id")
 _PHASE = _between(1, LAST_PHASE)
 _LIGHT = Column(light_number, "a light such as 2, P2, OA or POA")
 _FLAG = Column(_flag, "true or false")
+_NUMBER = Column(int, "a whole number")
 _OPTIONAL_NUMBER = Column(int, "a whole number, or nothing", is_required=False)
 
 # For each file: how many leading columns make a row unique, and the columns.
