@@ -13,7 +13,7 @@ test: .venv/dev.installed
 	$(BIN)/pytest -n 2 --dist loadfile
 
 test-spark: .venv/spark.installed
-	$(BIN)/pytest -m spark
+	$(BIN)/pytest -m spark -rP
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check .

@@ -9,10 +9,11 @@ flags:
   # A selection runs only the tests whose tables it builds.
   indirect_selection: buildable
 
+on-run-end: "{{ drop_old_days(results) }}"
+
 vars:
-  # Last day to learn from, as YYYY-MM-DD. Empty means each intersection's latest day.
-  as_of: ""
-  window_days: 14
+  # macros/options.sql reads as_of, window_days and keep_days.
+  default_window_days: 14
   backtest_windows: [14, 60, 120]
   # Longer stays count as having no end. This keeps a day's rows independent of all but the day
   # before and the day after, which incremental builds rely on. Keep it under 11 hours.

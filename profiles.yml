@@ -32,4 +32,7 @@ spat:
         spark.sql.parquet.outputTimestampType: TIMESTAMP_MICROS
         # On these long queries it takes more time to plan than it can save.
         spark.sql.constraintPropagation.enabled: "false"
+        # Spark describes each plan for its web page, again at every stage, and these are long.
+        spark.sql.ui.explainMode: simple
+        spark.sql.maxPlanStringLength: "2048"
         spark.sql.legacy.allowNonEmptyLocationInCTAS: "true"

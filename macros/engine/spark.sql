@@ -43,60 +43,86 @@
     {{ return(rows) }}
 {% endmacro %}
 
-{% macro spark__create_empty(relation, rows, date_column) %}
-    {% do run_query('drop table if exists ' ~ relation) %}
-    {% call statement('create') %}
-        create table {{ relation }} using parquet
-        {{ 'partitioned by (' ~ date_column ~ ')' if date_column }}
-        as {{ rows }} limit 0
-    {% endcall %}
+{# Spark spreads the whole fleet over its executors, so it needs no batches. #}
+{% macro spark__create_rows(relation, rows, date_column) %}
+    {% if load_cached_relation(relation) %}{% do run_query('drop table ' ~ relation) %}{% endif %}
+    {% do spark_create(relation, rows, date_column) %}
+    {% do check_contract(relation) %}
 {% endmacro %}
 
-{# Descriptions reach the database that `spat build` publishes. #}
-{% macro spark__describe_table(relation) %}{% endmacro %}
+{% macro spark__replace_rows(relation, rows, is_redone, changed, date_column) %}
+    {% if run_query('select 1 from ' ~ ref('int_work') ~ ' where ' ~ changed ~ ' limit 1').rows %}
+        {% if date_column %}
+            {% do spark_replace_days(relation, rows, is_redone) %}
+        {% else %}
+            {% do spark_replace_table(
+                relation, rows ~ ' union all select * from ' ~ relation ~ ' as fresh where not (' ~ is_redone ~ ')'
+            ) %}
+        {% endif %}
+    {% endif %}
+{% endmacro %}
 
-{# Spark spreads the whole fleet over its executors, so it needs no batches. #}
-{% macro spark__replace_rows(relation, rows, stale, condition, date_column) %}
-    {% set draft = relation.incorporate(path={'identifier': relation.identifier ~ '__draft'}) %}
-    {% set source = draft if stale else '(' ~ rows ~ ')' %}
-    {% if stale %}
-        {% set touched = date_ranges('stale.' ~ date_column, condition) if date_column else 'true' %}
-        {% do spark_write(draft, rows) %}
-        {% do run_query(
-            'insert into ' ~ draft ~ ' by name select * from ' ~ relation ~ ' as stale where ('
-            ~ touched ~ ') and not (' ~ stale ~ ')'
-        ) %}
-    {% endif %}
-    {% if stale and date_column %}
-        {% set days = run_query('select distinct log_date from ' ~ ref('int_work') ~ ' where ' ~ condition) %}
-        {% call statement('drop') %}
-            alter table {{ relation }} drop if exists
-            {% for day in days.columns[0].values() %}
-                partition ({{ date_column }} = '{{ day }}'){{ ',' if not loop.last }}
-            {% endfor %}
-        {% endcall %}
-    {% endif %}
-    {% call statement('replace') %}
-        insert {{ 'into' if date_column else 'overwrite' }} {{ relation }} by name
-        select /*+ rebalance{{ '(' ~ date_column ~ ')' if date_column }} */ * from {{ source }} as written
-    {% endcall %}
-    {% if stale %}{% do run_query('drop table ' ~ draft) %}{% endif %}
+{% macro spark__drop_rows(relations, is_old, work, settled) %}
+    {% for relation in relations %}
+        {% do spark_replace_days(relation, none, is_old) %}
+    {% endfor %}
+    {% do spark_replace_table(work, settled) %}
 {% endmacro %}
 
 {# dbt-spark's own drops the old table first, but int_work reads its own last state. #}
 {% materialization table, adapter='spark' %}
     {% set relation = this.incorporate(type='table') %}
-    {% set draft = relation.incorporate(path={'identifier': relation.identifier ~ '__draft'}) %}
-    {% if config.get('contract').enforced %}
-        {% do get_assert_columns_equivalent(model.compiled_code) %}
-    {% endif %}
-    {% do spark_write(draft, model.compiled_code) %}
-    {% do run_query('drop table if exists ' ~ relation) %}
-    {% call statement('main') %}alter table {{ draft }} rename to {{ relation }}{% endcall %}
+    {% do (spark_replace_table if load_cached_relation(this) else spark_create)(relation, model.compiled_code) %}
+    {% do check_contract(relation) %}
+    {% call noop_statement('main', 'OK') %}{{ model.compiled_code }}{% endcall %}
     {{ return({'relations': [relation]}) }}
 {% endmaterialization %}
 
-{% macro spark_write(relation, rows) %}
-    {% do run_query('drop table if exists ' ~ relation) %}
-    {% do run_query('create table ' ~ relation ~ ' using parquet as ' ~ rows) %}
+{# Only the days that lose rows are written again. Their other rows wait in a draft meanwhile. #}
+{% macro spark_replace_days(relation, rows, is_stale) %}
+    {% set days = [] %}
+    {% for row in run_query('select distinct log_date from ' ~ relation ~ ' as fresh where ' ~ is_stale).rows %}
+        {% do days.append("date '" ~ row[0] ~ "'") %}
+    {% endfor %}
+    {% if days %}
+        {% set draft = spark_draft(relation) %}
+        {% do spark_create(
+            draft,
+            'select * from ' ~ relation ~ ' as fresh where log_date in (' ~ days | join(', ') ~ ') and not (' ~ is_stale ~ ')'
+        ) %}
+        {% do run_query(
+            'alter table ' ~ relation ~ ' drop partition (log_date = ' ~ days | join('), partition (log_date = ') ~ ')'
+        ) %}
+        {% do spark_append(relation, 'select * from ' ~ draft) %}
+        {% do run_query('drop table ' ~ draft) %}
+    {% endif %}
+    {% if rows %}{% do spark_append(relation, rows) %}{% endif %}
 {% endmacro %}
+
+{% macro spark_replace_table(relation, rows) %}
+    {% set draft = spark_draft(relation) %}
+    {% do spark_create(draft, rows) %}
+    {% do run_query('drop table ' ~ relation) %}
+    {% do run_query('alter table ' ~ draft ~ ' rename to ' ~ relation) %}
+{% endmacro %}
+
+{% macro spark_draft(relation) %}
+    {{ return(relation.incorporate(path={'identifier': relation.identifier ~ '__draft'})) }}
+{% endmacro %}
+
+{% macro spark_create(relation, rows, date_column=none) %}
+    {% do run_query(
+        'create table ' ~ relation ~ ' using parquet ' ~ ('partitioned by (' ~ date_column ~ ') ' if date_column else '')
+        ~ 'as ' ~ spark_in_even_files(rows, date_column)
+    ) %}
+{% endmacro %}
+
+{% macro spark_append(relation, rows) %}
+    {% do run_query('insert into ' ~ relation ~ ' by name ' ~ spark_in_even_files(rows, 'log_date')) %}
+{% endmacro %}
+
+{% macro spark_in_even_files(rows, date_column) -%}
+    select /*+ rebalance{{ '(' ~ date_column ~ ')' if date_column }} */ * from (
+        {{ rows }}
+    ) as written
+{%- endmacro %}

@@ -29,14 +29,21 @@
     )
 {%- endmacro %}
 
-{# A model that looks back `memory_days` is redone for that long after a changed day. #}
+{#
+    A summary is redone only when its days change, and one that looks back `memory_days` for that long
+    after. Other daily tables are also redone for dropped days that are wanted again.
+#}
 {% macro pending_condition() -%}
-    log_date is not null and days_since_change <= {{ model.config.meta.get('memory_days', 0) }}
+    {%- if is_summary(model) -%}
+        log_date is not null and days_since_change <= {{ model.config.meta.get('memory_days', 0) }}
+    {%- else -%} is_redone {%- endif -%}
 {%- endmacro %}
 
 {% macro scoped(relation, condition, time_column=none) -%}
     {%- if model.resource_type == 'unit_test' -%}
         {{ return(relation) }}
+    {%- elif not execute -%}
+        {{ return(ref('int_work')) }}
     {%- endif -%}
     {%- set condition = condition if is_partial() else 'true' -%}
     (
@@ -63,14 +70,16 @@
 
 {# The same dates as literal ranges, which lets an engine skip the rest of the history unread. #}
 {% macro date_ranges(column, condition) -%}
-    {%- set ranges = run_query(
-        'select min(log_date), max(log_date) + 1 from (select log_date, '
-        ~ day_number('log_date') ~ ' - dense_rank() over (order by log_date) as island from '
-        ~ ref('int_work') ~ ' where ' ~ condition ~ ') as dates group by island order by 1'
-    ) -%}
-    {%- for first, after in ranges.rows -%}
-        {{ 'or ' if not loop.first }}({{ column }} >= date '{{ first }}' and {{ column }} < date '{{ after }}')
-    {% else -%}
+    {%- set days = run_query(
+        'select distinct log_date from ' ~ ref('int_work') ~ ' where log_date is not null and ' ~ condition
+    ).columns[0].values() | sort -%}
+    {%- for day in days -%}
+        {%- if loop.first or (day - loop.previtem).days > 1 -%}
+            {{ ' or ' if not loop.first }}({{ column }} >= date '{{ day }}'
+        {%- endif -%}
+        {%- if loop.last or (loop.nextitem - day).days > 1 %} and {{ column }} < date '{{ day }}' + 1)
+        {%- endif -%}
+    {%- else -%}
         false
     {%- endfor -%}
 {%- endmacro %}

@@ -14,7 +14,18 @@ def build(
         typer.Option(formats=["%Y-%m-%d"], help="Last day to learn from. Default: the latest."),
     ] = None,
     window_days: Annotated[
-        int | None, typer.Option(min=1, max=3660, help="Days to learn from. Default: 14.")
+        int | None,
+        typer.Option(
+            min=1, max=3660, help="Days to learn from. Default: settings/build.csv, else 14."
+        ),
+    ] = None,
+    keep_days: Annotated[
+        int | None,
+        typer.Option(
+            min=1,
+            max=36600,
+            help="Days that the day-by-day tables keep. Default: settings/build.csv, else all.",
+        ),
     ] = None,
     select: Annotated[str | None, typer.Option(help="Build only this dbt selection.")] = None,
     full_refresh: Annotated[
@@ -29,6 +40,7 @@ def build(
     Examples:
       spat build
       spat build --as-of 2024-03-31 --window-days 60
+      spat build --keep-days 30
       spat build --select +fct_intervals
     """
     from spat.transform import building
@@ -39,6 +51,7 @@ def build(
             store,
             as_of=as_of.date() if as_of else None,
             window_days=window_days,
+            keep_days=keep_days,
             select=select,
             full_refresh=full_refresh,
             target=target,

@@ -10,7 +10,9 @@ from pathlib import Path
 
 from spat.errors import SpatError
 from spat.transform import provenance, spark
-from spat.transform.dbt_runner import Progress, Steps, run_dbt
+from spat.transform.compaction import compact
+from spat.transform.dbt_runner import Progress, Steps, lean_project, run_dbt
+from spat.transform.options import BuildOptions, choose_options
 from spat.transform.provenance import Provenance
 from spat.warehouse import Warehouse, memory_limit, scratch_connection, settings, sql_text
 from spat.warehouse.durable import start_sync, sync
@@ -25,6 +27,7 @@ def build(
     *,
     as_of: date | None = None,
     window_days: int | None = None,
+    keep_days: int | None = None,
     select: str | None = None,
     full_refresh: bool = False,
     target: str = "duckdb",
@@ -36,12 +39,11 @@ def build(
         raise SpatError(f'There is no target "{target}". Choose {" or ".join(TARGETS)}.')
     if target == "spark":
         spark.check_installed()
-    given = {"as_of": as_of and as_of.isoformat(), "window_days": window_days}
-    variables = {name: value for name, value in given.items() if value}
+    options = choose_options(warehouse, as_of, window_days, keep_days)
     arguments = ["build", "--exclude-resource-type", "unit_test"]
     arguments += ["--select", select] if select else []
     with warehouse.writing():
-        new, old = provenance.current(warehouse, variables), provenance.recorded(warehouse)
+        new, old = provenance.current(warehouse, options), provenance.recorded(warehouse)
         is_afresh = full_refresh or not old or old.models != new.models or target == "spark"
         if new == old and not (is_afresh or select):
             progress("Nothing is new since the last build.")
@@ -54,11 +56,12 @@ def build(
         def run(added: Mapping[str, object]) -> None:
             run_dbt(
                 arguments,
-                variables=variables,
-                environment={**added, **dbt_environment(warehouse, warehouse.work)},
+                variables={},
+                environment={**added, **dbt_environment(warehouse, warehouse.work, options)},
                 work=warehouse.work,
                 progress=progress,
                 steps=steps,
+                project=lean_project(warehouse.work),
                 parse=warehouse.parse,
                 prepare=lambda: _copy(warehouse.database, draft) if kept else None,
             )
@@ -72,6 +75,8 @@ def build(
                 )
             else:
                 run({})
+                if options.keep_days and not select:
+                    compact(draft)
         except SpatError as error:
             raise SpatError(
                 f"{error}\nThe tables in {warehouse.folder} are as they were. "
@@ -83,7 +88,9 @@ def build(
         _swap_in(draft, warehouse.database)
 
 
-def dbt_environment(warehouse: Warehouse, work: Path) -> dict[str, object]:
+def dbt_environment(
+    warehouse: Warehouse, work: Path, options: BuildOptions | None = None
+) -> dict[str, object]:
     """Where dbt finds the raw rows, checked copies of the settings, and the database to fill."""
     checked = work / "settings"
     checked.mkdir(exist_ok=True)
@@ -98,6 +105,7 @@ def dbt_environment(warehouse: Warehouse, work: Path) -> dict[str, object]:
     return {
         "SPAT_WAREHOUSE": warehouse.folder,
         "SPAT_SETTINGS": checked,
+        "SPAT_BUILD_OPTIONS": (options or BuildOptions()).to_json(),
         "SPAT_MEMORY_LIMIT": memory_limit(),
         "SPAT_DATABASE": work / warehouse.database.name,
     }

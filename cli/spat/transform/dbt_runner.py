@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -17,6 +18,20 @@ Steps = Callable[[str, int, int], None]
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the dbt project inside the package; a checkout has it at the top.
 PROJECT = _PACKAGE / "dbt" if (_PACKAGE / "dbt").is_dir() else _PACKAGE.parents[1]
+_NEVER_BUILT = ("_unit_tests", "_exposures")
+
+
+def lean_project(work: Path) -> Path:
+    """A copy of the project without what a build never runs, and dbt would be slow to parse."""
+    project = work / "project"
+    parts = ("macros", "models", "seeds", "tests/data")
+    paths = [path for part in parts for path in (PROJECT / part).rglob("*.*")]
+    for path in (PROJECT / "dbt_project.yml", *paths):
+        if path.is_file() and not path.name.startswith(_NEVER_BUILT):
+            copy = project / path.relative_to(PROJECT)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, copy)
+    return project
 
 
 def run_dbt(
@@ -27,6 +42,7 @@ def run_dbt(
     work: Path,
     progress: Progress,
     steps: Steps = lambda name, number, n_all: None,
+    project: Path = PROJECT,
     parse: Path | None = None,
     prepare: Callable[[], None] = lambda: None,
 ) -> None:
@@ -38,7 +54,7 @@ def run_dbt(
     command = [
         # -P keeps spat's own modules, such as `errors`, from standing in for dbt's.
         *(sys.executable, "-P", str(Path(__file__).with_name("dbt_process.py")), *arguments),
-        *("--project-dir", str(PROJECT), "--profiles-dir", str(PROJECT)),
+        *("--project-dir", str(project), "--profiles-dir", str(PROJECT)),
         *("--target-path", str(work / "target"), "--log-path", str(work / "logs")),
         *("--vars", json.dumps(variables), "--log-level", "none", "--log-level-file", "none"),
         *("--no-use-colors", "--fail-fast"),

@@ -1,7 +1,6 @@
 """What a database was built from, so that a build knows what it may keep."""
 
 import hashlib
-from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ import duckdb
 
 from spat.errors import SpatError
 from spat.transform.dbt_runner import PROJECT
+from spat.transform.options import BuildOptions
 from spat.warehouse import Warehouse, sql_text
 
 
@@ -19,7 +19,7 @@ class Provenance(NamedTuple):
     inputs: str = ""
 
 
-def current(warehouse: Warehouse, variables: Mapping[str, object]) -> Provenance:
+def current(warehouse: Warehouse, options: BuildOptions) -> Provenance:
     """That of a whole build made now."""
     folders = (PROJECT / name for name in ("macros", "models", "seeds"))
     models = [PROJECT / "dbt_project.yml", *(p for f in folders for p in sorted(f.rglob("*.*")))]
@@ -28,7 +28,7 @@ def current(warehouse: Warehouse, variables: Mapping[str, object]) -> Provenance
     settings = [(p.name, p.read_bytes()) for p in sorted(warehouse.settings.glob("*.csv"))]
     return Provenance(
         hashlib.sha256(b"".join(path.read_bytes() for path in models)).hexdigest(),
-        hashlib.sha256(repr((variables, loads, settings)).encode()).hexdigest(),
+        hashlib.sha256(repr((options, loads, settings)).encode()).hexdigest(),
     )
 
 

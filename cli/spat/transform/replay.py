@@ -9,7 +9,7 @@ from spat.errors import SpatError
 from spat.ingest import IngestOptions
 from spat.ingest.landing.aside import land_aside
 from spat.transform.building import dbt_environment
-from spat.transform.dbt_runner import Progress, Steps, run_dbt
+from spat.transform.dbt_runner import Progress, Steps, lean_project, run_dbt
 from spat.warehouse import Warehouse, scratch_connection, sql_text
 
 _LEARNED = (
@@ -53,6 +53,7 @@ def write_replay(
             work=scratch.work,
             progress=progress,
             steps=steps,
+            project=lean_project(scratch.work),
         )
         return _write(database, out, scratch.work)
 

@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -13,6 +13,8 @@ from spat.spat_reader import LAST_PHASE, light_number
 from spat.warehouse import Warehouse
 
 EVERY_INTERSECTION = "*"
+MOST_WINDOW_DAYS = 3660
+MOST_KEEP_DAYS = 36600
 Row = dict[str, Any]
 
 
@@ -50,6 +52,13 @@ _OPTIONAL_NUMBER = Column(int, "a whole number, or nothing", is_required=False)
 
 # For each file: how many leading columns make a row unique, and the columns.
 FILES: dict[str, tuple[int, dict[str, Column]]] = {
+    "build": (
+        0,
+        {
+            "window_days": replace(_between(1, MOST_WINDOW_DAYS), is_required=False),
+            "keep_days": replace(_between(1, MOST_KEEP_DAYS), is_required=False),
+        },
+    ),
     "timezones": (
         1,
         {
@@ -100,7 +109,11 @@ def read_settings(warehouse: Warehouse, name: str) -> list[Row]:
     lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
     filled = ([cell.strip() for cell in line] for line in lines if "".join(line).strip())
     header = [cell.lower() for cell in next(filled, list(columns))]
-    if missing := [key for key, c in columns.items() if c.is_required and key not in header]:
+    missing = [key for key, c in columns.items() if c.is_required and key not in header]
+    if name == "build" and not set(header) <= {*columns, ""}:
+        # Every column is optional here, so a misspelt one would go unnoticed.
+        missing = [key for key in columns if key not in header]
+    if missing:
         raise SpatError(
             f"{path}, line {lines.line_num}: no column {missing[0]}. "
             f"Begin the file with the header {','.join(columns)}."

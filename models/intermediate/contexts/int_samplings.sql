@@ -45,7 +45,7 @@ weighted as (
         least(last_ds, utc_day * 864000 + 863999) as last_ds,
         case
             when is_held_out then 1
-            else power(2, 2 * (utc_day - {{ div('last_ds', 864000) }}) / {{ var('window_days') }})
+            else power(2, 2 * (utc_day - {{ div('last_ds', 864000) }}) / {{ window_days() }})
         end as recency
     from days
 )

@@ -1,4 +1,4 @@
-{{ config(materialized='by_day') }}
+{{ config(materialized='by_day', meta={'is_summary': true}) }}
 
 select
     intervals.intersection_id,

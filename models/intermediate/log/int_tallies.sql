@@ -1,3 +1,5 @@
+{{ config(meta={'is_summary': true}) }}
+
 with things as (
     select
         intersection_id,

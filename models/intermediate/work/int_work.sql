@@ -1,7 +1,15 @@
 {{ config(materialized='table') }}
 
+{% set is_replay = var('is_replay', false) %}
+{% set n_kept = none if is_replay else keep_days() %}
+{% if not is_replay %}
+    -- depends_on: {{ ref('dim_intersections') }}
+{% endif %}
 {% set no_ledger %}
-    (select intersection_id, log_date, cast(null as string) as version, 0 as revision from days limit 0)
+    (
+        select intersection_id, log_date, cast(null as string) as version, 0 as revision, true as is_kept
+        from days limit 0
+    )
 {% endset %}
 {% set last_seen = this if execute and load_cached_relation(this) else no_ledger %}
 {% set finished = api.Relation.create(this.database, this.schema, 'int_finished_work') %}
@@ -41,7 +49,7 @@ versions as (
         sum(n_rows) as n_rows,
         concat_ws(
             '|', max(last_load_id), sum(n_rows), max(settings),
-            '{{ var("as_of") }}', {{ var('window_days') }},
+            '{{ as_of() }}', {{ window_days() }},
             (select bit_xor(hash(holiday_date)) from {{ ref('stg_holidays') }}),
             (
                 select bit_xor(hash(context, key_columns, clock, is_widening, gives_bounds, prior_trust))
@@ -72,12 +80,56 @@ changes as (
     select
         revisions.*,
         coalesce({{ day_number('revisions.log_date') }}, 0) as day_number,
-        coalesce(built.revision != revisions.revision, true) as is_changed
+        coalesce(built.revision != revisions.revision, true) as is_changed,
+        coalesce(built.is_kept, false) as is_held,
+        {% if n_kept %}
+            -- The last days of the window, and of the log where that goes on past the window.
+            coalesce(
+                revisions.log_date > ends.last_date - {{ n_kept }}
+                or revisions.log_date between windows.window_last_date - {{ n_kept - 1 }} and windows.window_last_date,
+                revisions.log_date is null or ends.last_date is null
+            ) as is_kept,
+            coalesce(revisions.log_date = windows.window_first_date - 1, false) as is_before_window
+        {% else %}
+            true as is_kept,
+            false as is_before_window
+        {% endif %}
     from revisions
+    {% if n_kept %}
+        left join {{ ref('dim_intersections') }} as windows on revisions.intersection_id = windows.intersection_id
+        left join (
+            select
+                intersection_id,
+                max(log_date) as last_date
+            from days
+            group by intersection_id
+        ) as ends on revisions.intersection_id = ends.intersection_id
+    {% endif %}
     left join {{ last_built }} as built
         on
             revisions.intersection_id = built.intersection_id
             and revisions.log_date is not distinct from built.log_date
+),
+
+needs as (
+    -- Learning also reads the day before the window, for the stays that run into it.
+    select
+        *,
+        log_date is not null and (
+            is_changed or (
+                not is_held and (is_kept or (is_before_window and max(is_changed) over (partition by intersection_id)))
+            )
+        ) as is_needed
+    from changes
+),
+
+redos as (
+    -- A dropped neighbour is built only for the needed day to read, and is then dropped again.
+    select
+        *,
+        is_needed or (log_date is not null and not is_held and max(is_needed) over near) as is_redone
+    from needs
+    window near as (partition by intersection_id order by day_number range between 1 preceding and 1 following)
 ),
 
 places as (
@@ -87,27 +139,24 @@ places as (
         {{ div(
             'sum(greatest(count(log_date), 14)) over (order by intersection_id) - 1', 14
         ) }} as place
-    from changes
-    where is_changed
+    from redos
+    where is_changed or is_redone
     group by intersection_id
 )
 
 select
-    changes.intersection_id,
-    changes.log_date,
-    changes.version,
-    changes.revision,
+    redos.intersection_id,
+    redos.log_date,
+    redos.version,
+    redos.revision,
     cast(coalesce(places.place, 0) as integer) as place,
-    changes.day_number - max(case when changes.is_changed then changes.day_number end)
-        over earlier as days_since_change,
-    changes.log_date is not null and max(changes.is_changed) over near as is_nearby
-from changes
-left join places on changes.intersection_id = places.intersection_id
+    redos.day_number - max(case when redos.is_changed then redos.day_number end) over earlier as days_since_change,
+    redos.is_redone,
+    redos.log_date is not null and max(redos.is_redone) over near as is_nearby,
+    redos.is_kept,
+    not redos.is_kept and (redos.is_held or redos.is_redone) as is_dropped
+from redos
+left join places on redos.intersection_id = places.intersection_id
 window
-    earlier as (
-        partition by changes.intersection_id, changes.log_date is null order by changes.day_number
-    ),
-    near as (
-        partition by changes.intersection_id order by changes.day_number
-        range between 1 preceding and 1 following
-    )
+    earlier as (partition by redos.intersection_id, redos.log_date is null order by redos.day_number),
+    near as (partition by redos.intersection_id order by redos.day_number range between 1 preceding and 1 following)

@@ -14,7 +14,7 @@ select
     outcomes.intersection_id,
     outcomes.log_date,
     'context' as predictor,
-    {{ var('window_days') }} as window_days,
+    {{ window_days() }} as window_days,
     outcomes.state,
     cast(sum(outcomes.stride_s) as bigint) as n_seconds,
     {{ exact_mean('abs(outcomes.likely_ds - outcomes.truth_ds) / 10') }} as mae_s,

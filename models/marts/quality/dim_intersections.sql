@@ -6,7 +6,7 @@ with days as (
         day_number - lag(day_number) over (partition by intersection_id order by day_number)
             as days_apart
     from {{ ref('int_days') }}
-    {% if var('as_of') %}where log_date <= date '{{ var("as_of") }}'{% endif %}
+    {% if as_of() %}where log_date <= date '{{ as_of() }}'{% endif %}
 ),
 
 spells as (
@@ -37,7 +37,7 @@ select
     min(first_date) as first_date,
     cast(sum(n_days) as integer) as n_days,
     max(last_minute_at) as last_logged_at,
-    greatest(max(last_date) - {{ var('window_days') - 1 }}, min(first_date)) as window_first_date,
+    greatest(max(last_date) - {{ window_days() - 1 }}, min(first_date)) as window_first_date,
     max(last_date) as window_last_date
 from sizes
 -- Under an hour of log, a month away from the rest, comes from a clock that was wrong.

@@ -1,6 +1,8 @@
-"""The same logs give the same public tables on a real local Spark as on DuckDB."""
+"""The same logs give the same public tables on a Spark cluster as on DuckDB."""
 
+import random
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor, wait
 from datetime import datetime
 from pprint import pformat
 
@@ -8,7 +10,8 @@ import pytest
 
 from harness import Built
 from made_up.fleet import make_fleet
-from made_up.signals import public_tables, write
+from made_up.signals import events, lines, public_tables, random_cycles, serve, write
+from spark_cluster import cluster
 from spat.simulate import SITE_1, Scenario, write_log
 
 pytestmark = pytest.mark.spark
@@ -17,6 +20,7 @@ SETTINGS = {
     "timezones": "intersection_id,timezone\n1_by_day,America/New_York\n",
     "holidays": "holiday_date\n2024-01-02\n",
 }
+OPTIONS = [[], ["--window-days", 3, "--keep-days", 3]]
 
 
 def rounded(rows):
@@ -32,14 +36,11 @@ def exported(built, folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.csv")}
 
 
-@pytest.fixture(scope="module")
-def nights(tmp_path_factory):
-    """Two warehouses fed alike, and the tables of each after a full and an incremental build.
+def write_nights(logs):
+    """Twelve signals log events, colour samples or ring samples, one of them all kinds of light.
 
-    Eleven signals log events, colour samples or ring samples. The second night brings late rows
-    for days already built, and new days.
+    The second night brings late rows for days already built, and new days.
     """
-    logs = tmp_path_factory.mktemp("logs")
     *early, late = make_fleet(0)[1]
     for night, rounds in enumerate([early, [late]]):
         (logs / str(night)).mkdir()
@@ -47,24 +48,72 @@ def nights(tmp_path_factory):
             for kind, rows in arrivals.items():
                 write(logs / str(night) / f"{number}-{kind}.csv", rows, kind)
     for day in (1, 2, 3):
-        run = Scenario(start=datetime(2024, 1, day, 9), hours=2, seed=day, is_detection_logged=True)
+        logged = {"is_detection_logged": True, "are_all_lights_logged": True}
+        run = Scenario(start=datetime(2024, 1, day, 9), hours=1, seed=day, **logged)
         write_log(logs / str(day // 3) / f"simulated-{day}.parquet", SITE_1, run)
+    usual = events(serve(random_cycles(random.Random(0), 20)))
+    high = [(at, code, phase + 16) for at, code, phase in usual]
+    modes = [(3000, 105, 1), (3400, 111, 1), (9000, 178, 1), (9500, 178, 0)]
+    write(logs / "0" / "high.csv", lines("high", sorted(high + modes)))
 
-    engines, tables = {}, {}
-    for target in ("duckdb", "spark"):
-        built = engines[target] = Built(tmp_path_factory.mktemp(target))
+
+def build_losing(worker, built, environment):
+    """Build, and stop the worker once it is well into its share."""
+    with ThreadPoolExecutor(1) as pool:
+        enough = worker.n_tasks() + 200
+        build = pool.submit(built.spat, "build", "--target", "spark", *OPTIONS[1], env=environment)
+        while worker.n_tasks() < enough and not build.done():
+            wait([build], timeout=1)
+        worker.stop()
+        assert not build.done(), build.result().stderr
+        build.result()
+
+
+@pytest.fixture(scope="module")
+def nights(tmp_path_factory):
+    """Two warehouses fed alike, their tables after each night, and the workers' counts of tasks.
+
+    The second build is incremental and drops old days. On Spark it loses a worker.
+    """
+    logs = tmp_path_factory.mktemp("logs")
+    write_nights(logs)
+    engines = {target: Built(tmp_path_factory.mktemp(target)) for target in ("duckdb", "spark")}
+    for built in engines.values():
         (built.warehouse / "settings").mkdir(parents=True)
         for name, text in SETTINGS.items():
             (built.warehouse / "settings" / f"{name}.csv").write_text(text)
-        for night in (0, 1):
-            built.spat("ingest", logs / str(night))
-            print(built.spat("build", "--target", target).stderr)
-            found = public_tables(built)
-            tables[target, night] = {name: rounded(rows) for name, rows in found.items()}
-    return engines, tables
+    tables, n_tasks = {}, []
+    with cluster(tmp_path_factory.mktemp("cluster")) as (environment, workers):
+        for night, options in enumerate(OPTIONS):
+            for target, built in engines.items():
+                built.spat("ingest", logs / str(night))
+                if target == "spark" and night:
+                    build_losing(workers[0], built, environment)
+                else:
+                    built.spat("build", "--target", target, *options, env=environment)
+                found = public_tables(built)
+                tables[target, night] = {name: rounded(rows) for name, rows in found.items()}
+            n_tasks.append([worker.n_tasks() for worker in workers])
+    print("Tasks that each worker had run after each night:", n_tasks)
+    return engines, tables, n_tasks
 
 
-@pytest.mark.parametrize("night", [0, 1], ids=["full", "incremental"])
+def test_both_workers_ran_tasks_and_one_finished_for_the_other(nights):
+    first, both = nights[2]
+    assert min(first) > 0
+    stopped, survivor = (after - before for before, after in zip(first, both, strict=True))
+    assert 0 < stopped < survivor
+
+
+def test_the_logs_hold_every_kind_of_light_and_a_mode(nights):
+    spark = nights[0]["spark"]
+    lights = {light for (light,) in spark.rows("select distinct phase from fct_residuals")}
+    assert {light // 1000 for light in lights} >= {0, 1, 2}
+    assert {18, 24} <= lights
+    assert ("manual_control",) in spark.rows("select reason from fct_exclusions")
+
+
+@pytest.mark.parametrize("night", [0, 1], ids=["full", "incremental, losing a worker"])
 def test_every_public_table_equals_duckdbs(nights, night):
     found, expected = (nights[1][target, night] for target in ("spark", "duckdb"))
     assert found.keys() == expected.keys()
@@ -90,5 +139,5 @@ def test_lookup_sql_and_export_work_on_sparks_tables(nights, tmp_path):
     lookup += ["--at", "2024-01-03 09:30"]
     assert spark.json(*lookup)["is_known"]
     assert spark.json(*lookup) == pytest.approx(duck.json(*lookup))
-    assert spark.json("sql", "select count(*) as n from dim_intersections") == [{"n": 11}]
+    assert spark.json("sql", "select count(*) as n from dim_intersections") == [{"n": 12}]
     assert exported(spark, tmp_path / "spark") == exported(duck, tmp_path / "duckdb")

@@ -1,0 +1,36 @@
+"""What a build learns from and keeps: its flags, else the warehouse's settings."""
+
+import json
+from datetime import date
+from typing import NamedTuple
+
+from spat.errors import SpatError
+from spat.warehouse import Warehouse
+from spat.warehouse.settings import read_settings
+
+DEFAULT_WINDOW_DAYS = 14
+
+
+class BuildOptions(NamedTuple):
+    as_of: date | None = None
+    window_days: int = DEFAULT_WINDOW_DAYS
+    keep_days: int | None = None
+
+    def to_json(self) -> str:
+        """The form that macros/options.sql reads."""
+        return json.dumps(self._asdict(), default=str)
+
+
+def choose_options(
+    warehouse: Warehouse, as_of: date | None, window_days: int | None, keep_days: int | None
+) -> BuildOptions:
+    [stored] = read_settings(warehouse, "build") or [{}]
+    window = window_days or stored.get("window_days") or DEFAULT_WINDOW_DAYS
+    keep = keep_days or stored.get("keep_days")
+    if keep and keep < window:
+        source = "--keep-days" if keep_days else f"{warehouse.settings / 'build.csv'}: keep_days"
+        raise SpatError(
+            f"{source} is {keep}, below the window of {window} days. "
+            f"Keep {window} days or more, or lower --window-days."
+        )
+    return BuildOptions(as_of, window, keep)
