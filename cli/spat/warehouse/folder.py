@@ -28,6 +28,8 @@ class Warehouse:
         self.work = self.folder / "work"
         # dbt's parse of the project, which the next build starts from. Also safe to delete.
         self.parse = self.folder / "partial_parse.msgpack"
+        # The files that ingest need not read again. Also safe to delete.
+        self.fingerprints = self.folder / "fingerprints.json"
         self._version = self.folder / "format_version"
 
     def check_format(self) -> None:

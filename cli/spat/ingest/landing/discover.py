@@ -57,7 +57,7 @@ def with_fingerprints(
 
     def take(file: LogFile) -> LogFile:
         with file.refusing():
-            file.fingerprint = _fingerprint(file, options, landed)
+            file.fingerprint = file.fingerprint or _fingerprint(file, options, landed)
         return file
 
     pool = ThreadPoolExecutor(_N_READERS)

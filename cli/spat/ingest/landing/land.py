@@ -15,6 +15,7 @@ from spat.ingest.landing.loads import landed_before, load_folders, next_load_id
 from spat.ingest.landing.notices import clock_warnings, file_warnings
 from spat.ingest.landing.overlaps import count_duplicates, read_history
 from spat.ingest.landing.survey import create_survey, forget_refused, survey_batch
+from spat.ingest.landing.unchanged import UnchangedFiles
 from spat.ingest.landing.verdicts import judge_files
 from spat.ingest.logfile import LogFile
 from spat.ingest.options import IngestOptions
@@ -89,8 +90,11 @@ class _Landing:
         own_zones = read_timezones(self.warehouse)
         known = {**own_zones, **other_zones}
         regions = Regions(self.warehouse)
-        self._open_archives()
-        new_files, copies = self._skip_known()
+        landed = landed_before(self.db, self.warehouse)
+        unchanged = UnchangedFiles(self.warehouse, self.options, landed)
+        self._open_archives(unchanged)
+        new_files, copies = self._skip_known(landed)
+        unchanged.save()
         batches = self._survey(self._read(new_files, regions))
         zones = choose_zones(new_files, self.options.timezone, known)
         batches = forget_refused(self.db, batches)
@@ -117,18 +121,21 @@ class _Landing:
         settle_zones(self.warehouse)
         return IngestResult(load_id, self.files, warnings, zones)
 
-    def _open_archives(self) -> None:
+    def _open_archives(self, unchanged: UnchangedFiles) -> None:
         archives = Archives(self.warehouse.work)
         found = [
-            member for file in self._each("Opening", self.files) for member in archives.expand(file)
+            member
+            for file in self._each("Opening", self.files)
+            for member in unchanged.logs_in(file, archives.expand)
         ]
         self.files = without_journals(found)
         for number, file in enumerate(self.files):
             file.number = number
 
-    def _skip_known(self) -> tuple[list[LogFile], dict[LogFile, LogFile]]:
+    def _skip_known(
+        self, landed: Mapping[str, tuple[str, str, int]]
+    ) -> tuple[list[LogFile], dict[LogFile, LogFile]]:
         """The files not seen before; and the copies of those, each with its original."""
-        landed = landed_before(self.db, self.warehouse)
         new: dict[str, LogFile] = {}
         copies = {}
         found = [file for file in self.files if not file.error]
