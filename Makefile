@@ -24,7 +24,7 @@ lint: .venv/dev.installed
 docs: .venv/dev.installed
 	$(BIN)/python tests/python/references.py
 
-# LOGS=folder measures your own logs, and ONLY="peer lookup" some parts alone.
+# LOGS=folder measures your own logs, and ONLY="night lookup" some parts alone.
 bench: .venv/base.installed .venv-peer/installed
 	$(BIN)/python bench/fleet.py --peer-python .venv-peer/bin/python \
 		$(if $(LOGS),--logs "$(LOGS)") $(if $(ONLY),--only $(ONLY))

@@ -1,13 +1,15 @@
 """The logs that the benchmark runs on: a base fleet, and larger ones made of copies of it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 
 import duckdb
 
+from spat.ingest import land_logs
 from spat.simulate import SITE_1, SITE_2, Scenario, write_log
-from spat.warehouse import sql_text
+from spat.warehouse import Warehouse, sql_text
 
 # With these a simulated signal logs about 0.75 million events a day, as a busy real one does.
 N_COUNT_DETECTORS = 46
@@ -61,14 +63,22 @@ class Fleet:
             _write(" union all ".join(copies), out / day.name)
         return out
 
-    def moved(self, out: Path, periods: range, n_days: int | None = None) -> Path:
-        """The same signals in other periods of the same length. Period -1 ends as this begins."""
+    def narrower(self, out: Path, n_signals: int) -> "Fleet":
+        """The same days of the first few signals."""
         out.mkdir()
-        for period in periods:
-            later = f"Timestamp + interval ({period * self.n_days}) day"
-            for day in self.days[:n_days]:
-                rows = f"select * replace ({later} as Timestamp) from {_file(day)}"
-                _write(rows, out / f"{period}_{day.name}")
+        last = self.signals[:n_signals][-1]
+        for day in self.days:
+            _write(f"from {_file(day)} where SignalID <= {last}", out / day.name)
+        return Fleet.of(out)
+
+    def moved(self, out: Path, numbers: Iterable[int]) -> Path:
+        """The same signals on other days, counted from the first. The fleet's days repeat."""
+        out.mkdir()
+        for number in numbers:
+            place = number % self.n_days
+            later = f"Timestamp + interval ({number - place}) day"
+            rows = f"select * replace ({later} as Timestamp) from {_file(self.days[place])}"
+            _write(rows, out / f"{self.first_day + timedelta(days=number)}.parquet")
         return out
 
     def small_files(self, out: Path, n_files: int) -> tuple[Path, Path]:
@@ -89,6 +99,13 @@ class Fleet:
                     f"SignalID,Timestamp,EventCode,EventParam\n{text}\n"
                 )
         return parts, whole
+
+
+def land_daily(folder: Path, warehouse: Path) -> None:
+    """Land each file as a load of its own."""
+    for day in sorted(folder.glob("*.parquet")):
+        if errors := land_logs([day], Warehouse(warehouse)).errors:
+            raise SystemExit(errors[0])
 
 
 def _file(path: Path) -> str:
