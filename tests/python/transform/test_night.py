@@ -81,10 +81,10 @@ def test_any_split_in_any_order_gives_the_tables_of_one_build(whole, tmp_path):
     wrong = [line for name in ("0_by_day", "ghost") for line in lines(name, events(services))]
     land(built, "wrong", {"events": wrong})
     land(built, 1, rounds[1])
-    built.spat("build", "--window-days", 2)
+    built.spat("build", "--window-days", 2, "--keep-days", 2)
     assert ("ghost",) in built.rows("select intersection_id from fct_residuals")
 
-    # This selection reaches the last model, but leaves out the plans.
+    # This selection reaches the last model, but leaves out the plans. The dropped days come back.
     undo_load(Warehouse(built.warehouse), 2)
     land(built, 2, rounds[2])
     built.spat("build", "--select", "+fct_intervals+")
