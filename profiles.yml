@@ -30,9 +30,10 @@ spat:
         # Times are wall-clock readings. In UTC no conversion can shift them.
         spark.sql.session.timeZone: UTC
         spark.sql.parquet.outputTimestampType: TIMESTAMP_MICROS
-        # On these long queries it takes more time to plan than it can save.
-        spark.sql.constraintPropagation.enabled: "false"
         # Spark describes each plan for its web page, again at every stage, and these are long.
         spark.sql.ui.explainMode: simple
         spark.sql.maxPlanStringLength: "2048"
+        # On these long queries they take more time to plan than they can save.
+        spark.sql.constraintPropagation.enabled: "false"
+        spark.sql.lightweightPlanChangeValidation: "false"
         spark.sql.legacy.allowNonEmptyLocationInCTAS: "true"

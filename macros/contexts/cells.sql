@@ -24,7 +24,7 @@ with
     ),
 {% endif %}
 
-cases as (
+{% call computed_once('cases') %}
     {% if fit == 'final' %}
         select cases.*, coalesce(choices.dropped, 0) as dropped
         from ({{ cases('final') }}) as cases
@@ -32,13 +32,12 @@ cases as (
             on
                 cases.intersection_id = choices.intersection_id and cases.colour = choices.colour
                 and ({{ is_vehicle('cases.phase') }}) = choices.is_vehicle
-        where {{ computed_once() }}
     {% else %}
         -- A trial must not learn from an interval that ends on its held-out side.
         select * from ({{ cases('trial') }}) as cases
-        where now_ds + truth_ds <= period_last_ds and {{ computed_once() }}
+        where now_ds + truth_ds <= period_last_ds
     {% endif %}
-),
+{% endcall %},
 
 counts as (
     -- Alike contexts share one aggregation. DuckDB runs many side by side on one core, to save memory.

@@ -57,13 +57,15 @@
 {% macro default__on_clocks(utc, zone) -%} timezone({{ zone }}, timezone('UTC', {{ utc }})) {%- endmacro %}
 {% macro spark__on_clocks(utc, zone) -%} from_utc_timestamp({{ utc }}, {{ zone }}) {%- endmacro %}
 
-{# A condition that is always true, and that makes the engine compute a shared CTE only once. #}
-{% macro computed_once() -%}
-    {{ adapter.dispatch('computed_once', 'spat')() }}
+{#
+    A top-level CTE that many steps read. Spark would plan it anew for each of them, so there
+    `spark_staged` finds it by the comments and writes it to a table first.
+#}
+{% macro computed_once(name) -%}
+    {{ name }} as (/* computed once: {{ name }} */
+        {{- caller() }}
+    /* end of computed once */)
 {%- endmacro %}
-{% macro default__computed_once() -%} true {%- endmacro %}
-{#- Spark copies a CTE to each place that reads it, unless it could come out differently each time. #}
-{% macro spark__computed_once() -%} rand() < 2 {%- endmacro %}
 
 {# The values of a group as a sorted array, and its item at a place counted from 1. #}
 {% macro sorted_values(value) -%}
