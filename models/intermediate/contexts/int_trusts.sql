@@ -24,7 +24,7 @@ compared as (
             '0 + coalesce(' ~ rivals | join('_error_ds, 0) + coalesce(') ~ '_error_ds, 0)',
             'greatest(1, cast(' ~ rivals | join('_error_ds is not null as integer) + cast(')
             ~ '_error_ds is not null as integer))'
-        ) }} as usual_error_ds,
+        ) }} as average_miss_ds,
         1{% for name in rivals %} + coalesce({{ name }}_weight, 0){% endfor %} as all_weight
     from errors
 ),
@@ -45,7 +45,7 @@ totals as (
             log_date
             {%- for name in rivals %},
                 sum({{ name }}_error_ds) as {{ name }}_own_ds,
-                sum(case when {{ name }}_error_ds is not null then usual_error_ds end) as {{ name }}_usual_ds,
+                sum(case when {{ name }}_error_ds is not null then average_miss_ds end) as {{ name }}_usual_ds,
                 count({{ name }}_weight) as {{ name }}_n_answers,
                 sum({{ div('1000 * ' ~ name ~ '_weight', 'all_weight') }}) as {{ name }}_permilles
             {%- endfor %}
