@@ -83,17 +83,29 @@ def nights(tmp_path_factory):
         for name, text in SETTINGS.items():
             (built.warehouse / "settings" / f"{name}.csv").write_text(text)
     tables, n_tasks = {}, []
-    with cluster(tmp_path_factory.mktemp("cluster")) as (environment, workers):
+
+    def keep_tables(target, night):
+        found = public_tables(engines[target])
+        tables[target, night] = {name: rounded(rows) for name, rows in found.items()}
+
+    def on_duckdb():
         for night, options in enumerate(OPTIONS):
-            for target, built in engines.items():
-                built.spat("ingest", logs / str(night))
-                if target == "spark" and night:
-                    build_losing(workers[0], built, environment)
-                else:
-                    built.spat("build", "--target", target, *options, env=environment)
-                found = public_tables(built)
-                tables[target, night] = {name: rounded(rows) for name, rows in found.items()}
+            engines["duckdb"].spat("ingest", logs / str(night))
+            engines["duckdb"].spat("build", *options)
+            keep_tables("duckdb", night)
+
+    spark, home = engines["spark"], tmp_path_factory.mktemp("cluster")
+    with ThreadPoolExecutor(1) as pool, cluster(home) as (environment, workers):
+        meanwhile = pool.submit(on_duckdb)
+        for night in (0, 1):
+            spark.spat("ingest", logs / str(night))
+            if night:
+                build_losing(workers[0], spark, environment)
+            else:
+                spark.spat("build", "--target", "spark", env=environment)
+            keep_tables("spark", night)
             n_tasks.append([worker.n_tasks() for worker in workers])
+        meanwhile.result()
     print("Tasks that each worker had run after each night:", n_tasks)
     return engines, tables, n_tasks
 
