@@ -1,8 +1,15 @@
 {# Reading the warehouse folder. A source with no file yet is an empty table of the right types. #}
 
 {% macro raw_rows(pattern, columns) -%}
-    {{ file_rows(env_var('SPAT_WAREHOUSE', 'warehouse'), 'raw/*/' ~ pattern, columns) }}
+    {%- set derived = {'load_folder': adapter.dispatch('load_folder', 'spat')()} -%}
+    {{ file_rows(
+        env_var('SPAT_WAREHOUSE', 'warehouse'), 'raw/*/' ~ pattern, dict(columns, load_folder='integer'), derived
+    ) }}
 {%- endmacro %}
+
+{# The number of a row's folder. DuckDB opens no file that a condition on it rules out. #}
+{% macro default__load_folder() -%} coalesce(try_cast(parse_filename(parse_dirpath(filename)) as integer), 0) {%- endmacro %}
+{% macro spark__load_folder() -%} 0 {%- endmacro %}
 
 {# `spat build` hands over checked copies of the settings. Plain dbt reads them as written. #}
 {% macro settings_rows(name, columns) -%}
@@ -13,11 +20,11 @@
     {%- endif -%}
 {%- endmacro %}
 
-{% macro file_rows(folder, pattern, columns) -%}
+{% macro file_rows(folder, pattern, columns, derived={}) -%}
     {%- set files = adapter.dispatch('files', 'spat')(folder, pattern) if execute -%}
     select
     {%- for name, type in columns.items() %}
-        cast({{ name if files else 'null' }} as {{ type }}) as {{ name }}{{ ',' if not loop.last }}
+        cast({{ derived.get(name, name) if files else 'null' }} as {{ type }}) as {{ name }}{{ ',' if not loop.last }}
     {%- endfor %}
     {{ 'from ' ~ files if files else 'limit 0' }}
 {%- endmacro %}

@@ -43,13 +43,26 @@
     {%- if model.resource_type == 'unit_test' -%}
         {{ return(relation) }}
     {%- elif not execute -%}
-        {{ return(ref('int_work')) }}
+        {#- A parse needs only to learn what this depends on. -#}
+        {%- do ref('int_work') %}{% do ref('int_days') -%}
+        {{ return(relation) }}
     {%- endif -%}
     {%- set condition = condition if is_partial() else 'true' -%}
     (
         select * from {{ relation }} as candidate
         where {{ is_work('candidate', condition ~ ' and ' ~ batch_marker(), time_column) }}
+        {%- if time_column and relation.identifier.startswith('stg_') and is_partial() %}
+            and candidate.load_folder >= {{ first_load_folder(condition) }}
+        {%- endif %}
     )
+{%- endmacro %}
+
+{# The first load with a row for these days, so that a night does not open the files of all the others. #}
+{% macro first_load_folder(condition) -%}
+    {{ run_query(
+        'select coalesce(min(first_load_folder), 0) from ' ~ ref('int_days')
+        ~ ' join ' ~ ref('int_work') ~ ' using (intersection_id, log_date) where ' ~ condition
+    ).rows[0][0] }}
 {%- endmacro %}
 
 {# Whether a row belongs to the rows of `int_work` that meet a condition. #}

@@ -4,6 +4,7 @@ with days as (
     select
         intersection_id,
         log_date,
+        min(load_folder) as first_load_folder,
         max(load_id) as last_load_id,
         cast(sum(n_rows) as bigint) as n_rows,
         count(distinct minute_at) as n_minutes,
@@ -28,6 +29,7 @@ select
     intersection_id,
     log_date,
     day_number,
+    first_load_folder,
     last_load_id,
     n_rows,
     n_minutes,

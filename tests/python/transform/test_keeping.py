@@ -1,9 +1,13 @@
 """Dropping old days changes nothing that is learned, and the days can be had back."""
 
+import os
 import random
+import subprocess
+import sys
 
 import pytest
 
+from harness import ROOT
 from made_up.random_site import date_of
 from made_up.signals import DAY, events, lines, public_tables, random_cycles, serve, write
 from spat.ingest import IngestOptions, land_logs, undo_load
@@ -46,6 +50,22 @@ def test_dropped_days_change_nothing_learned_and_come_back(site, tmp_path):
     assert {path: path.read_bytes() for path in store.raw.rglob("*.parquet")} == raw
     described = "select table_name, column_name, comment from duckdb_columns() where comment != ''"
     assert set(built.rows(described)) == set(site.rows(described))
+
+
+def test_plain_dbt_follows_the_settings(site, tmp_path):
+    built = site.copy(tmp_path)
+    set_options(built, "window_days,keep_days\n3,4\n")
+    subprocess.run(
+        [
+            *(sys.executable, "-c", "from dbt.cli.main import cli; cli()", "run"),
+            *("--select", "+int_work", "--target-path", tmp_path, "--log-path", tmp_path),
+        ],
+        cwd=ROOT,
+        env=os.environ | {"SPAT_WAREHOUSE": str(built.warehouse)},
+        check=True,
+    )
+    assert built.rows("select window_first_date from dim_intersections") == [(date_of(17),)]
+    assert built.rows("select min(log_date) from int_work where is_kept") == [(date_of(16),)]
 
 
 @pytest.mark.parametrize(
