@@ -14,7 +14,7 @@ from pathlib import Path
 from harness import ROOT
 
 LOOPBACK = "127.0.0.1"
-# On so few rows, compiling code and planning again at each stage take longer than the work.
+# On so few rows, compiling whole stages and planning again after each take longer than the work.
 SMALL_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=256m"
 SCALED_DOWN = {
     "spark.driver.memory": "3g",
@@ -23,9 +23,7 @@ SCALED_DOWN = {
     "spark.sql.shuffle.partitions": 2,
     "spark.sql.adaptive.enabled": "false",
     "spark.sql.codegen.wholeStage": "false",
-    "spark.sql.codegen.factoryMode": "NO_CODEGEN",
     "spark.driver.extraJavaOptions": SMALL_JVM,
-    "spark.executor.extraJavaOptions": SMALL_JVM,
     "spark.locality.wait": 0,
     "spark.shuffle.io.retryWait": "1s",
 }
