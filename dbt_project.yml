@@ -24,8 +24,8 @@ vars:
   batch_size: 10
   # Instants of an intersection's window that the context tables learn from, and the most cells
   # that it may keep. They set the cost of a build and the size of an export.
-  n_instants: 120000
-  most_cells: 56000
+  n_instants: 170000
+  most_cells: 70000
   # Walks and overlaps have their own allowance, so that they cost the vehicle phases nothing.
   most_other_cells: 10000
 

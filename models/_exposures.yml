@@ -58,6 +58,7 @@ exposures:
       - ref('dim_rings')
       - ref('fct_backtests')
       - ref('fct_confidences')
+      - ref('fct_countdowns')
       - ref('fct_coverage')
       - ref('fct_errors')
       - ref('fct_exclusions')

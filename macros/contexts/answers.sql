@@ -55,14 +55,14 @@
         {%- for percent in percents() -%}
             {%- set time = context.name ~ '_p' ~ percent ~ '_ds' -%}
             {%- do points.append(
-                'coalesce(greatest(' ~ time ~ ', 3) * 4294967296 + ' ~ context.name
-                ~ '_trusted * case when ' ~ time ~ ' > 0 then 100 else 1 end, 0)'
+                'greatest(' ~ time ~ ', 3) * 4294967296 + ' ~ context.name
+                ~ '_trusted * case when ' ~ time ~ ' > 0 then 100 else 1 end'
             ) -%}
         {%- endfor -%}
     {%- endfor -%}
     select
         *,
-        {{ fold('points', 0, 'so_far + (next_item & 4294967295)') }} as total_weight
+        {{ total('points', 'next_item & 4294967295') }} as total_weight
     from (
         select
             *,
@@ -120,11 +120,9 @@
 
 {# The weight of a pool's points from `first_ds` to `last_ds`. #}
 {% macro pool_weight(first_ds, last_ds) -%}
-    {{ fold(
+    {{ total(
         'points',
-        0,
-        'case when (next_item >> 32) between ' ~ first_ds ~ ' and ' ~ last_ds
-        ~ ' then so_far + (next_item & 4294967295) else so_far end'
+        'case when (next_item >> 32) between ' ~ first_ds ~ ' and ' ~ last_ds ~ ' then next_item & 4294967295 else 0 end'
     ) }}
 {%- endmacro %}
 

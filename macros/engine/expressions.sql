@@ -92,12 +92,12 @@
     {%- endfor %})
 {%- endmacro %}
 
-{# A sorted array of the given expressions. #}
+{# A sorted array of those of the given expressions that are not null. #}
 {% macro sorted_array(values) -%}
     {{ adapter.dispatch('sorted', 'spat')(adapter.dispatch('array_of', 'spat')(values | join(',\n'))) }}
 {%- endmacro %}
-{% macro default__array_of(values) -%} list_value({{ values }}) {%- endmacro %}
-{% macro spark__array_of(values) -%} array({{ values }}) {%- endmacro %}
+{% macro default__array_of(values) -%} list_filter(list_value({{ values }}), lambda x: x is not null) {%- endmacro %}
+{% macro spark__array_of(values) -%} array_compact(array({{ values }})) {%- endmacro %}
 
 {# Folds an array into a bigint. `step` is an expression of `so_far` and `next_item`. #}
 {% macro fold(items, start, step) -%}
@@ -109,3 +109,12 @@
 {% macro spark__fold(items, start, step) -%}
     aggregate({{ items }}, {{ start }}, (so_far, next_item) -> {{ step }})
 {%- endmacro %}
+
+{# The sum over an array of an expression of `next_item`, as a bigint. #}
+{% macro total(items, term) -%}
+    {{ adapter.dispatch('total', 'spat')(items, term) }}
+{%- endmacro %}
+{% macro default__total(items, term) -%}
+    cast(coalesce(list_sum(list_transform({{ items }}, lambda next_item: {{ term }})), 0) as bigint)
+{%- endmacro %}
+{% macro spark__total(items, term) -%} {{ fold(items, 0, 'so_far + (' ~ term ~ ')') }} {%- endmacro %}

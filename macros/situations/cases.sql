@@ -14,7 +14,7 @@
     {%- endset %}
     with samplings as (
         select * from {{ pending_intersections(ref('int_samplings')) }} as pending
-        where fit = '{{ fit }}' and is_held_out = {{ is_held_out }}
+        where fit in ('{{ fit }}', 'shown') and is_held_out = {{ is_held_out }}
     ),
 
     truths as (

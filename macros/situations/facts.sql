@@ -25,7 +25,7 @@
         inner join {{ ref('dim_intersections') }} as zones on stages.intersection_id = zones.intersection_id
     ) as instants
     {{ join_slot('instants', 'instants.now_ds + instants.offset_ds', schedules) }}
-        and instants.fit = slots.fit
+        and replace(instants.fit, 'shown', 'trial') = slots.fit
 {%- endmacro %}
 
 {# One row an instant and light that has a call. #}

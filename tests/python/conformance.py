@@ -41,8 +41,9 @@ def simulated(folder, start, minutes, **how):
     return [row for row in rows if row[0] >= start and row[1] not in (81, 82)]
 
 
-def write(path, rows):
-    lines = [f"sim,{at:%F %T}.{at.microsecond // 100_000},{c},{p}" for at, c, p in rows]
+def write(path, rows, name="sim"):
+    lines = [f"{name},{at:%F %T}.{at.microsecond // 100_000},{c},{p}" for at, c, p in rows]
+    path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text("\n".join([",".join(LOG_COLUMNS), *lines, ""]))
 
 
@@ -82,7 +83,7 @@ def cases(folder):
     yield "hurried", [(nine + (at - nine) / 4, code, value) for at, code, value in run(nine, 14)]
     yield "exactly-in-step", moved(usual, timedelta(seconds=3))
     yield "before-midnight", moved(usual, datetime(2024, 10, 29, 23, 58) - nine)
-    # The signal stops in its main street's green for over ten minutes, and its yellow is then lost.
+    # The main street's green rests for over ten minutes, and its yellow is then lost.
     end = next(at for at, code, value in usual[len(usual) // 2 :] if (code, value) == (8, 2))
     yield "rest", [row for row in usual if row[0] < end] + [(end + 11 * MINUTE, 10, 2)]
     yield "lost-changes", [row for row in usual if row[1:] not in ((10, 4), (11, 4), (8, 6))]
@@ -103,15 +104,23 @@ def main(folder):
     learned += moved(simulated(folder, monday - timedelta(days=7), 30), EARLY)
     learned += simulated(folder, monday, 150, free_hours=[11])
     learned.sort(key=lambda row: row[0])
-    write(folder / "learned.csv", learned)
-    built.spat("ingest", folder / "learned.csv", "--timezone", "America/New_York")
+    # Each case is a signal of its own with the same past, so that one replay answers them all.
+    made = dict(cases(folder))
+    for name, rows in [("sim", None), *made.items()]:
+        write(built.logs / "learned" / f"{name}.csv", learned, name)
+        if rows:
+            write(built.logs / "cases" / f"{name}.csv", rows, name)
+    built.spat("ingest", built.logs / "learned", "--timezone", "America/New_York")
     built.spat("build")
-    built.spat("export", "--out", folder / "bundle")
+    built.spat("export", "--out", folder / "bundle", "--intersection", "sim")
+    built.spat("replay", built.logs / "cases", "--out", folder / "answers.csv")
     shutil.rmtree(CASES, ignore_errors=True)
     shutil.copytree(folder / "bundle" / "sim", CASES / "tables")
-    for name, rows in cases(folder):
+    header, *answers = (folder / "answers.csv").read_text().splitlines()
+    for name, rows in made.items():
         write(CASES / f"{name}.events.csv", rows)
-        built.spat("replay", CASES / f"{name}.events.csv", "--out", CASES / f"{name}.answers.csv")
+        own = ["sim" + line.removeprefix(name) for line in answers if line.startswith(f"{name},")]
+        (CASES / f"{name}.answers.csv").write_text("\n".join([header, *own, ""]))
 
 
 if __name__ == "__main__":

@@ -73,8 +73,8 @@ _TABLES = {
         _QUANTILES, _KEY, {f"q{p}_ds": _tenths(f"q{p}") for p in (5, 20, 50, 80, 95)}
     ),
     "later_starts": _changes(
-        # Running free, a target may start hours later. A row for each such second helps nobody.
-        "(from fct_later_starts where cycle_length_s > 0 or elapsed_s < 120)",
+        # A skipped target may start hours later. By then the phase's own start says nothing.
+        "(from fct_later_starts where elapsed_s < coalesce(nullif(cycle_length_s, 0), 90))",
         "cycle_length_s, phase, target_phase, approach",
         {"mean_ds": _tenths("mean_s"), "bound_ds": _tenths("bound_s")},
     ),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from spat.j2735 import Edition, Spat
 from spat.messages.colours import Colours
-from spat.messages.composer import Composer, status_of
+from spat.messages.composer import UNAVAILABLE, Composer, status_of
 from spat.messages.promises import Costs, Promises
 from spat.messages.samples import SampledPhase
 from spat.messages.tables import MessageTables
@@ -35,6 +35,7 @@ class Broadcast:
         """Forget all events, as after a jump of the clock. Only the revision counts on."""
         self._signal = Signal(self.tables)
         self._sampled: dict[int, SampledPhase] = {}
+        self._has_promised = False
         self.take_up(self.tables)
 
     def take_up(self, tables: MessageTables) -> None:
@@ -63,8 +64,13 @@ class Broadcast:
             number: self._composer.in_order(number, group.movement(timings), now_ds)
             for number, group in self.tables.groups.items()
         }
+        modes = self._signal.modes(now_ds)
+        if modes and self._has_promised:
+            # Consumers let a bound go only with its state, so one message takes both back.
+            movements = dict.fromkeys(movements, UNAVAILABLE)
+        self._has_promised = not modes
         is_known = any(timing is not UNKNOWN for timing in timings.values())
-        status = status_of(self._signal.modes(now_ds), self._signal.is_fault(now_ds), is_known)
+        status = status_of(modes, self._signal.is_fault(now_ds), is_known)
         return self._composer.compose(self.tables.reference, movements, status, 100 * now_ds)
 
     def timings(self, now_ds: int, revise: Revision | None = None) -> dict[int, Timing]:

@@ -316,6 +316,23 @@ const TIMING_PLOTS = [
     make: estimates(true),
   },
   {
+    id: "countdown",
+    title: "Ten minutes of countdown",
+    reading: "The time left in green and red as it would have been shown on held-out time, against what happened; it should lie on the grey line.",
+    x: "Time (s)",
+    y: "Time left (s)",
+    lacking: "This needs a vehicle phase that was green or red in the ten minutes held out for it.",
+    make({ series, phase }) {
+      const shown = series[`countdown ${phase}`];
+      return shown && {
+        traces: [
+          line({ name: "What happened", color: GREY, dash: "dot" }, shown.second, shown.true_s),
+          line({ name: "Likely time", color: GREEN, dash: "solid" }, shown.second, shown.likely_s),
+        ],
+      };
+    },
+  },
+  {
     id: "mae",
     title: "Mean absolute error by elapsed second",
     reading: "Lower is better; the gap to the grey dotted line is what knowing the elapsed time is worth.",

@@ -92,6 +92,12 @@ _SERIES = {
             (select window_first_date from dim_intersections where $here) and {_LAST_DATE}
         qualify ago <= {N_CYCLES}""",
     ),
+    "countdown": (
+        "phase",
+        """select phase, epoch(observed_at - min(observed_at) over ())::integer as second,
+            likely_residual_s as likely_s, true_residual_s as true_s
+        from fct_countdowns where $here""",
+    ),
     "histograms": (
         _KEY,
         f"""select {_KEY}, (floor(duration_s / stride_s + 0.5) * stride_s)::integer as duration_s,

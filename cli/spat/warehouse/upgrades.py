@@ -14,6 +14,10 @@ _STAND_INS = {
             null::integer as most_recent_greens
         from spat.fct_tunings""",
     "fct_status": "select *, null::double as learned_share from spat.fct_status",
+    "fct_countdowns": """
+        select '' as intersection_id, 0 as phase, null::timestamp as observed_at, '' as state,
+            0.0 as likely_residual_s, 0.0 as true_residual_s
+        limit 0""",
     "dim_lights": """
         select intersection_id, phase, phase::text as name, 'vehicle' as kind,
             phase - 1 as set_bit, null::integer as flashing_arrow

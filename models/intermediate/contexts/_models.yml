@@ -1,5 +1,6 @@
 # Each intersection is fitted twice. The `final` fit learns from the whole window and is served.
-# The `trial` fit learns from all but its last days, on which it is then tried.
+# The `trial` fit learns from all but its last days, on which it is then tried. Ten minutes
+# of those are also sampled densely, as `shown`, only to be plotted.
 models:
   - name: int_fits
     description: One row per intersection and fit, with the local time at which its learning ends.
@@ -23,7 +24,7 @@ models:
       day, from the days before it, and once with no day, from all of them. 0 drops it.
   - name: int_outcomes
     description: >
-      Two rows per trial of a vehicle phase: the trial fit's answer, and that of a reader without
+      One row per trial of a vehicle phase, with the trial fit's answer. Half have another, from a reader without
       the calls or without the newer contexts.
   - name: int_bound_percents
     description: One row per reader and held-out day, and one with no day, with the quantile that makes the 80% bound.

@@ -13,7 +13,7 @@ matches as (
 ),
 
 views as (
-    -- Each trial is answered in full, and once more as a reader that lacks something would.
+    -- Each trial is answered in full, and every other one once more as a reader that lacks something would.
     select
         matches.*,
         readers.is_partial and (matches.waiting is null or matches.now_ds % 30 != 0) as is_first_reader,
@@ -23,6 +23,9 @@ views as (
     from matches
     cross join (values (false), (true)) as readers (is_partial)
     left join ({{ wide_intersections() }}) as wide on matches.intersection_id = wide.intersection_id
+    where
+        not readers.is_partial
+        or matches.fit = 'trial' and {{ div('matches.now_ds', '10 * matches.stride_s') }} % 2 = 0
 ),
 
 guesses as (
@@ -39,7 +42,14 @@ select
     intersection_id,
     log_date,
     case colour when 1 then 'green' else 'red' end as state,
-    case when is_first_reader then 'first' when lacks_calls then 'no_calls' else 'full' end as reader,
+    phase,
+    now_ds + offset_ds as local_ds,
+    case
+        when fit = 'shown' then fit
+        when is_first_reader then 'first'
+        when lacks_calls then 'no_calls'
+        else 'full'
+    end as reader,
     lacks_calls,
     stride_s,
     off_plan,

@@ -16,7 +16,7 @@ periods as (
         - offsets.offset_ds as first_ds,
         case when parts.is_held_out then fits.last_local_ds else fits.cut_local_ds - 1 end
         - offsets.offset_ds as last_ds,
-        {{ var('n_instants') }} / case when parts.is_held_out then 12 when fits.fit = 'trial' then 2 else 1 end
+        {{ var('n_instants') }} / case when parts.is_held_out then 20 when fits.fit = 'trial' then 3.5e0 else 1 end
             as n_instants
     from {{ ref('int_fits') }} as fits
     inner join offsets on fits.intersection_id = offsets.intersection_id
@@ -48,6 +48,15 @@ weighted as (
             else power(2, 2 * (utc_day - {{ div('last_ds', 864000) }}) / {{ window_days() }})
         end as recency
     from days
+),
+
+showings as (
+    -- Ten minutes to plot: at noon of the first held-out day, or in the middle of a shorter time.
+    select
+        *,
+        first_ds + least({{ div('last_ds - first_ds', 2) }}, 432000) as shown_ds
+    from periods
+    where is_held_out and first_ds <= last_ds
 )
 
 select
@@ -64,3 +73,20 @@ select
         / n_instants / recency
     )) as integer) as stride_s
 from weighted
+union all
+select
+    intersection_id,
+    'shown' as fit,
+    is_held_out,
+    last_date,
+    utc_day,
+    greatest(shown_ds, utc_day * 864000) as first_ds,
+    least(shown_ds + 5999, utc_day * 864000 + 863999) as last_ds,
+    last_ds as period_last_ds,
+    2 as stride_s
+from (
+    select
+        *,
+        {{ each_integer(div('shown_ds', 864000), div('shown_ds + 5999', 864000)) }} as utc_day
+    from showings
+) as shown

@@ -13,6 +13,7 @@ with errors as (
             {{ context.name }}_weight
         {%- endfor %}
     from ({{ matches(pending_intersections(ref('int_trials')), pending_intersections(ref('int_trial_cells')), []) }}) as matches
+    where fit = 'trial'
 ),
 
 {% set rivals = contexts() | selectattr('clock') | map(attribute='name') | list %}
@@ -148,7 +149,7 @@ choices as (
     select
         {{ choice }},
         context,
-        max(100 * say >= 3 * all_say) as has_say
+        max(100 * say >= 6 * all_say) as has_say
     from says
     group by {{ choice }}, context
 )
@@ -160,7 +161,7 @@ select
     trusted.phase,
     trusted.state,
     trusted.context,
-    -- A context is dropped if it has been well tried, and has under 3% of the say in every plan.
+    -- A context is dropped if it has been well tried, and has under 6% of the say in every plan.
     case when not (trusted.is_needed or choices.has_say) and trusted.n_answers >= 2000 then 0 else trusted.trust end
         as trust
 from trusted

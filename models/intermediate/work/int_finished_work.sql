@@ -2,8 +2,8 @@
 
 {# Runs last. Until it has, as after a failed or partial build, the work stays to be done. #}
 {% for model_name in [
-    'fct_backtests', 'fct_confidences', 'fct_context_cells', 'fct_context_trusts', 'fct_errors',
-    'fct_later_starts', 'fct_phases', 'fct_quantiles', 'fct_residuals', 'fct_scores', 'fct_splits',
+    'fct_backtests', 'fct_confidences', 'fct_context_cells', 'fct_context_trusts', 'fct_countdowns',
+    'fct_errors', 'fct_later_starts', 'fct_phases', 'fct_quantiles', 'fct_residuals', 'fct_scores', 'fct_splits',
     'fct_survivors', 'int_tallies'
 ] %}
     -- depends_on: {{ ref(model_name) }}

@@ -263,6 +263,26 @@ models:
         data_type: double
         description: Share of answers given while out of step or just preempted.
 
+  - name: fct_countdowns
+    description: >
+      One row per vehicle phase and every other second of ten held-out minutes, with the answer of
+      tables that had not seen them, and what happened.
+    columns:
+      - *intersection_id
+      - *phase
+      - name: observed_at
+        data_type: timestamp
+        description: "The instant, on the intersection's clock."
+      - name: state
+        data_type: string
+        description: green or red.
+      - name: likely_residual_s
+        data_type: double
+        description: The likely time left.
+      - name: true_residual_s
+        data_type: double
+        description: The time that was left.
+
   - name: fct_backtests
     description: >
       One row per intersection, day, predictor, window length and state. Each day is predicted

@@ -161,6 +161,18 @@ def test_backtests_score_the_contexts_beside_the_paper(simulated):
     assert errors["context"] < errors["median"] < errors["mean"]
 
 
+def test_the_countdown_is_ten_held_out_minutes_with_the_logs_own_ends(simulated):
+    rows = simulated.rows(
+        """select observed_at, observed_at + to_seconds(true_residual_s) = ended_at
+        from fct_countdowns as shown join fct_intervals using (intersection_id, phase, state)
+        where intersection_id = ? and phase = 4
+            and observed_at >= started_at and observed_at < ended_at order by 1""",
+        NAME,
+    )
+    assert 250 < len(rows) <= 300 and all(is_true for _, is_true in rows)
+    assert datetime(2024, 1, 3, 12) <= rows[0][0] < rows[-1][0] < datetime(2024, 1, 3, 12, 10)
+
+
 def test_a_stage_never_seen_backs_off_to_the_papers_key(simulated):
     answer = ask(simulated, 2, 10, situation=spat.Situation(greens=[2, 4, 13], stage_elapsed=3))
     assert answer["is_known"]

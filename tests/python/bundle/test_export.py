@@ -56,12 +56,13 @@ def test_every_file_is_plain_sorted_and_as_the_specification_says(earlier):
     for path in (earlier / ONE).glob("*.csv"):
         assert re.fullmatch(rb"[\w ,\n/-]*\n", path.read_bytes())
         header, *lines = rows(path)
-        stated = re.search(rf"^\| `{path.name}` \|(.*)", page, flags=re.M)[1]
+        name = path.name if f"| `{path.name}`" in page else path.name.removeprefix("more_")
+        stated = re.search(rf"^\| `{name}` \|(.*)", page, flags=re.M)[1]
         columns = ",".join(re.findall(r"`([\w,]+)`", stated)).split(",")
-        header = [name for name in header if name != "elapsed_s"]
+        header = [column for column in header if column != "elapsed_s"]
         assert columns[: len(header)] == header
         values = [[int(c) if c.isdigit() else c for c in line[:3]] for line in lines]
-        if path.name not in ("keys.csv", "settings.csv"):
+        if name not in ("keys.csv", "settings.csv"):
             assert values == sorted(values), path.name
 
 

@@ -19,6 +19,15 @@ def read(reader, folder, log):
 
 
 def missing(then, now):
-    """The first rows of `then` that `now` lacks. It may have more rows and columns."""
-    given = {tuple(row[column] for column in then[0]) for row in now}
-    return [row for row in then if tuple(row.values()) not in given][:5]
+    """The first rows of `then` that `now` lacks. It may have more rows and columns.
+
+    A maximum may be later or unknown: the release gave one also to a light that could sit out a
+    cycle, which was wrong.
+    """
+    columns = [column for column in then[0] if column != "max_residual_s"]
+
+    def latest(row):
+        return float(row["max_residual_s"] or "inf")
+
+    given = {tuple(row[column] for column in columns): latest(row) for row in now}
+    return [r for r in then if given.get(tuple(r[c] for c in columns), -1) < latest(r)][:5]

@@ -20,7 +20,7 @@ SURVEY = """() => Object.fromEntries([...document.querySelectorAll("figure")].ma
         excuse: figure.querySelector(".empty")?.textContent,
     },
 ]))"""
-N_PLOTS = 17
+N_PLOTS = 18
 
 
 @pytest.fixture(scope="module")
@@ -124,7 +124,14 @@ def test_walks_and_overlaps_are_chosen_by_name_and_plotted(browser, oregon, tmp_
     with opened(browser, oregon, tmp_path) as page:
         for intersection, light in [("227", "P2 (pedestrian)"), ("454", "OA (overlap)")]:
             choose(page, intersection=intersection, phase=light, state="red")
-            assert without_marks(page) == {"days", "windows", "cycles", "later", "later-error"}
+            assert without_marks(page) == {
+                "days",
+                "windows",
+                "cycles",
+                "later",
+                "later-error",
+                "countdown",
+            }
 
 
 def test_the_histogram_leaves_out_at_most_the_longest_hundredth(troubled):

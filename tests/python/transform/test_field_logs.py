@@ -101,7 +101,9 @@ def test_each_format_gives_durations_that_a_signal_could_run(formats):
     found = formats.rows(query)
     assert {row[0] for row in found} == {*N_GREENS, "K648"}
     for intersection, state, shortest, longest in found:
-        assert limits[state][0] <= shortest <= longest <= limits[state][1], intersection
+        # That file has codes 7 and 11 only, so its yellows run to the end of red clearance.
+        clearance = 3 * (intersection == "utah_no_header_no_yellow" and state == "yellow")
+        assert limits[state][0] <= shortest <= longest <= limits[state][1] + clearance, intersection
 
 
 def test_antwerps_samples_give_their_greens_and_no_stay_across_a_hole(formats):
