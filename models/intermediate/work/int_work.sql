@@ -132,14 +132,26 @@ redos as (
     window near as (partition by intersection_id order by day_number range between 1 preceding and 1 following)
 ),
 
+lengths as (
+    -- Learning costs as much as 14 days' other work, unless the log is too short to fill the sample.
+    select
+        intersection_id,
+        least(14, 1 + {{ div(
+            to_ms('max(last_minute_at)') ~ ' - ' ~ to_ms('min(first_minute_at)'), 1000 * var('n_instants') // 14
+        ) }}) as n_days
+    from days
+    group by intersection_id
+),
+
 places as (
     -- Intersections queue in order, each taking a place for every 14 days it has to redo.
     select
         intersection_id,
         {{ div(
-            'sum(greatest(count(log_date), 14)) over (order by intersection_id) - 1', 14
+            'sum(greatest(count(log_date), max(lengths.n_days), 1)) over (order by intersection_id) - 1', 14
         ) }} as place
     from redos
+    left join lengths using (intersection_id)
     where is_changed or is_redone
     group by intersection_id
 )

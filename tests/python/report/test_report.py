@@ -124,14 +124,8 @@ def test_walks_and_overlaps_are_chosen_by_name_and_plotted(browser, oregon, tmp_
     with opened(browser, oregon, tmp_path) as page:
         for intersection, light in [("227", "P2 (pedestrian)"), ("454", "OA (overlap)")]:
             choose(page, intersection=intersection, phase=light, state="red")
-            assert without_marks(page) == {
-                "days",
-                "windows",
-                "cycles",
-                "later",
-                "later-error",
-                "countdown",
-            }
+            for_phases = {"cycles", "later", "later-error", "countdown"}
+            assert without_marks(page) == {"days", "windows"} | for_phases
 
 
 def test_the_histogram_leaves_out_at_most_the_longest_hundredth(troubled):
