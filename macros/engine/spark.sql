@@ -123,7 +123,7 @@
 {# Writes a model's `computed_once` step to `stage`, and gives the rows as read from there. None if it has none. #}
 {% macro spark_staged(rows, stage) %}
     {% set found = modules.re.search(
-        '(?s)/[*] computed once: (\\w+) [*]/.*?/[*] end of computed once [*]/', model.compiled_code
+        '(?s)/[*] computed once: (\\w+) [*]/.*?/[*] end of computed once [*]/', model.compiled_code | default('')
     ) %}
     {% if not found or found.group(0) not in rows %}{{ return(none) }}{% endif %}
     {% do run_query(

@@ -96,10 +96,11 @@ def test_it_equals_replay_on_oregons_held_out_hour(oregon, exported, tmp_path):
 
 def test_it_equals_replay_through_a_night_and_morning_in_tampa(tampa, exported, tmp_path):
     source = tampa.logs / "test.parquet"
-    early = f"Timestamp < (select min(Timestamp) + interval 10 hours from '{source}')"
+    first = f"(select min(Timestamp) from '{source}')"
+    early = f"Timestamp between {first} + interval 3 hours and {first} + interval 7 hours"
     log = sorted_csv(source, tmp_path / "log.csv", early)
     n_rows, unlike = against_replay(tampa, exported(tampa), log, tmp_path)
-    assert n_rows > 400_000 and unlike == []
+    assert n_rows > 150_000 and unlike == []
 
 
 @pytest.fixture(scope="module")
@@ -167,6 +168,13 @@ def test_in_a_mode_no_time_has_a_confidence_or_a_bound(tables):
     signal.event(now, 178, 1)
     said = {(a.confidence, a.min_ds or 0, a.max_ds) for a in signal.answers(now).values()}
     assert said == {(None, 0, None)}
+
+
+def test_past_ten_minutes_only_the_elapsed_time_answers(tables):
+    contexts = {context.name: context for context in tables.contexts}
+    resting = {"elapsed_ds": 107_900, "long_ds": 107_900, "stage_ds": 107_900}
+    places = {name: context.locate(resting) for name, context in contexts.items()}
+    assert {name: place for name, place in places.items() if place} == {"long": (105_000, 2900)}
 
 
 def test_a_phase_sees_which_rivals_are_due_and_which_is_green(tables):

@@ -4,8 +4,12 @@ import gc
 import json
 import os
 import sys
+from itertools import count
 from threading import Event, Thread
 from typing import Any
+
+# dbt numbers its steps as they start, and on several threads they end in another order.
+_N_DONE = count(1)
 
 
 def report(kind: str, *values: object) -> None:
@@ -15,9 +19,9 @@ def report(kind: str, *values: object) -> None:
 
 def relay(event: Any) -> None:
     info, data = event.info, event.data
-    if info.name in ("LogModelResult", "LogTestResult"):
-        n_all = data.total if info.name == "LogModelResult" else data.num_models
-        report("step", data.node_info.node_name, data.index, n_all)
+    if info.name in ("LogModelResult", "LogSeedResult", "LogTestResult"):
+        n_all = data.num_models if info.name == "LogTestResult" else data.total
+        report("step", data.node_info.node_name, next(_N_DONE), n_all)
     elif info.name == "NoNodesForSelectionCriteria":
         report("refusal", f"{info.msg}. Name a model, as in --select +fct_intervals.")
     elif info.name == "RunResultWarningMessage":

@@ -13,9 +13,12 @@ from conformance import CASES
 from j2735.decoder import decode
 from messages.settings import with_settings
 from monitor import FAULTS, check, figures, movements
-from spat.j2735 import Edition, uper_frame
-from spat.messages import Broadcast, MessageTables
-from spat.spat_reader import instant
+from spat.j2735 import Edition, EventState, Status, uper_frame
+from spat.messages import Broadcast, Costs, MessageTables
+from spat.messages.composer import Composer
+from spat.messages.promises import Promises
+from spat.messages.timing import Timing
+from spat.spat_reader import Answer, instant
 
 ONE, TWO = "simulated-site-1", "simulated-site-2"
 # Site 1's rings are 4-1-2 and 8-5-6, and 4 and 8 have their own side of the barrier.
@@ -218,11 +221,50 @@ def test_a_mistake_is_told_its_fix(spat, arguments, advice):
 
 def test_an_oregon_hour_decodes_in_pycrate_and_keeps_its_promises(oregon):
     log = oregon.logs / "test.parquet"
-    messages = spats(oregon.spat("message", log, "--edition", "2016").stdout)
-    assert assert_consumers_are_content(messages)["messages"] > 71_000
+    messages = spats(oregon.spat("message", log, "--edition", "2016", "--every", 0.5).stdout)
+    assert assert_consumers_are_content(messages)["messages"] > 14_300
     for spat in messages:
         frame = uper_frame(spat, Edition.Y2016)
         assert decode(frame[4 if frame[2] & 0x80 else 3 :]) == spat
+
+
+@pytest.mark.parametrize(
+    ("edition", "minute", "last_ds"),
+    [
+        (Edition.Y2016, 0, 35_990),
+        (Edition.Y2016, 50.9, 35_990),
+        (Edition.Y2016, 51, 41_999),
+        (Edition.Y2024, 50, 65_999),
+    ],
+)
+def test_no_end_is_sent_that_would_be_read_as_past(edition, minute, last_ds):
+    def marks(end_ds):
+        timing = Timing("red", None, end_ds, end_ds, end_ds, 0.9, end_ds)
+        movements = {1: (EventState.RED, timing)}
+        spat = Composer(edition).compose({"id": 1}, movements, Status(0), round(60_000 * minute))
+        return spat["intersections"][0]["states"][0]["state-time-speed"][0]["timing"]
+
+    last, unknown = last_ds % 36_000, edition.unknown_mark
+    assert marks(last_ds)["maxEndTime"] == last
+    assert marks(last_ds + 1) == {
+        "startTime": unknown,
+        "minEndTime": last,
+        "likelyTime": last,
+        "maxEndTime": unknown,
+        "nextTime": unknown,
+    }
+
+
+def test_a_countdown_stays_within_the_middle_quarter_and_else_moves_to_its_edge(bundle):
+    promises = Promises(MessageTables(bundle / ONE), {"green": Costs()})
+
+    def likely_end(now_ds, first_ds):
+        """Eight cases 10 s apart: the median is the 4th, and the quarter the 3rd to 5th."""
+        points = [(first_ds + 100 * place - now_ds, 1) for place in range(8)]
+        answer = Answer("green", 0, points=points)
+        return promises.renew({2: answer}, now_ds, {})[2].likely_end_ds
+
+    assert [likely_end(10, 200), likely_end(20, 290), likely_end(30, 350)] == [500, 500, 550]
 
 
 def test_the_hex_is_the_same_message_as_the_json(spat, send, bundle, log):

@@ -122,7 +122,7 @@ def test_field_logs_fill_every_plot(browser, tampa, tmp_path):
 
 def test_walks_and_overlaps_are_chosen_by_name_and_plotted(browser, oregon, tmp_path):
     with opened(browser, oregon, tmp_path) as page:
-        for intersection, light in [("227", "P2 (pedestrian)"), ("454", "OA (overlap)")]:
+        for intersection, light in [("227", "P4 (pedestrian)"), ("454", "OA (overlap)")]:
             choose(page, intersection=intersection, phase=light, state="red")
             for_phases = {"cycles", "later", "later-error", "countdown"}
             assert without_marks(page) == {"days", "windows"} | for_phases

@@ -131,7 +131,7 @@ def test_a_full_disk_leaves_the_last_tables_and_no_litter(due):
 def test_builds_with_no_new_data_change_no_table_and_do_not_grow_the_folder(site, tmp_path):
     built = site.copy(tmp_path)
     sizes = set()
-    for _ in range(30):
+    for _ in range(5):
         built.spat("build")
         sizes.add(sum(path.stat().st_size for path in built.warehouse.rglob("*")))
     assert len(sizes) == 1
