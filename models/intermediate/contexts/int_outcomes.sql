@@ -9,7 +9,10 @@ with trials as (
 ),
 
 matches as (
-    {{ matches('trials', pending_intersections(ref('int_trial_cells')), ['low_ds', 'high_ds', 'low_margin_ds', 'high_margin_ds']) }}
+    {{ matches(
+        'trials', pending_intersections(ref('int_trial_cells')),
+        ['low_ds', 'high_ds', 'low_margin_ds', 'high_margin_ds']
+    ) }}
 ),
 
 views as (

@@ -12,7 +12,9 @@ with errors as (
             end as {{ context.name }}_error_ds,
             {{ context.name }}_weight
         {%- endfor %}
-    from ({{ matches(pending_intersections(ref('int_trials')), pending_intersections(ref('int_trial_cells')), []) }}) as matches
+    from ({{ matches(
+        pending_intersections(ref('int_trials')), pending_intersections(ref('int_trial_cells')), []
+    ) }}) as matches
     where fit = 'trial'
 ),
 

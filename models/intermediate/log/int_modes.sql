@@ -17,7 +17,7 @@ following as (
         *,
         {% for meaning, frame in [('begins', '1 preceding'), ('ends', '1 preceding'), ('called', 'current row')] %}
             min(case when meaning = '{{ meaning }}' then at_ds end) over (
-                partition by intersection_id, mode {{ ', event_param' if meaning == 'called' }} order by at_ds desc
+                partition by intersection_id, mode{{ ', event_param' if meaning == 'called' }} order by at_ds desc
                 range between unbounded preceding and {{ frame }}
             ) as next_{{ meaning }}_ds{{ ',' if not loop.last }}
         {% endfor %}

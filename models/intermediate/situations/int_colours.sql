@@ -56,8 +56,10 @@ select
     masked.last_time_ds,
     -- The running means of the greens and reds that have ended.
     {% for name in ('green', 'red') %}
-        cast({{ last_known('case when masked.colour = ' ~ n[name] ~ ' then masked.mean_ds end') }} over earlier as integer)
-            as usual_{{ name }}_ds,
+        cast(
+            {{ last_known('case when masked.colour = ' ~ n[name] ~ ' then masked.mean_ds end') }} over earlier
+            as integer
+        ) as usual_{{ name }}_ds,
     {% endfor %}
     masked.mask,
     coalesce(phases.rivals, 0) as rivals

@@ -17,7 +17,8 @@ percents as (
     select
         intersection_id,
         {% for reader in ('full', 'no_calls', 'first') %}
-            max(case when reader = '{{ reader }}' then bound_percent end) as {{ reader }}_percent{{ ',' if not loop.last }}
+            max(case when reader = '{{ reader }}' then bound_percent end)
+                as {{ reader }}_percent{{ ',' if not loop.last }}
         {% endfor %}
     from {{ pending_intersections(ref('int_bound_percents')) }} as pending
     where log_date is null
