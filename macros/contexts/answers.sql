@@ -142,3 +142,11 @@
         {%- endfor -%}
     )
 {%- endmacro %}
+
+{# A grade's share of hits. A hundred made-up trials, which take the agreement nearly at its word, stand in for missing ones. #}
+{% macro tried_confidence(reader) -%}
+    floor(
+        1000 * (coalesce({{ reader }}_hits, 0) + (agreement + 0.5e0) * (10 - off_plan))
+        / (coalesce({{ reader }}_trials, 0) + 100)
+    ) / 1e3
+{%- endmacro %}

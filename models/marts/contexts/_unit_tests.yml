@@ -18,7 +18,7 @@ unit_tests:
         rows: [{intersection_id: a}]
     expect:
       # The prior is 13.5 hits in 100 trials. (1.5 + 13.5) / 102.5 = 0.1463, and 13.5 / 101 = 0.1337.
-      rows: [{n: 3, n_hits: 2, confidence: 0.146, no_calls_confidence: 0.135, first_confidence: 0.133}]
+      rows: [{n: 3, n_hits: 2, confidence: 0.146, no_calls_confidence: 0.146, first_confidence: 0.133}]
 
   - name: clearances_are_the_latest_and_conflicts_are_never_green_together
     model: fct_phases

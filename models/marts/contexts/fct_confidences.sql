@@ -35,12 +35,13 @@ select
     agreement,
     coalesce(seen.n, 0) as n,
     coalesce(seen.n_hits, 0) as n_hits,
-    -- A hundred made-up trials stand in for missing ones. They take the agreement nearly at its word.
-    {% for reader, name in [('full', ''), ('no_calls', 'no_calls_'), ('first', 'first_')] %}
-        floor(
-            1000 * (coalesce(seen.{{ reader }}_hits, 0) + (agreement + 0.5e0) * (10 - off_plan))
-            / (coalesce(seen.{{ reader }}_trials, 0) + 100)
-        ) / 1e3 as {{ name }}confidence{{ ',' if not loop.last }}
-    {% endfor %}
+    {{ tried_confidence('seen.full') }} as confidence,
+    -- A log that has no calls was tried without them all along.
+    case
+        when count(seen.no_calls_trials) over (partition by intersection_id) = 0
+            then {{ tried_confidence('seen.full') }}
+        else {{ tried_confidence('seen.no_calls') }}
+    end as no_calls_confidence,
+    {{ tried_confidence('seen.first') }} as first_confidence
 from grades
 left join seen using (intersection_id, off_plan, strength, agreement)
