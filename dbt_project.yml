@@ -22,9 +22,11 @@ vars:
   cycle_tolerance_ds: 20
   # How many intersections, with 14 days each, DuckDB works on at once.
   batch_size: 10
-  # Instants of an intersection's window that the context tables learn from, and the most cells
-  # that it may keep. They set the cost of a build and the size of an export.
-  n_instants: 170000
+  # Instants of an intersection's window that the context tables learn from, those that they are
+  # tried on, and the most cells that it may keep. They set the cost of a build and the size of an export.
+  fewest_instants: 30000
+  most_instants: 120000
+  held_out_instants: 5000
   most_cells: 70000
   # Walks and overlaps have their own allowance, so that they cost the vehicle phases nothing.
   most_other_cells: 10000

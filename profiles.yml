@@ -5,8 +5,8 @@ spat:
       type: duckdb
       # `spat build` points SPAT_DATABASE at a copy, which it swaps in when the build is whole.
       path: "{{ env_var('SPAT_DATABASE', env_var('SPAT_WAREHOUSE', 'warehouse') ~ '/spat.duckdb') }}"
-      # One model at a time: DuckDB spreads each over all cores, and memory stays predictable.
-      threads: 1
+      # DuckDB spreads each model over all cores. A second one fills the time in which dbt renders and DuckDB plans.
+      threads: 2
       config_options:
         autoinstall_known_extensions: false
         # The system has cached the raw files already.
@@ -16,6 +16,8 @@ spat:
         checkpoint_threshold: 256MB
         memory_limit: "{{ env_var('SPAT_MEMORY_LIMIT', '1500MB') }}"
         preserve_insertion_order: false
+        # DuckDB cannot foresee how many rows an unnest makes, so each join hashes its right side, as written.
+        disabled_optimizers: join_order,build_side_probe_side
     # Spark's own settings (SPARK_CONF_DIR) supply what a cluster needs: see docs/performance.md.
     spark:
       type: spark

@@ -33,9 +33,7 @@ with
                 cases.intersection_id = choices.intersection_id and cases.colour = choices.colour
                 and ({{ is_vehicle('cases.phase') }}) = choices.is_vehicle
     {% else %}
-        -- A trial must not learn from an interval that ends on its held-out side.
-        select * from ({{ cases('trial') }}) as cases
-        where now_ds + truth_ds <= period_last_ds
+        {{ cases('trial') }}
     {% endif %}
 {% endcall %},
 
@@ -58,7 +56,7 @@ counts as (
                 -- A stride shorter than the step meets one interval several times.
                 {{ div('cast(sum(least(10 * stands_for_s, step_length_ds)) as bigint) + 49', 'step_length_ds') }} as n
             {% else %}
-                count(distinct started_ds) as n
+                count(distinct at_ds) as n
             {% endif %}
         from (
             {% for context in alike %}
@@ -70,7 +68,7 @@ counts as (
                     {% for key in keys %}
                         {{ context.columns[key] | default('cast(null as integer)') }} as key_{{ key }},
                     {% endfor %}
-                    started_ds,
+                    at_ds,
                     stands_for_s,
                     {{ step_start_ds(context) }} as step_ds,
                     {{ step_ds(context) }} as step_length_ds,
@@ -113,18 +111,18 @@ summaries as (
         case when n >= 10 then {{ item('ends', '1 + ' ~ one_case) }} end as low_ds,
         case when n >= 10 then {{ item('ends', 'n_instants - ' ~ one_case) }} end as high_ds
     from counts
-    where n >= case when has_clock then 3 else 1 end
+    where n >= case when has_clock then 2 else 1 end
 ),
 
 spreads as (
     select
         *,
-        -- The mean miss of the median in seconds, up to 100 s ahead, as if two more cases had
-        -- missed it by 10 s.
+        -- The mean miss of the median in seconds, up to 70 s ahead, as if two more cases had
+        -- missed it by 20 s.
         (
             n * (
-                least(p90_ds, 1000) + least(p70_ds, 1000) - least(p30_ds, 1000) - least(p10_ds, 1000)
-            ) / 50 + 20
+                least(p90_ds, 700) + least(p70_ds, 700) - least(p30_ds, 700) - least(p10_ds, 700)
+            ) / 50 + 40
         ) / (n + 2) as spread_s,
         row_number() over (
             partition by intersection_id, {{ is_vehicle() }}

@@ -24,6 +24,15 @@
     {{ return(found) }}
 {%- endmacro %}
 
+{# The columns of a situation that the contexts read, and those that all answers do. #}
+{% macro context_columns() -%}
+    {%- set found = ['cycle_length_s', 'off_plan', 'waiting', 'long_ds'] -%}
+    {%- for context in contexts() -%}
+        {%- do found.extend(context.columns + [context.clock] | select | list) -%}
+    {%- endfor -%}
+    {{ return(found | unique | list) }}
+{%- endmacro %}
+
 {# The columns that are null where a feed has no calls. #}
 {% macro call_columns() -%} {{ return(['waiting', 'is_called', 'is_opposed', 'n_due', 'due', 'is_pressed']) }} {%- endmacro %}
 

@@ -75,7 +75,7 @@
     {{ adapter.dispatch('item', 'spat')(items, place) }}
 {%- endmacro %}
 {% macro default__item(items, place) -%} {{ items }}[{{ place }}] {%- endmacro %}
-{% macro spark__item(items, place) -%} element_at({{ items }}, cast({{ place }} as integer)) {%- endmacro %}
+{% macro spark__item(items, place) -%} try_element_at({{ items }}, cast({{ place }} as integer)) {%- endmacro %}
 {% macro default__sorted(items) -%} list_sort({{ items }}) {%- endmacro %}
 {% macro spark__sorted(items) -%} sort_array({{ items }}) {%- endmacro %}
 
@@ -98,6 +98,14 @@
 {%- endmacro %}
 {% macro default__array_of(values) -%} list_filter(list_value({{ values }}), lambda x: x is not null) {%- endmacro %}
 {% macro spark__array_of(values) -%} array_compact(array({{ values }})) {%- endmacro %}
+
+{# The items of an array that meet a condition on `next_item`, and the first of them. #}
+{% macro kept_items(items, condition) -%}
+    {{ adapter.dispatch('kept_items', 'spat')(items, condition) }}
+{%- endmacro %}
+{% macro default__kept_items(items, condition) -%} list_filter({{ items }}, lambda next_item: {{ condition }}) {%- endmacro %}
+{% macro spark__kept_items(items, condition) -%} filter({{ items }}, next_item -> {{ condition }}) {%- endmacro %}
+{% macro first_item(items, condition) -%} {{ item(kept_items(items, condition), 1) }} {%- endmacro %}
 
 {# Folds an array into a bigint. `step` is an expression of `so_far` and `next_item`. #}
 {% macro fold(items, start, step) -%}

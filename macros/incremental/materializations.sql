@@ -70,19 +70,11 @@
     {{ return(batches) }}
 {% endmacro %}
 
-{#
-    DuckDB cannot foresee how many rows an unnest makes, so a model with `joins_as_written` hashes the
-    right side of every join.
-#}
 {% macro write_batches(first_statement, relation, batches) %}
     {% call statement('write') %}
-        {% if model.config.meta.get('joins_as_written') %}
-            set disabled_optimizers = 'join_order,build_side_probe_side';
-        {% endif %}
         {{ first_statement }};
         {% for batch in batches %}
             insert into {{ relation }} {{ batch }};
         {% endfor %}
-        reset disabled_optimizers;
     {% endcall %}
 {% endmacro %}

@@ -1,20 +1,14 @@
 {#
-    The situations of the pending intersections at a fit's instants of int_samplings, learned from or
+    The situations of the pending intersections at a fit's instants, learned from or
     held out, each with the time that truly remained. Only greens and reds that teach have one.
 #}
 {% macro cases(fit, is_held_out=false) -%}
     {%- set n = numbers() -%}
     {#- In a long log, a third of the instants is enough for the long stays of walks and overlaps. #}
-    {%- set thinning -%}
-        case
-            when {{ is_vehicle('situations.phase') }} or situations.stride_s < 3 then 1
-            when situations.colour = {{ n.green }} and not {{ is_overlap('situations.phase') }} then 1
-            else 3
-        end
-    {%- endset %}
+    {%- set thinning = 'case when is_thinned and stride_s >= 3 then 3 else 1 end' %}
     with samplings as (
-        select * from {{ pending_intersections(ref('int_samplings')) }} as pending
-        where fit in ('{{ fit }}', 'shown') and is_held_out = {{ is_held_out }}
+        select * from {{ pending_intersections(ref('int_samplings' if fit == 'final' else 'int_trial_samplings')) }} as pending
+        where is_held_out = {{ is_held_out }}
     ),
 
     truths as (
@@ -27,22 +21,33 @@
             ended_ds
         from {{ followed_days(ref('fct_intervals')) }} as intervals
         where {{ is_learned('intervals') }} and state in ('green', 'red')
+    ),
+
+    lessons as (
+        select
+            colours.*,
+            truths.ended_ds,
+            not {{ is_vehicle('colours.phase') }}
+            and (colours.colour = {{ n.red }} or {{ is_overlap('colours.phase') }}) as is_thinned
+        from {{ pending_intersections(ref('int_colours')) }} as colours
+        inner join truths
+            on
+                colours.intersection_id = truths.intersection_id
+                and colours.phase = truths.phase
+                and colours.colour = truths.colour
+                and case colours.colour when {{ n.green }} then colours.at_ds else colours.until_ds end = truths.green_ds
+        {%- if fit == 'trial' and not is_held_out %}
+            -- A trial must not learn from an interval that ends on its held-out side.
+            inner join (select intersection_id, max(last_ds) as last_ds from samplings group by intersection_id) as periods
+                on colours.intersection_id = periods.intersection_id and truths.ended_ds <= periods.last_ds
+        {%- endif %}
     )
 
     select
-        situations.*,
-        periods.period_last_ds,
-        situations.stride_s * {{ thinning }} as stands_for_s,
-        cast(truths.ended_ds - situations.now_ds as integer) as truth_ds
-    from ({{ situations('samplings', ref('int_schedules')) }}) as situations
-    inner join (select distinct intersection_id, period_last_ds from samplings) as periods
-        on situations.intersection_id = periods.intersection_id
-    inner join truths
-        on
-            situations.intersection_id = truths.intersection_id
-            and situations.phase = truths.phase
-            and situations.colour = truths.colour
-            and case situations.colour when {{ n.green }} then situations.started_ds else situations.until_ds end
-            = truths.green_ds
-    where {{ div('situations.now_ds', '10 * situations.stride_s') }} % {{ thinning }} = 0
+        *,
+        stride_s * {{ thinning }} as stands_for_s,
+        cast(ended_ds - now_ds as integer) as truth_ds
+    from ({{ situations(
+        'samplings', ref('int_schedules'), 'lessons', 'stride_number % ' ~ thinning ~ ' = 0'
+    ) }}) as situations
 {%- endmacro %}

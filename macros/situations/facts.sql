@@ -28,9 +28,14 @@
         and replace(instants.fit, 'shown', 'trial') = slots.fit
 {%- endmacro %}
 
-{# One row an instant and light that has a call. #}
+{# One row an instant at which a light has a call: the set of such phases, and a list of all such lights. #}
 {% macro placed_calls(samplings) -%}
-    {{ at_instants(with_masks(followed_days(ref('int_call_spans'))), samplings) }}
+    select
+        instant,
+        cast(sum(mask) as bigint) as calls,
+        array_agg(phase) as called_lights
+    from {{ with_masks('(' ~ at_instants(followed_days(ref('int_call_spans')), samplings) ~ ')') }} as instants
+    group by instant
 {%- endmacro %}
 
 {# One row an intersection: from when its log shows calls at all. A walk alone shows none. #}
@@ -46,12 +51,10 @@
 {# One row an instant that lies in a mode. #}
 {% macro running_modes(samplings) -%}
     select
-        intersection_id,
-        fit,
-        now_ds,
+        instant,
         max(mode = 'flash') as is_flashing
     from ({{ at_instants(followed_days(ref('int_modes')), samplings) }}) as instants
-    group by intersection_id, fit, now_ds
+    group by instant
 {%- endmacro %}
 
 {# One row an instant and phase that anchors some plan. `at_ds` is when its last green ended. #}
@@ -76,10 +79,12 @@
 {%- endmacro %}
 
 {# One row an instant at which anything is known, with all that holds for the whole intersection. #}
-{% macro shared_facts(samplings, schedules, calls) -%}
+{% macro shared_facts(samplings, schedules) -%}
     select
         planned.*,
         case when planned.now_ds >= first_calls.vehicle_ds then coalesce(called.calls, 0) end as calls,
+        called.called_lights,
+        turns.turns,
         planned.now_ds >= first_calls.pedestrian_ds as are_buttons_known,
         modes.is_flashing is not null as is_in_mode,
         planned.now_ds - alarms.preempted_ds as preempted_ds,
@@ -95,48 +100,12 @@
         ) as drift_ds
     from ({{ planned_stages(samplings, schedules) }}) as planned
     left join ({{ anchor_ends(samplings, schedules) }}) as anchors
-        on {{ same_instant('planned', 'anchors') }} and planned.anchor_phase = anchors.phase
-    left join (
-        select intersection_id, fit, now_ds, cast(sum(mask) as bigint) as calls
-        from {{ calls }}
-        group by intersection_id, fit, now_ds
-    ) as called on {{ same_instant('planned', 'called') }}
+        on planned.instant = anchors.instant and planned.anchor_phase = anchors.phase
+    left join ({{ placed_calls(samplings) }}) as called on planned.instant = called.instant
+    left join ({{ phase_turns(samplings) }}) as turns on planned.instant = turns.instant
     left join ({{ first_calls() }}) as first_calls on planned.intersection_id = first_calls.intersection_id
-    left join ({{ running_modes(samplings) }}) as modes on {{ same_instant('planned', 'modes') }}
+    left join ({{ running_modes(samplings) }}) as modes on planned.instant = modes.instant
     left join ({{ at_instants(pending_intersections(ref('int_alarms')), samplings) }}) as alarms
-        on {{ same_instant('planned', 'alarms') }}
+        on planned.instant = alarms.instant
     where planned.now_ds - planned.at_ds <= 10 * planned.silence_s and not coalesce(modes.is_flashing, false)
-{%- endmacro %}
-
-{#
-    From a row an instant and light: one for each phase that has rivals, with what those are doing.
-    A rival is due if it waits, and has been red for longer than the phase has had its colour.
-#}
-{% macro rival_facts(lights) -%}
-    {%- set n = numbers() -%}
-    {%- set is_due = 'rival.has_call and rival.colour != ' ~ n.green ~ ' and rival.at_ds < own.at_ds' -%}
-    select
-        own.intersection_id,
-        own.fit,
-        own.now_ds,
-        own.phase,
-        sum(case when {{ is_due }} then 1 else 0 end) as n_due,
-        sum(case when {{ is_due }} then coalesce(rival.usual_green_ds, 0) else 0 end) as due_ds,
-        -- The green one that should end last: how far past its usual end, its number, its time.
-        min(
-            case when rival.colour = {{ n.green }} then
-                (
-                    (own.now_ds - rival.at_ds - coalesce(rival.usual_green_ds, 0) + {{ n.clock_end_ds }}) * 256
-                    + rival.phase
-                ) * 8192 + least(own.now_ds - rival.at_ds, {{ n.clock_end_ds }})
-            end
-        ) as last_green,
-        {%- for name in ('yellow', 'red') %}
-            own.now_ds - max(case when rival.colour = {{ n[name] }} then rival.at_ds end) as {{ name }}_ds{{ ',' if not loop.last }}
-        {%- endfor %}
-    from {{ lights }} as own
-    inner join (select * from {{ lights }} where rivals != 0 and colour != {{ n.dark }}) as rival
-        on {{ same_instant('own', 'rival') }}
-    where own.rivals != 0 and own.colour != {{ n.yellow }} and (own.rivals & rival.mask) != 0
-    group by own.intersection_id, own.fit, own.now_ds, own.phase
 {%- endmacro %}

@@ -1,13 +1,28 @@
 {#
+    Samplings with a `shift`, which turns the number of a stride into that of its instant. Instants are
+    numbered without gaps across all intersections and fits, so that joining on them is a look-up in an array.
+#}
+{% macro numbered(samplings) -%}
+    {%- set first, last = div('first_ds', '10 * stride_s'), div('last_ds', '10 * stride_s') -%}
+    select
+        *,
+        cast(sum({{ last }} - {{ first }} + 1) over (order by intersection_id, fit, utc_day) as bigint) - {{ last }}
+            as shift
+    from {{ samplings }}
+{%- endmacro %}
+
+{#
     Rows that hold from at_ds to before until_ds, repeated for each sampled instant (now_ds) in
     that time. Each stride has one instant, at a scattered whole second, so that no stride can
     fall in step with a cycle. Joining on instants does the work of an as-of join with no sort.
 #}
 {% macro at_instants(spans, samplings) -%}
+    {%- set first_day = div('spans.at_ds', numbers().day_ds) -%}
     select *
     from (
         select
             *,
+            stride_number + shift as instant,
             10 * (stride_number * stride_s + (stride_number % 9973) * (stride_number % 9973) % 9973 % stride_s)
                 as now_ds
         from (
@@ -20,31 +35,27 @@
                     spans.*,
                     samplings.fit,
                     samplings.stride_s,
+                    samplings.shift,
                     greatest(spans.at_ds, samplings.first_ds) as from_ds,
                     least(spans.until_ds - 1, samplings.last_ds) as to_ds
-                from (
-                    select
-                        *,
-                        {{ each_integer(
-                            div('at_ds', numbers().day_ds),
-                            div('coalesce(until_ds, at_ds + 400 * ' ~ numbers().day_ds ~ ')', numbers().day_ds)
-                        ) }} as utc_day
-                    from {{ spans }}
-                ) as spans
-                inner join {{ samplings }} as samplings
+                from {{ spans }} as spans
+                -- The few spans that outlast their day meet every day, and are clipped to it.
+                inner join (
+                    select *, utc_day as wanted_day from {{ samplings }}
+                    union all
+                    select *, -1 as wanted_day from {{ samplings }}
+                ) as samplings
                     on
                         spans.intersection_id = samplings.intersection_id
-                        and spans.utc_day = samplings.utc_day
+                        and samplings.wanted_day = case
+                            when {{ first_day }} = {{ div('spans.until_ds', numbers().day_ds) }} then {{ first_day }}
+                            else -1
+                        end
             ) as clipped
             where from_ds <= to_ds
         ) as strides
     ) as instants
     where now_ds between from_ds and to_ds
-{%- endmacro %}
-
-{% macro same_instant(a, b) -%}
-    {{ a }}.intersection_id = {{ b }}.intersection_id and {{ a }}.fit = {{ b }}.fit
-    and {{ a }}.now_ds = {{ b }}.now_ds
 {%- endmacro %}
 
 {# Joins, as `slots`, the schedule's row for a local time. #}

@@ -6,37 +6,35 @@
 
     samplings: the instants, as rows (intersection_id, fit, utc_day, first_ds, last_ds, stride_s)
     schedules: rows of fct_schedule with their `fit`
+    colours: the rows of int_colours to be described, with whatever columns are to be passed on
+    is_wanted: a condition on those and on `stride_s` and `stride_number`
 #}
-{% macro situations(samplings, schedules) -%}
-    with calls as ({{ placed_calls(samplings) }}),
+{% macro situations(samplings, schedules, colours, is_wanted='true') -%}
+    with numbered as ({{ numbered(samplings) }}),
+
+    shared as (
+        select
+            instant, offset_ds, known_from_ds, is_in_mode, are_buttons_known, is_time_seen, n_recent_greens,
+            called_lights, turns,
+            {{ waiting_turns() }} as waiting_turns,
+            {{ shared_columns() }}
+        from ({{ shared_facts('numbered', schedules) }}) as facts
+    ),
 
     lights as (
         select
-            lit.*,
-            calls.at_ds is not null as has_call
-        from ({{ at_instants(pending_intersections(ref('int_colours')), samplings) }}) as lit
-        left join calls on {{ same_instant('lit', 'calls') }} and lit.phase = calls.phase
+            *,
+            cast(now_ds - at_ds as integer) as elapsed_ds,
+            coalesce(array_contains(called_lights, phase), false) as has_call
+        from ({{ at_instants(colours, 'numbered') }}) as own
+        inner join shared using (instant)
+        where is_seen and colour != {{ numbers().dark }} and at_ds >= known_from_ds and {{ is_wanted }}
     )
 
     select
-        shared.*,
-        own.phase,
-        own.colour,
-        own.colour_before,
-        own.at_ds as started_ds,
-        own.until_ds,
+        *,
         {{ own_columns() }}
-    from lights as own
-    inner join (
-        select
-            intersection_id, fit, now_ds, offset_ds, stride_s, known_from_ds, is_in_mode, are_buttons_known,
-            is_time_seen, n_recent_greens,
-            {{ shared_columns() }}
-        from ({{ shared_facts(samplings, schedules, 'calls') }}) as facts
-    ) as shared on {{ same_instant('shared', 'own') }}
-    left join ({{ rival_facts('lights') }}) as rivals
-        on {{ same_instant('own', 'rivals') }} and own.phase = rivals.phase
-    where own.is_seen and own.colour != {{ numbers().dark }} and own.at_ds >= shared.known_from_ds
+    from (select *, {{ rival_facts() }} from lights) as own
 {%- endmacro %}
 
 {# The key columns and clocks that all phases share, from `shared_facts`. #}
@@ -67,41 +65,31 @@
     cast(anchor_ds as integer) as anchor_ds
 {%- endmacro %}
 
-{# Those of one light, from its own row, the shared columns and `rival_facts`. #}
+{# Those of one light, from its row of int_colours, the shared columns and `rival_facts`. #}
 {% macro own_columns() -%}
     {%- set n = numbers() -%}
-    {%- set elapsed = '(own.now_ds - own.at_ds)' -%}
-    {%- set has_calls = is_vehicle('own.phase') ~ ' and shared.waiting is not null' -%}
-    cast({{ elapsed }} as integer) as elapsed_ds,
-    case when {{ elapsed }} >= {{ n.clock_end_ds }} then cast({{ elapsed }} as integer) end as long_ds,
-    {{ around(elapsed ~ ' - own.last_time_ds') }} as previous_ds,
-    {{ around(elapsed ~ ' - ' ~ own_usual_ds()) }} as usual_ds,
-    {{ band(own_usual_ds()) }} as usual,
-    {{ band(div('own.usual_red_ds', 2)) }} as usual_red,
-    case when {{ has_calls }} then cast(own.has_call as integer) end as is_called,
-    case when own.phase between 1001 and 1255 and shared.are_buttons_known then cast(own.has_call as integer) end
-        as is_pressed,
-    cast((shared.waiting & nullif(own.rivals, 0)) != 0 as integer) as is_opposed,
-    case when {{ has_calls }} and rivals.n_due >= 0 then cast(least(rivals.n_due, {{ n.most_due }}) as integer) end
-        as n_due,
-    case when {{ has_calls }} then {{ band('rivals.due_ds') }} end as due,
-    shared.greens & own.rivals as rival_greens,
-    case
-        when rivals.last_green is not null then {{ n.green }}
-        when rivals.yellow_ds is not null then {{ n.yellow }}
-        when rivals.red_ds is not null then {{ n.red }}
-    end as rival_colour,
-    cast({{ div('rivals.last_green', 8192) }} % 256 as integer) as rival,
-    case when rivals.last_green % 8192 < {{ n.clock_end_ds }} then
-        cast(least(greatest(
-            {{ div('rivals.last_green', 8192 * 256) }} - {{ n.clock_end_ds - n.previous_lead_ds }}, 0
-        ), {{ n.previous_span_ds - 1 }}) as integer)
+    {%- set usual_ds = '(case colour when ' ~ n.green ~ ' then usual_green_ds else usual_red_ds end)' -%}
+    {%- set has_calls = is_vehicle() ~ ' and waiting is not null' -%}
+    {%- set is_green = turn_field('turn', 'colour') ~ ' = ' ~ n.green -%}
+    {%- set over_ds = turn_field('turn', 'over_ds') -%}
+    {%- set green_ds = over_ds ~ ' + ' ~ turn_field('turn', 'usual_ds') -%}
+    case when elapsed_ds >= {{ n.clock_end_ds }} then elapsed_ds end as long_ds,
+    {{ around('elapsed_ds - last_time_ds') }} as previous_ds,
+    {{ around('elapsed_ds - ' ~ usual_ds) }} as usual_ds,
+    {{ band(usual_ds) }} as usual,
+    {{ band(div('usual_red_ds', 2)) }} as usual_red,
+    case when {{ has_calls }} then cast(has_call as integer) end as is_called,
+    case when phase between 1001 and 1255 and are_buttons_known then cast(has_call as integer) end as is_pressed,
+    cast((waiting & nullif(rivals, 0)) != 0 as integer) as is_opposed,
+    case when {{ has_calls }} and turn is not null then cast(least(dues >> 20, {{ n.most_due }}) as integer) end as n_due,
+    case when {{ has_calls }} and turn is not null then {{ band('dues & ' ~ (2 ** 20 - 1)) }} end as due,
+    greens & rivals as rival_greens,
+    cast({{ turn_field('turn', 'colour') }} as integer) as rival_colour,
+    cast(case when {{ is_green }} then {{ turn_field('turn', 'phase') }} end as integer) as rival,
+    case when {{ is_green }} and {{ green_ds }} < {{ n.clock_end_ds }} then
+        cast(least(greatest({{ over_ds }} + {{ n.previous_lead_ds }}, 0), {{ n.previous_span_ds - 1 }}) as integer)
     end as rival_ds,
-    cast(coalesce(rivals.last_green % 8192, rivals.yellow_ds, rivals.red_ds) as integer) as turn_ds
-{%- endmacro %}
-
-{% macro own_usual_ds() -%}
-    (case own.colour when {{ numbers().green }} then own.usual_green_ds else own.usual_red_ds end)
+    cast(case when {{ is_green }} then {{ green_ds }} else {{ over_ds }} end as integer) as turn_ds
 {%- endmacro %}
 
 {# A clock that runs from 90 s before an expected end to 30 s after it. #}

@@ -1,7 +1,7 @@
 {{ config(
     materialized='by_intersection',
     enabled=var('is_replay', false),
-    meta={'batch_size': 1, 'joins_as_written': true}
+    meta={'batch_size': 1}
 ) }}
 
 {% set n = numbers() %}
@@ -41,7 +41,7 @@ schedules as (
 ),
 
 situations as (
-    {{ situations('samplings', 'schedules') }}
+    {{ situations('samplings', 'schedules', pending_intersections(ref('int_colours'))) }}
 ),
 
 cells as (

@@ -1,5 +1,6 @@
 """The subprocess that runs dbt. It prints the events that matter as JSON, one a line."""
 
+import atexit
 import gc
 import json
 import os
@@ -42,13 +43,18 @@ def main() -> None:
     Thread(target=follow_parent, args=[is_prepared], daemon=True).start()
     # Loading and parsing make millions of small objects that all stay in use.
     gc.set_threshold(1_000_000)
+    # Nor need they be freed one by one. This runs last, when dbt's own handlers have closed all.
+    succeeded = Event()
+    atexit.register(lambda: succeeded.is_set() and os._exit(0))
     from dbt.cli.main import dbtRunner
 
     is_prepared.wait()
     result = dbtRunner(callbacks=[relay]).invoke(sys.argv[1:])
     if result.exception:
         report("error", str(result.exception))
-    sys.exit(not result.success)
+    if not result.success:
+        sys.exit(1)
+    succeeded.set()
 
 
 if __name__ == "__main__":

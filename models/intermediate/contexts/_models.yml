@@ -10,8 +10,10 @@ models:
     description: One row per fit, day type and quarter hour, with the cycle length that wins the vote.
   - name: int_schedules
     description: One row per scheduled length, with the place on the cycle clock where its plan anchors.
+  - name: int_trial_samplings
+    description: One row per side of the trial's cut and day, with how densely its instants are sampled.
   - name: int_samplings
-    description: One row per fit, side of its cut and day, with how densely its instants are sampled.
+    description: The same for the final fit, which takes more instants where the trial's cells were thin.
   - name: int_trial_cells
     description: One row per context, light, state, key and clock step of the trial fit, with what remained there.
   - name: int_cells

@@ -1,3 +1,3 @@
-{{ config(meta={'batch_size': 1, 'joins_as_written': true}) }}
+{{ config(meta={'batch_size': 2}) }}
 
 {{ cells('final') }}

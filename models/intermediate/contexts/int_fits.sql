@@ -13,7 +13,6 @@ with days as (
 windows as (
     select
         intersection_id,
-        max(log_date) as last_date,
         min(first_local_ds) as first_local_ds,
         max(last_local_ds) as last_local_ds,
         -- Hold out up to three whole days: about a quarter of the window, or half of two days.
@@ -27,23 +26,33 @@ windows as (
         ) as midnight_ds
     from days
     group by intersection_id
+),
+
+offsets as (
+    select
+        intersection_id,
+        min(offset_ds) as offset_ds
+    from {{ in_window(ref('int_changes')) }} as changes
+    group by intersection_id
 )
 
 select
     intersection_id,
     'final' as fit,
-    last_date,
     first_local_ds,
     last_local_ds + 1 as cut_local_ds,
-    last_local_ds
+    last_local_ds,
+    offsets.offset_ds
 from windows
+left join offsets using (intersection_id)
 union all
 select
     intersection_id,
     'trial' as fit,
-    last_date,
     first_local_ds,
     coalesce(midnight_ds, last_local_ds - {{ div('last_local_ds - first_local_ds', 4) }})
         as cut_local_ds,
-    last_local_ds
+    last_local_ds,
+    offsets.offset_ds
 from windows
+left join offsets using (intersection_id)

@@ -1,5 +1,3 @@
-{{ config(meta={'batch_size': 4, 'joins_as_written': true}) }}
-
 -- The linter cannot yet parse the lambdas that the macros write.
 -- noqa: disable=PRS
 with trials as (

@@ -1,6 +1,14 @@
-{{ config(meta={'batch_size': 4, 'joins_as_written': true}) }}
-
 select
-    *,
-    cast({{ from_ds('now_ds + offset_ds') }} as date) as log_date
+    intersection_id,
+    cast({{ from_ds('now_ds + offset_ds') }} as date) as log_date,
+    fit,
+    stride_s,
+    now_ds,
+    offset_ds,
+    phase,
+    colour,
+    {% for column in context_columns() %}
+        {{ column }},
+    {% endfor %}
+    truth_ds
 from ({{ cases('trial', is_held_out=true) }}) as cases

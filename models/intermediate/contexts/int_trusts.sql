@@ -1,5 +1,3 @@
-{{ config(meta={'batch_size': 4, 'joins_as_written': true}) }}
-
 {% set key = 'intersection_id, cycle_length_s, phase, colour' %}
 
 with errors as (

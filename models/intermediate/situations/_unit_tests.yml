@@ -36,7 +36,7 @@ unit_tests:
       - input: ref('int_colours')
         format: csv
         rows: |
-          intersection_id,phase,mask,at_ds,offset_ds,colour,colour_before
+          intersection_id,phase,mask,at_ds,first_offset_ds,colour,colour_before
           a,2,2,0,0,1,-1
           a,1002,0,10,0,1,-1
           a,2,2,300,0,2,1

@@ -49,7 +49,7 @@ select
     phase,
     masked.at_ds,
     masked.until_ds,
-    masked.offset_ds,
+    masked.offset_ds as first_offset_ds,
     masked.is_seen,
     masked.colour,
     masked.colour_before,

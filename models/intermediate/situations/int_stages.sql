@@ -4,7 +4,7 @@ with switches as (
     select
         intersection_id,
         at_ds,
-        min(offset_ds) as offset_ds,
+        min(first_offset_ds) as offset_ds,
         {% for name, colour in [('green', n.green), ('yellow', n.yellow)] %}
             cast(sum(
                 case when colour = {{ colour }} then mask else 0 end
@@ -24,7 +24,7 @@ tallies as (
         *,
         cast(sum(green_change) over in_order as bigint) as greens,
         cast(sum(yellow_change) over in_order as bigint) as yellows,
-        max(case when n_new_greens > 0 then at_ds end) over in_order as green_began_ds,
+        {{ last_known('case when n_new_greens > 0 then at_ds end') }} over in_order as green_began_ds,
         sum(n_new_greens) over (
             partition by intersection_id order by at_ds
             range between {{ n.recent_ds }} preceding and current row
@@ -64,11 +64,11 @@ select
     greens,
     clearing,
     least(n_recent_greens, {{ n.most_recent }}) as n_recent_greens,
-    max(case when are_greens_new or is_clearing_new then at_ds end) over in_order
+    {{ last_known('case when are_greens_new or is_clearing_new then at_ds end') }} over in_order
         as stage_began_ds,
-    max(case when are_greens_new then at_ds end) over in_order as greens_began_ds,
+    {{ last_known('case when are_greens_new then at_ds end') }} over in_order as greens_began_ds,
     {{ last_known('case when are_greens_new then greens - green_change end') }} over in_order
         as greens_before,
     max(case when ends_silence then at_ds end) over in_order as silence_ended_ds
 from mask_changes
-window in_order as (partition by intersection_id order by at_ds)
+window in_order as (partition by intersection_id order by at_ds rows unbounded preceding)

@@ -137,7 +137,7 @@ lengths as (
     select
         intersection_id,
         least(14, 1 + {{ div(
-            to_ms('max(last_minute_at)') ~ ' - ' ~ to_ms('min(first_minute_at)'), 1000 * var('n_instants') // 14
+            to_ms('max(last_minute_at)') ~ ' - ' ~ to_ms('min(first_minute_at)'), 1000 * var('most_instants') // 14
         ) }}) as n_days
     from days
     group by intersection_id

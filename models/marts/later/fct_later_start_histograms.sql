@@ -32,9 +32,11 @@ asks as (
     select
         splits.*,
         targets.phase as target_phase,
-        min(case when splits.phase = targets.phase then splits.started_ds end) over (
-            partition by splits.intersection_id, targets.phase order by splits.started_ds desc
-            range between unbounded preceding and 1 preceding
+        -- A target that starts at the same instant sorts after the split, and so is not its next start.
+        {{ last_known('case when splits.phase = targets.phase then splits.started_ds end') }} over (
+            partition by splits.intersection_id, targets.phase
+            order by splits.started_ds desc, splits.phase = targets.phase asc
+            rows between unbounded preceding and 1 preceding
         ) as next_started_ds
     from splits
     inner join {{ ref('dim_lights') }} as targets on splits.intersection_id = targets.intersection_id
