@@ -503,7 +503,6 @@ class Signal:
         self._modes = Modes()
         self._colours: dict[int, tuple[str, int]] = {}
         self._were_dark: set[int] = set()
-        self._last_times: dict[tuple[int, str], int] = {}
         # The last few times of each colour, and their mean.
         self._lately: dict[tuple[int, str], deque[int]] = {}
         self._usuals: dict[tuple[int, str], int] = {}
@@ -612,7 +611,7 @@ class Signal:
                 own = Own(
                     light=light,
                     elapsed_ds=now_ds - started,
-                    last_time_ds=self._last_times.get((light, state)),
+                    last_time_ds=self._lately.get((light, state), [None])[-1],
                     has_call=light in calls if light - light % 1000 in self._callers else None,
                     usual_ds=self._usuals.get((light, state)),
                     usual_red_ds=self._usuals.get((light, "red")),
@@ -685,10 +684,9 @@ class Signal:
     def _recolour(self, light: int, state: str, at: int) -> None:
         if light in self._colours:
             old, started = self._colours[light]
-            self._last_times[light, old] = at - started
             lately = self._lately.setdefault((light, old), deque(maxlen=N_USUAL))
-            lately.append(min(at - started, CLOCK_END_DS))
-            self._usuals[light, old] = sum(lately) // len(lately)
+            lately.append(at - started)
+            self._usuals[light, old] = sum(min(t, CLOCK_END_DS) for t in lately) // len(lately)
             if old == "green" != state:
                 self._green_ends[light] = at
             (self._were_dark.add if old == "dark" else self._were_dark.discard)(light)

@@ -9,12 +9,12 @@ from tempfile import TemporaryDirectory
 from spat import spat_reader as reader
 from spat.answers.contexts import matching_cells, summary
 from spat.answers.paper import Answer, Key, Wishes, check_intersection, listed, unknown
-from spat.bundle import Numbering, intersection_files
+from spat.bundle import Numbering, exported_aside
 from spat.errors import SpatError
 from spat.ingest import IngestOptions
 from spat.ingest.landing.aside import land_aside
 from spat.messages.logs import landed_rows
-from spat.messages.samples import SampledPhase
+from spat.messages.samples import SampledSignal
 from spat.warehouse import Database, Warehouse
 
 
@@ -30,18 +30,15 @@ def from_log(
 ) -> Answer:
     """What a controller that had followed the log would say at that time, with its question."""
     check_intersection(db, intersection_id)
-    with TemporaryDirectory(prefix="spat-") as folder:
-        files = intersection_files(db, intersection_id, Numbering(warehouse, [intersection_id]))
-        for name, data in files.items():
-            Path(folder, name).write_bytes(data)
+    with exported_aside(db, intersection_id, Numbering(warehouse, [intersection_id])) as folder:
         tables = reader.Tables(folder)
     if light not in tables.phases:
         raise SpatError(
             f"Intersection {intersection_id} has no phase {light}. "
             f"Its phases are: {listed(sorted(tables.phases))}."
         )
-    signal, now_ds, untimed = _follow(tables, warehouse, list(map(Path, logs)), at)
-    said = None if light in untimed else signal.answers(now_ds).get(light)
+    signal, now_ds = _follow(tables, warehouse, list(map(Path, logs)), at)
+    said = None if light in signal.untimed(now_ds) else signal.answers(now_ds).get(light)
     length = tables.slot(tables.local_ds(now_ds))[0].cycle_length_s
     question = {"intersection_id": intersection_id, "cycle_length_s": length, "phase": light}
     if said is None:
@@ -60,10 +57,9 @@ def from_log(
 
 def _follow(
     tables: reader.Tables, warehouse: Warehouse, logs: list[Path], at: datetime
-) -> tuple[reader.Signal, int, set[int]]:
-    """The signal as of a time, that time in tenths, and the sampled lights with no known start."""
-    name, signal = tables.intersection_id, reader.Signal(tables)
-    sampled: dict[int, SampledPhase] = {}
+) -> tuple[SampledSignal, int]:
+    """The signal as of a time, and that time in tenths."""
+    name, signal = tables.intersection_id, SampledSignal(tables)
     now_ds = None
     with TemporaryDirectory(prefix="spat-") as folder:
         options = IngestOptions(intersection=name)
@@ -75,11 +71,10 @@ def _follow(
                 now_ds = reader.instant(at if tables.zone else at.replace(tzinfo=None), tables.zone)
             if at_ds > now_ds:
                 break
-            if not isinstance(what, str):
+            if isinstance(what, str):
+                signal.sample(at_ds, number, what)
+            else:
                 signal.event(at_ds, what, number)
-            elif sampled.setdefault(number, SampledPhase()).take(at_ds, what):
-                signal.show(at_ds, number, what)
     if now_ds is None:
         raise SpatError(f"{logs[0]} has no rows of intersection {name}. Give its own log.")
-    untimed = {n for n, s in sampled.items() if not s.is_start_seen or s.is_missing(now_ds)}
-    return signal, now_ds, untimed
+    return signal, now_ds

@@ -6,8 +6,10 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from filelock import FileLock, Timeout
 
@@ -16,7 +18,7 @@ from spat.answers.paper import check_intersection
 from spat.bundle.files import intersection_files
 from spat.bundle.numbering import Numbering
 from spat.errors import SpatError
-from spat.warehouse import Warehouse
+from spat.warehouse import Database, Warehouse
 
 READER = "spat_reader.py"
 _PLAIN_NAME = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)$)[a-z0-9][a-z0-9_-]{0,63}", re.I | re.A)
@@ -70,6 +72,15 @@ def export(
         except Timeout:
             raise SpatError(f"{out}: another export is writing it. Let that finish.") from None
     return {intersection_id: out / name for intersection_id, name in names.items()}
+
+
+@contextmanager
+def exported_aside(db: Database, intersection_id: str, numbering: Numbering) -> Iterator[Path]:
+    """One intersection's folder in a temporary place, for the reader to load."""
+    with TemporaryDirectory(prefix="spat-") as folder:
+        for name, data in intersection_files(db, intersection_id, numbering).items():
+            Path(folder, name).write_bytes(data)
+        yield Path(folder)
 
 
 def _check_replaceable(out: Path) -> None:

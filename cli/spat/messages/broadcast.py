@@ -6,10 +6,10 @@ from spat.j2735 import Edition, Spat
 from spat.messages.colours import Colours
 from spat.messages.composer import UNAVAILABLE, Composer, status_of
 from spat.messages.promises import Costs, Promises
-from spat.messages.samples import SampledPhase
+from spat.messages.samples import SampledSignal
 from spat.messages.tables import MessageTables
 from spat.messages.timing import UNKNOWN, Timing
-from spat.spat_reader import Answer, Signal
+from spat.spat_reader import Answer
 
 Revision = Callable[[dict[int, Answer], int], dict[int, Answer]]
 _EVEN = Costs()
@@ -33,8 +33,7 @@ class Broadcast:
 
     def restart(self) -> None:
         """Forget all events, as after a jump of the clock. Only the revision counts on."""
-        self._signal = Signal(self.tables)
-        self._sampled: dict[int, SampledPhase] = {}
+        self._signal = SampledSignal(self.tables)
         self._has_promised = False
         self.take_up(self.tables)
 
@@ -49,9 +48,7 @@ class Broadcast:
 
     def sample(self, at_ds: int, phase: int, colour: str) -> None:
         """Take a phase sample: green, yellow, red or dark."""
-        sampled = self._sampled.setdefault(phase, SampledPhase())
-        if sampled.take(at_ds, colour):
-            self._signal.show(at_ds, phase, colour)
+        self._signal.sample(at_ds, phase, colour)
 
     def show(self, at_ds: int, light: int, colour: str) -> None:
         """Take a light's colour, as if it began now."""
@@ -78,12 +75,9 @@ class Broadcast:
         answers = self._signal.answers(now_ds)
         answers = revise(answers, now_ds) if revise else answers
         untimed = {light: UNKNOWN for light in self.tables.phases if self._signal.has_shown(light)}
-        for phase, sampled in self._sampled.items():
-            if sampled.colour == "dark" or sampled.is_missing(now_ds):
-                answers.pop(phase, None)
-            elif not sampled.is_start_seen and phase in answers:
-                del answers[phase]
-                untimed[phase] = Timing(sampled.colour)
+        for phase, colour in self._signal.untimed(now_ds).items():
+            if answers.pop(phase, None) and colour:
+                untimed[phase] = Timing(colour)
         answers = self._colours.believed(answers, now_ds)
         if modes := self._signal.modes(now_ds):
             self._promises.withdraw()

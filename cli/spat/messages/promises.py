@@ -23,6 +23,8 @@ _SNAP_DS = 10
 _PLAY = 0.25
 # A stream keeps the boldest minimum of all its ticks, so each is promised only to this share.
 _MIN_PERCENT = 85
+# Logs show a clearance up to this much shorter than its setting, since its ends are stamped late.
+_CLEARANCE_JITTER_DS = 5
 
 
 @dataclass(frozen=True)
@@ -88,9 +90,12 @@ class Promises:
             if cleared_at.get(phase, -1) < answer.started_ds
         }
         rooms = {phase: self._room(phase, answer, now_ds) for phase, answer in greens.items()}
-        earliest = fixed | {p: r.earliest + self._tables.clearance_ds(p) for p, r in rooms.items()}
+        earliest = {phase: end - _CLEARANCE_JITTER_DS for phase, end in fixed.items()}
+        earliest |= {p: r.earliest + self._tables.clearance_ds(p) for p, r in rooms.items()}
         for phase, answer in reds.items():
-            rooms[phase] = self._room(phase, answer, self._all_clear(phase, earliest))
+            rooms[phase] = self._room(
+                phase, answer, self._all_clear(phase, earliest, is_bound=True)
+            )
 
         likely = dict(fixed)
         for phase, answer in greens.items():
@@ -105,7 +110,9 @@ class Promises:
         wishes = {phase: self._wish(phase, answer) for phase, answer in reds.items()}
         for phase in sorted(reds, key=lambda p: (wishes[p] or 0, -(reds[p].confidence or 0))):
             room, wish = rooms[phase], wishes[phase]
-            room = room._replace(earliest=max(room.earliest, self._all_clear(phase, earliest)))
+            room = room._replace(
+                earliest=max(room.earliest, self._all_clear(phase, earliest, is_bound=True))
+            )
             turn, cleared = self._all_clear(phase, likely), self._all_clear(phase, fixed)
             if wish is not None:
                 is_next = now_ds < cleared and wish <= cleared + _SNAP_DS
@@ -120,9 +127,9 @@ class Promises:
         """In a mode, nothing that was promised still holds."""
         self._made = {light: Timing(t.state, t.started_ds) for light, t in self._made.items()}
 
-    def _all_clear(self, phase: int, ends: Mapping[int, int]) -> int:
+    def _all_clear(self, phase: int, ends: Mapping[int, int], is_bound: bool = False) -> int:
         """When a phase's own clearance and those of its rivals are over."""
-        rivals = self._tables.rivals.get(phase, ())
+        rivals = (self._tables.sure_rivals if is_bound else self._tables.rivals).get(phase, ())
         return max(self._now, ends.get(phase, 0), *[ends.get(rival, 0) for rival in rivals])
 
     def _yellow(self, phase: int, answer: Answer) -> Timing:

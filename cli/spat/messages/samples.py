@@ -3,11 +3,13 @@
 from collections import deque
 from dataclasses import dataclass, field
 
+from spat.spat_reader import Signal, Tables
+
 _SHORTEST_HOLE_DS = 30
 
 
 @dataclass
-class SampledPhase:
+class _SampledPhase:
     colour: str = ""
     # False on a first sample and after a hole, until the colour next changes.
     is_start_seen: bool = False
@@ -36,3 +38,25 @@ class SampledPhase:
         if len(self._gaps) < 8 or self._n_changes > 1:
             return False
         return now_ds - self._at_ds > max(3 * sorted(self._gaps)[-2], _SHORTEST_HOLE_DS)
+
+
+class SampledSignal(Signal):
+    """A signal that takes phase samples as well as events."""
+
+    def __init__(self, tables: Tables) -> None:
+        super().__init__(tables)
+        self._sampled: dict[int, _SampledPhase] = {}
+
+    def sample(self, at_ds: int, phase: int, colour: str) -> None:
+        if self._sampled.setdefault(phase, _SampledPhase()).take(at_ds, colour):
+            self.show(at_ds, phase, colour)
+
+    def untimed(self, now_ds: int) -> dict[int, str | None]:
+        """The sampled phases that the reader must not time, each with its colour if it has one."""
+        found: dict[int, str | None] = {}
+        for phase, sampled in self._sampled.items():
+            if sampled.colour == "dark" or sampled.is_missing(now_ds):
+                found[phase] = None
+            elif not sampled.is_start_seen:
+                found[phase] = sampled.colour
+        return found

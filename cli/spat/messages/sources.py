@@ -2,7 +2,6 @@
 
 import json
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
@@ -33,11 +32,12 @@ class WarehouseSource:
         self._numbering = Numbering(warehouse, [row[0] for row in rows])
 
     def tables(self, intersection_id: str) -> MessageTables:
-        from spat.bundle import intersection_files
+        from spat.bundle import exported_aside
 
-        with self._warehouse.connect() as db, TemporaryDirectory(prefix="spat-") as folder:
-            for name, data in intersection_files(db, intersection_id, self._numbering).items():
-                Path(folder, name).write_bytes(data)
+        with (
+            self._warehouse.connect() as db,
+            exported_aside(db, intersection_id, self._numbering) as folder,
+        ):
             return MessageTables(folder)
 
 

@@ -1,6 +1,6 @@
 """An intersection's folder, with the parts that only messages need."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from spat.errors import SpatError
@@ -9,6 +9,22 @@ from spat.messages.groups import Group
 from spat.spat_reader import BundleError, Phase, Tables, number, table
 
 _UNLEARNED = Phase(None, None, 0, 0)
+
+
+def sure_rivals(rivals: Mapping[int, Sequence[int]]) -> dict[int, list[int]]:
+    """Each phase's rivals, less those that may only not have been green with it yet.
+
+    Two lefts, 1 and 5, can run apart for hours. Their companions 6 and 2 run together, which puts
+    all four on one side of the barrier. Two phases of one ring there would share a companion.
+    """
+    phases = {phase for phase, others in rivals.items() if others}
+    companions = {phase: phases - {phase, *rivals[phase]} for phase in phases}
+
+    def is_sure(one: int, other: int) -> bool:
+        ours, theirs = companions[one], companions.get(other, set())
+        return bool(ours & theirs) or not any(companions[phase] & theirs for phase in ours)
+
+    return {phase: [other for other in rivals[phase] if is_sure(phase, other)] for phase in phases}
 
 
 class MessageTables(Tables):
@@ -24,6 +40,7 @@ class MessageTables(Tables):
         super().load(files)
         self.reference = self._reference()
         self.groups = self._groups(files)
+        self.sure_rivals = sure_rivals(self.rivals)
         self._median_reds = {
             (int(length), int(phase)): int(median)
             for length, phase, state, elapsed, _, _, median, *_ in table(files, "quantiles")

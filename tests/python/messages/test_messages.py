@@ -17,6 +17,7 @@ from spat.j2735 import Edition, EventState, Status, uper_frame
 from spat.messages import Broadcast, Costs, MessageTables
 from spat.messages.composer import Composer
 from spat.messages.promises import Promises
+from spat.messages.tables import sure_rivals
 from spat.messages.timing import Timing
 from spat.spat_reader import Answer, instant
 
@@ -265,6 +266,20 @@ def test_a_countdown_stays_within_the_middle_quarter_and_else_moves_to_its_edge(
         return promises.renew({2: answer}, now_ds, {})[2].likely_end_ds
 
     assert [likely_end(10, 200), likely_end(20, 290), likely_end(30, 350)] == [500, 500, 550]
+
+
+def test_a_red_may_end_half_a_second_before_a_rivals_clearance_is_due_to(bundle):
+    promises = Promises(MessageTables(bundle / ONE), {"red": Costs()})
+    answers = {2: Answer("yellow", 1000), 4: Answer("red", 0, points=[(50, 1)])}
+    red = promises.renew(answers, 1010, {4: 0})[4]
+    assert (red.min_end_ds, red.likely_end_ds) == (1000 + CLEARANCES[2] - 5, 1000 + CLEARANCES[2])
+
+
+def test_lefts_that_were_never_seen_together_set_no_minimum_for_each_other():
+    together = [{1, 6}, {2, 6}, {2, 5}, {4, 8}]
+    phases = [1, 2, 4, 5, 6, 8]
+    rivals = {a: [b for b in phases if a != b and {a, b} not in together] for a in phases}
+    assert sure_rivals(rivals | {1002: []}) == rivals | {1: [2, 4, 8], 5: [4, 6, 8]}
 
 
 def test_the_hex_is_the_same_message_as_the_json(spat, send, bundle, log):
