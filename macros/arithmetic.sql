@@ -8,8 +8,15 @@
     another order differ in their last digits, and the same data must give the same tables.
 #}
 {% macro exact_mean(value, weight='1') -%}
-    {%- set total = 'sum(cast(' ~ rounded('(' ~ value ~ ') * 1e4', 0) ~ ' as bigint) * ' ~ weight ~ ')' -%}
-    {{ rounded('cast(' ~ total ~ ' as double) / cast(sum(' ~ weight ~ ') as double)', 0) }} / 1e4
+    {{ mean_of(exact_sum(value, weight), 'sum(' ~ weight ~ ')') }}
+{%- endmacro %}
+
+{# Its two halves, for a sum that is made in parts. The sum counts ten-thousandths. #}
+{% macro exact_sum(value, weight) -%}
+    sum(cast({{ rounded('(' ~ value ~ ') * 1e4', 0) }} as bigint) * {{ weight }})
+{%- endmacro %}
+{% macro mean_of(total, n) -%}
+    {{ rounded('cast(' ~ total ~ ' as double) / cast(' ~ n ~ ' as double)', 0) }} / 1e4
 {%- endmacro %}
 
 {#

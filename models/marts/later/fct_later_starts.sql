@@ -63,44 +63,60 @@ spans as (
     window longest_first as (partition by {{ key }} order by last_running_s desc)
 ),
 
-running as (
+bands as (
+    -- A span's cases are many, so its bound is sought first among bands of 12.8 s, then within one.
     select
         {{ key }},
-        spans.first_s,
         spans.last_s,
-        spans.n,
-        spans.total_ds / spans.n as mean_ds,
-        spans.total_ds2 / spans.n as mean_ds2,
-        cases.duration_ds,
-        cast(sum(cases.n) as bigint) as n_bin
+        cases.duration_ds >> 7 as band,
+        cast(sum(cases.n) as bigint) as n_band,
+        {{ exact_sum('abs(cases.duration_ds - spans.total_ds / spans.n) / 10', 'cases.n') }} as misses
     from spans
     inner join cases using ({{ key }})
     where cases.last_running_s >= spans.last_s
     group by all
 ),
 
-ranked as (
+ranked_bands as (
     select
         *,
-        sum(n_bin) over (
-            partition by {{ key }}, last_s order by duration_ds
-            rows between unbounded preceding and current row
-        ) as n_up_to
-    from running
+        sum(n_band) over (partition by {{ key }}, last_s order by band rows unbounded preceding) - n_band as n_below,
+        sum(n_band) over whole_span as n_all,
+        sum(misses) over whole_span as all_misses
+    from bands
+    window whole_span as (partition by {{ key }}, last_s)
+),
+
+ranked_cases as (
+    select
+        {{ key }},
+        ranked_bands.last_s,
+        ranked_bands.all_misses,
+        cases.duration_ds,
+        ranked_bands.n_below
+        + sum(cases.n) over (partition by {{ key }}, ranked_bands.last_s order by cases.duration_ds) as n_up_to
+    from ranked_bands
+    inner join cases using ({{ key }})
+    where
+        5 * ranked_bands.n_below < ranked_bands.n_all
+        and 5 * (ranked_bands.n_below + ranked_bands.n_band) >= ranked_bands.n_all
+        and cases.duration_ds >> 7 = ranked_bands.band and cases.last_running_s >= ranked_bands.last_s
 ),
 
 joints as (
     select
         {{ key }},
-        first_s,
+        spans.first_s,
         last_s,
-        n,
-        mean_ds,
-        min(case when 5 * n_up_to >= n then duration_ds end) as bound_ds,
-        {{ exact_mean('abs(duration_ds - mean_ds) / 10', 'n_bin') }} as mae_s,
-        greatest(mean_ds2 - mean_ds * mean_ds, 0) / 100 as mse_s2
-    from ranked
-    group by {{ key }}, first_s, last_s, n, mean_ds, mean_ds2
+        spans.n,
+        spans.total_ds / spans.n as mean_ds,
+        min(ranked_cases.duration_ds) as bound_ds,
+        {{ mean_of('max(ranked_cases.all_misses)', 'spans.n') }} as mae_s,
+        greatest(spans.total_ds2 / spans.n - (spans.total_ds / spans.n) * (spans.total_ds / spans.n), 0) / 100 as mse_s2
+    from ranked_cases
+    inner join spans using ({{ key }}, last_s)
+    where 5 * ranked_cases.n_up_to >= spans.n
+    group by {{ key }}, spans.first_s, last_s, spans.n, spans.total_ds, spans.total_ds2
 ),
 
 joint_seconds as (
