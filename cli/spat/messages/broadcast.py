@@ -34,7 +34,7 @@ class Broadcast:
     def restart(self) -> None:
         """Forget all events, as after a jump of the clock. Only the revision counts on."""
         self._signal = SampledSignal(self.tables)
-        self._has_promised = False
+        self._has_promised = self._was_in_mode = False
         self.take_up(self.tables)
 
     def take_up(self, tables: MessageTables) -> None:
@@ -79,8 +79,10 @@ class Broadcast:
             if answers.pop(phase, None) and colour:
                 untimed[phase] = Timing(colour)
         answers = self._colours.believed(answers, now_ds)
-        if modes := self._signal.modes(now_ds):
+        modes = self._signal.modes(now_ds)
+        if modes and not self._was_in_mode:
             self._promises.withdraw()
+        self._was_in_mode = bool(modes)
         timings = self._promises.renew(answers, now_ds, self._signal.cleared_at)
         if "stop_time" in modes:
             return untimed | {p: Timing(t.state, t.started_ds) for p, t in timings.items()}

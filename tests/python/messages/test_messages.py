@@ -173,6 +173,16 @@ def test_flash_and_preemption_show_in_the_status(bundle):
     assert statuses == ["0200", "1200", "0200", "2004", "0104"]
 
 
+def test_within_a_preemption_a_minimum_never_moves_earlier(bundle):
+    broadcast = Broadcast(MessageTables(bundle / ONE))
+    now = instant(datetime(2024, 1, 4, 9), None)
+    for event in [(1, 2), (11, 4), (105, 1)]:
+        broadcast.event(now, *event)
+    before = broadcast.timings(now + 100)[4].min_end_ds
+    broadcast.event(now + 101, 8, 2)
+    assert before == broadcast.timings(now + 102)[4].min_end_ds == now + 100 + CLEARANCES[2]
+
+
 def test_a_turn_follows_its_protected_phase_and_else_its_permissive_one(
     spat, simulated, log, sent, tmp_path
 ):
