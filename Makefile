@@ -10,7 +10,7 @@ demo: .venv/base.installed
 	$(BIN)/spat demo
 
 test: .venv/dev.installed
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 test-spark: .venv/spark.installed
 	$(BIN)/pytest -m spark -rP

@@ -14,6 +14,11 @@ from made_up import dirty_logs, random_site
 from spat.simulate import SITE_1, SITE_2, Retiming, Scenario, write_log
 
 
+def pytest_collection_modifyitems(items):
+    """The files that build most go first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in ("transform", "python", "demo"))
+
+
 @pytest.fixture(scope="session")
 def spat():
     """`spat("status", warehouse=folder)` runs the command. Pass `check=False` if it may fail."""

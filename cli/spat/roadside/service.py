@@ -1,7 +1,6 @@
 """Runs the stations in one event loop. Disks and name servers are left to other threads."""
 
 import asyncio
-import gc
 import signal
 import sys
 import time
@@ -237,8 +236,6 @@ class Service:
             if isinstance(tables, MessageTables):
                 station.warn("tables", None)
                 self._guarded(station, station.take_up, tables)
-                # Tables hold no cycles, and searching them all for some would delay messages.
-                gc.freeze()
             else:
                 kept = "The old tables stay." if station.tables else "No likely time is sent."
                 station.warn("tables", f"{tables} {kept}")
