@@ -3,6 +3,12 @@
 
 {% macro is_overlap(phase='phase') -%} {{ phase }} between 2001 and 2255 {%- endmacro %}
 
+{# Between the two states that contexts answer for and their colours in `numbers`. #}
+{% macro colour_of(state) -%}
+    case {{ state }} when 'green' then {{ numbers().green }} else {{ numbers().red }} end
+{%- endmacro %}
+{% macro state_of(colour) -%} case {{ colour }} when {{ numbers().green }} then 'green' else 'red' end {%- endmacro %}
+
 {% macro set_bit(place) -%} (cast(1 as bigint) << ({{ place }})) {%- endmacro %}
 
 {# The intersections whose phases have other bits than the usual ones. #}

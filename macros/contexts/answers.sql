@@ -27,7 +27,7 @@
                 {%- for column in context.columns %}
                     cast(split_part(cell_key, ' ', {{ loop.index }}) as bigint) as key_{{ loop.index }},
                 {%- endfor %}
-                case state when 'green' then 1 else 3 end as cell_colour
+                {{ colour_of('state') }} as cell_colour
             from {{ cells }} as cells
             where context = '{{ context.name }}'
         ) as {{ cells_of }}
@@ -91,7 +91,7 @@
             left join (
                 select
                     {{ trust_key | join(', ') }},
-                    case state when 'green' then 1 else 3 end as colour
+                    {{ colour_of('state') }} as colour
                     {%- for context in contexts() %},
                         max(case when context = '{{ context.name }}' then trust end) as {{ context.name }}_trust
                     {%- endfor %}

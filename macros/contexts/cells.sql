@@ -10,7 +10,7 @@ with
         select
             intersection_id,
             is_vehicle,
-            case state when 'green' then {{ numbers().green }} else {{ numbers().red }} end as colour,
+            {{ colour_of('state') }} as colour,
             -- The dropped contexts as a set.
             cast(sum(case context
                 {%- for name in names %} when '{{ name }}' then {{ 2 ** loop.index0 }}{% endfor %}
@@ -95,7 +95,7 @@ summaries as (
         intersection_id,
         context,
         phase,
-        case colour when 1 then 'green' else 'red' end as state,
+        {{ state_of('colour') }} as state,
         cell_key,
         cast(step_ds as integer) as step_ds,
         has_clock,

@@ -27,7 +27,7 @@
         and not results | selectattr('status', 'in', ['error', 'fail', 'skipped']) | list
         and has_dropped_days() -%}
         {%- set is_old -%}
-            exists (
+            ({{ date_ranges('fresh.log_date', 'not is_kept') }}) and exists (
                 select 1 from {{ work }} as todo
                 where not is_kept and todo.intersection_id = fresh.intersection_id and todo.log_date = fresh.log_date
             )

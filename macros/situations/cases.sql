@@ -15,7 +15,7 @@
         select
             intersection_id,
             phase,
-            case state when 'green' then {{ n.green }} else {{ n.red }} end as colour,
+            {{ colour_of('state') }} as colour,
             -- Stand-in codes can shift the other end, but a green's start is the same to both.
             case state when 'green' then started_ds else ended_ds end as green_ds,
             ended_ds

@@ -1,6 +1,7 @@
 {#
     Samplings with a `shift`, which turns the number of a stride into that of its instant. Instants are
     numbered without gaps across all intersections and fits, so that joining on them is a look-up in an array.
+    There must be one row at most for an intersection, fit and day.
 #}
 {% macro numbered(samplings) -%}
     {%- set first, last = div('first_ds', '10 * stride_s'), div('last_ds', '10 * stride_s') -%}

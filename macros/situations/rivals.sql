@@ -15,7 +15,7 @@
 
 {# Whether a turn is that of a phase in a set. #}
 {% macro is_turn_of(turn, phases) -%}
-    (({{ phases }} >> cast({{ turn }} & 63 as integer)) & 1) = 1
+    (({{ phases }} >> cast({{ turn_field(turn, 'set_bit') }} as integer)) & 1) = 1
 {%- endmacro %}
 
 {# One row an instant, with the sorted turns of the phases that have rivals. #}
@@ -47,16 +47,18 @@
     {{ kept_items('turns', is_turn_of('next_item', '(calls - (calls & greens))')) }}
 {%- endmacro %}
 
+{# `dues` holds the count of the due rivals, in units of this, and below it the sum of their usual greens. #}
+{% macro one_due() -%} {{ return(2 ** 20) }} {%- endmacro %}
+
 {#
     From a light's `rivals` and an instant's turns: the rival whose turn it is, and those that are due.
     A rival is due if it waits, and has been red for longer than the light has had its colour.
 #}
 {% macro rival_facts() -%}
     {{ first_item('turns', is_turn_of('next_item', 'rivals')) }} as turn,
-    {#- Their count, above the sum of their usual greens. #}
     {{ total(
         'waiting_turns',
         'case when ' ~ is_turn_of('next_item', 'rivals') ~ ' and ' ~ turn_field('next_item', 'over_ds') ~ ' > elapsed_ds'
-        ~ ' then ' ~ 2 ** 20 ~ ' + ' ~ turn_field('next_item', 'usual_ds') ~ ' else 0 end'
+        ~ ' then ' ~ one_due() ~ ' + ' ~ turn_field('next_item', 'usual_ds') ~ ' else 0 end'
     ) }} as dues
 {%- endmacro %}

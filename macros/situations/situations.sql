@@ -81,8 +81,10 @@
     case when {{ has_calls }} then cast(has_call as integer) end as is_called,
     case when phase between 1001 and 1255 and are_buttons_known then cast(has_call as integer) end as is_pressed,
     cast((waiting & nullif(rivals, 0)) != 0 as integer) as is_opposed,
-    case when {{ has_calls }} and turn is not null then cast(least(dues >> 20, {{ n.most_due }}) as integer) end as n_due,
-    case when {{ has_calls }} and turn is not null then {{ band('dues & ' ~ (2 ** 20 - 1)) }} end as due,
+    case when {{ has_calls }} and turn is not null then
+        cast(least({{ div('dues', one_due()) }}, {{ n.most_due }}) as integer)
+    end as n_due,
+    case when {{ has_calls }} and turn is not null then {{ band('dues % ' ~ one_due()) }} end as due,
     greens & rivals as rival_greens,
     cast({{ turn_field('turn', 'colour') }} as integer) as rival_colour,
     cast(case when {{ is_green }} then {{ turn_field('turn', 'phase') }} end as integer) as rival,

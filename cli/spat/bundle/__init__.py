@@ -2,6 +2,6 @@
 
 from spat.bundle.files import intersection_files
 from spat.bundle.numbering import Numbering
-from spat.bundle.publish import export, exported_aside, folder_name
+from spat.bundle.publish import export, folder_name
 
-__all__ = ["Numbering", "export", "exported_aside", "folder_name", "intersection_files"]
+__all__ = ["Numbering", "export", "folder_name", "intersection_files"]

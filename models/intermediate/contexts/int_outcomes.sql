@@ -42,7 +42,7 @@ guesses as (
 select
     intersection_id,
     log_date,
-    case colour when 1 then 'green' else 'red' end as state,
+    {{ state_of('colour') }} as state,
     phase,
     now_ds + offset_ds as local_ds,
     case

@@ -16,17 +16,17 @@ with errors as (
     where fit = 'trial'
 ),
 
-{% set rivals = contexts() | selectattr('clock') | map(attribute='name') | list %}
+{% set clocked = contexts() | selectattr('clock') | map(attribute='name') | list %}
 
 compared as (
     select
         *,
         {{ div(
-            '0 + coalesce(' ~ rivals | join('_error_ds, 0) + coalesce(') ~ '_error_ds, 0)',
-            'greatest(1, cast(' ~ rivals | join('_error_ds is not null as integer) + cast(')
+            '0 + coalesce(' ~ clocked | join('_error_ds, 0) + coalesce(') ~ '_error_ds, 0)',
+            'greatest(1, cast(' ~ clocked | join('_error_ds is not null as integer) + cast(')
             ~ '_error_ds is not null as integer))'
         ) }} as mean_error_ds,
-        1{% for name in rivals %} + coalesce({{ name }}_weight, 0){% endfor %} as all_weight
+        1{% for name in clocked %} + coalesce({{ name }}_weight, 0){% endfor %} as all_weight
     from errors
 ),
 
@@ -37,14 +37,14 @@ totals as (
         contexts.context,
         {% for figure in ('own_ds', 'usual_ds', 'n_answers', 'permilles') %}
             case contexts.context
-                {%- for name in rivals %} when '{{ name }}' then {{ name }}_{{ figure }}{% endfor %}
+                {%- for name in clocked %} when '{{ name }}' then {{ name }}_{{ figure }}{% endfor %}
             end as {{ figure }}{{ ',' if not loop.last }}
         {% endfor %}
     from (
         select
             {{ key }},
             log_date
-            {%- for name in rivals %},
+            {%- for name in clocked %},
                 sum({{ name }}_error_ds) as {{ name }}_own_ds,
                 sum(case when {{ name }}_error_ds is not null then mean_error_ds end) as {{ name }}_usual_ds,
                 count({{ name }}_weight) as {{ name }}_n_answers,
@@ -106,7 +106,7 @@ trusted as (
         pooled.log_date,
         wanted.cycle_length_s,
         wanted.phase,
-        case pooled.colour when 1 then 'green' else 'red' end as state,
+        {{ state_of('pooled.colour') }} as state,
         pooled.context,
         pooled.is_vehicle,
         pooled.n_answers,

@@ -47,7 +47,7 @@ models:
   - name: fct_context_cells
     description: >
       One row per intersection, context, phase, state, key and step of the context's clock that
-      has at least three cases in the window. A context that had no say in the trials has none.
+      has at least two cases in the window. A context that had no say in the trials has none.
     data_tests:
       - one_row_per:
           name: fct_context_cells_keeps_its_grain
