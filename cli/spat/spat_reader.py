@@ -552,7 +552,7 @@ class Signal:
 
     @property
     def is_flashing(self) -> bool:
-        return "flash" in self._modes.at(self._instant)
+        return "flash" in self.modes(self._instant)
 
     def is_preempted(self, now_ds: int) -> bool:
         return "preemption" in self.modes(now_ds)

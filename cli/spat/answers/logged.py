@@ -9,7 +9,8 @@ from tempfile import TemporaryDirectory
 from spat import spat_reader as reader
 from spat.answers.contexts import matching_cells, summary
 from spat.answers.paper import Answer, Key, Wishes, check_intersection, listed, unknown
-from spat.bundle import Numbering, exported_aside
+from spat.bundle import Numbering
+from spat.bundle.publish import exported_aside
 from spat.errors import SpatError
 from spat.ingest import IngestOptions
 from spat.ingest.landing.aside import land_aside

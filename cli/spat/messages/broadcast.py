@@ -34,7 +34,9 @@ class Broadcast:
     def restart(self) -> None:
         """Forget all events, as after a jump of the clock. Only the revision counts on."""
         self._signal = SampledSignal(self.tables)
-        self._has_promised = self._was_in_mode = False
+        # The modes at the last tick, if there was one, and whether one of them began at it.
+        self._modes: set[str] | None = None
+        self._is_mode_new = False
         self.take_up(self.tables)
 
     def take_up(self, tables: MessageTables) -> None:
@@ -62,10 +64,9 @@ class Broadcast:
             for number, group in self.tables.groups.items()
         }
         modes = self._signal.modes(now_ds)
-        if modes and self._has_promised:
+        if self._is_mode_new:
             # Consumers let a bound go only with its state, so one message takes both back.
             movements = dict.fromkeys(movements, UNAVAILABLE)
-        self._has_promised = not modes
         is_known = any(timing is not UNKNOWN for timing in timings.values())
         status = status_of(modes, self._signal.is_fault(now_ds), is_known)
         return self._composer.compose(self.tables.reference, movements, status, 100 * now_ds)
@@ -79,10 +80,11 @@ class Broadcast:
             if answers.pop(phase, None) and colour:
                 untimed[phase] = Timing(colour)
         answers = self._colours.believed(answers, now_ds)
-        modes = self._signal.modes(now_ds)
-        if modes and not self._was_in_mode:
+        modes = set(self._signal.modes(now_ds))
+        self._is_mode_new = self._modes is not None and not modes <= self._modes
+        self._modes = modes
+        if self._is_mode_new:
             self._promises.withdraw()
-        self._was_in_mode = bool(modes)
         timings = self._promises.renew(answers, now_ds, self._signal.cleared_at)
         if "stop_time" in modes:
             return untimed | {p: Timing(t.state, t.started_ds) for p, t in timings.items()}

@@ -7,11 +7,10 @@ the controller's, and those of tables since replaced.
 from spat.j2735 import EventState
 from spat.messages.composer import UNAVAILABLE, Movement
 from spat.messages.timing import Timing
+from spat.spat_reader import YELLOW_GRACE_DS
 
 # The controller counts from when it sent, and we from when we heard.
 JITTER_DS = 3
-# As in the reader: a yellow this long past its end has another.
-_YELLOW_GRACE_DS = 20
 # A red is known to outlast its max once its rival is still green a clearance before that.
 _LONGEST_CLEARANCE_DS = 100
 # A likely end that has to move further than this is not the one that the confidence was for.
@@ -73,7 +72,7 @@ class Ledger:
             self._low = self._high = end
         elif self._low is not None:
             is_moved = is_firm and end is not None and abs(end - self._low) > JITTER_DS
-            if is_moved or now_ds > self._low + _YELLOW_GRACE_DS:
+            if is_moved or now_ds > self._low + YELLOW_GRACE_DS:
                 self._low = self._high = None
                 return False
         return True

@@ -73,7 +73,7 @@ class Promises:
         self, answers: Mapping[int, Answer], now_ds: int, cleared_at: Mapping[int, int]
     ) -> dict[int, Timing]:
         """The timings for the next message. `cleared_at` has each phase's last end of clearance."""
-        self._now, rivals, sure = now_ds, self._tables.rivals, self._tables.sure_rivals
+        self._now = now_ds
         by_state: dict[str, dict[int, Answer]] = {"green": {}, "yellow": {}, "red": {}}
         for phase, answer in answers.items():
             by_state[answer.state][phase] = answer
@@ -90,15 +90,14 @@ class Promises:
             if cleared_at.get(phase, -1) < answer.started_ds
         }
         rooms = {phase: self._room(phase, answer, now_ds) for phase, answer in greens.items()}
-        earliest = {phase: end - _CLEARANCE_JITTER_DS for phase, end in fixed.items()}
-        earliest |= {p: r.earliest + self._tables.clearance_ds(p) for p, r in rooms.items()}
+        earliest = fixed | {p: r.earliest + self._tables.clearance_ds(p) for p, r in rooms.items()}
         for phase, answer in reds.items():
-            rooms[phase] = self._room(phase, answer, self._all_clear(phase, earliest, sure))
+            rooms[phase] = self._room(phase, answer, self._soonest(phase, earliest))
 
         likely = dict(fixed)
         for phase, answer in greens.items():
             clearance_ds = self._tables.clearance_ds(phase)
-            waiting = [rooms[p].latest for p in rivals.get(phase, ()) if p in reds]
+            waiting = [rooms[p].latest for p in self._tables.rivals.get(phase, ()) if p in reds]
             cap = min(waiting, default=_NEVER) - clearance_ds
             made[phase] = timing = self._fit(answer, rooms[phase], self._wish(phase, answer), cap)
             earliest[phase] = (timing.min_end_ds or 0) + clearance_ds
@@ -108,9 +107,8 @@ class Promises:
         wishes = {phase: self._wish(phase, answer) for phase, answer in reds.items()}
         for phase in sorted(reds, key=lambda p: (wishes[p] or 0, -(reds[p].confidence or 0))):
             room, wish = rooms[phase], wishes[phase]
-            soonest = self._all_clear(phase, earliest, sure)
-            room = room._replace(earliest=max(room.earliest, soonest))
-            turn, cleared = (self._all_clear(phase, ends, rivals) for ends in (likely, fixed))
+            room = room._replace(earliest=max(room.earliest, self._soonest(phase, earliest)))
+            turn, cleared = self._all_clear(phase, likely), self._all_clear(phase, fixed)
             if wish is not None:
                 is_next = now_ds < cleared and wish <= cleared + _SNAP_DS
                 wish = None if turn > room.latest else turn if is_next else max(wish, turn)
@@ -124,11 +122,15 @@ class Promises:
         """When a mode begins, nothing that was promised still holds."""
         self._made = {light: Timing(t.state, t.started_ds) for light, t in self._made.items()}
 
-    def _all_clear(
-        self, phase: int, ends: Mapping[int, int], rivals: Mapping[int, Sequence[int]]
-    ) -> int:
+    def _all_clear(self, phase: int, ends: Mapping[int, int]) -> int:
         """When a phase's own clearance and those of its rivals are over."""
-        return max(self._now, *[ends.get(one, 0) for one in (phase, *rivals.get(phase, ()))])
+        rivals = self._tables.rivals.get(phase, ())
+        return max(self._now, ends.get(phase, 0), *[ends.get(rival, 0) for rival in rivals])
+
+    def _soonest(self, phase: int, ends: Mapping[int, int]) -> int:
+        """The same as a hard bound, which counts only on the rivals that are sure."""
+        waits = [ends.get(one, 0) for one in (phase, *self._tables.sure_rivals.get(phase, ()))]
+        return max(self._now, max(waits) - _CLEARANCE_JITTER_DS)
 
     def _yellow(self, phase: int, answer: Answer) -> Timing:
         yellow_ds = self._tables.phase(phase).yellow_ds

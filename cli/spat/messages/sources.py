@@ -32,7 +32,7 @@ class WarehouseSource:
         self._numbering = Numbering(warehouse, [row[0] for row in rows])
 
     def tables(self, intersection_id: str) -> MessageTables:
-        from spat.bundle import exported_aside
+        from spat.bundle.publish import exported_aside
 
         with (
             self._warehouse.connect() as db,

@@ -45,7 +45,7 @@ class Poller:
         try:
             from pysnmp.hlapi.v1arch import asyncio as library
         except ImportError:
-            raise SpatError("polling needs pysnmp. Run: pip install 'spat[snmp]'") from None
+            raise SpatError("polling needs an SNMP library. Run: pip install pysnmp") from None
         self._library, self._address = library, address
         self._community = library.CommunityData(community, mpModel=0)
         self._dispatcher: Any = None

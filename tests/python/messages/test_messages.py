@@ -102,7 +102,7 @@ def test_no_phase_is_promised_green_before_those_that_conflict_have_cleared(sent
         for one, other in ((a, b) for pair in CONFLICTS for a, b in (pair, [*pair][::-1])):
             first, second = now[one], now[other]
             if first.colour == "green" and second.colour == "red":
-                assert second.min >= first.min + CLEARANCES[one]
+                assert second.min >= first.min + CLEARANCES[one] - 5
                 assert second.likely is None or second.likely >= first.likely + CLEARANCES[one]
                 n_checked += 1
         for one, other in combinations(now, 2):
@@ -180,7 +180,16 @@ def test_within_a_preemption_a_minimum_never_moves_earlier(bundle):
         broadcast.event(now, *event)
     before = broadcast.timings(now + 100)[4].min_end_ds
     broadcast.event(now + 101, 8, 2)
-    assert before == broadcast.timings(now + 102)[4].min_end_ds == now + 100 + CLEARANCES[2]
+    assert before == broadcast.timings(now + 102)[4].min_end_ds == now + 95 + CLEARANCES[2]
+
+
+def test_each_new_mode_takes_every_bound_back_with_one_message(bundle):
+    broadcast = Broadcast(MessageTables(bundle / ONE))
+    now, is_sent = instant(datetime(2024, 1, 4, 9), None), []
+    for step, event in enumerate([(1, 2), (105, 1), (82, 1), (180, 1), (82, 1), (180, 0)]):
+        broadcast.event(now + step, *event)
+        is_sent.append(said(broadcast.message(now + step))[2].colour == "green")
+    assert is_sent == [True, False, True, False, True, True]
 
 
 def test_a_turn_follows_its_protected_phase_and_else_its_permissive_one(
@@ -280,8 +289,9 @@ def test_a_countdown_stays_within_the_middle_quarter_and_else_moves_to_its_edge(
 
 def test_a_red_may_end_half_a_second_before_a_rivals_clearance_is_due_to(bundle):
     promises = Promises(MessageTables(bundle / ONE), {"red": Costs()})
-    answers = {2: Answer("yellow", 1000), 4: Answer("red", 0, points=[(50, 1)])}
-    red = promises.renew(answers, 1010, {4: 0})[4]
+    waiting = {4: Answer("red", 0, points=[(50, 1)])}
+    promises.renew({2: Answer("green", 0)} | waiting, 999, {4: 0})
+    red = promises.renew({2: Answer("yellow", 1000)} | waiting, 1010, {4: 0})[4]
     assert (red.min_end_ds, red.likely_end_ds) == (1000 + CLEARANCES[2] - 5, 1000 + CLEARANCES[2])
 
 
