@@ -1,5 +1,7 @@
 """Reads the tables that an earlier release built, until the next build replaces them."""
 
+import duckdb
+
 from spat.warehouse.connections import Database
 
 # The tables that release 0.1.0 lacks, or has with fewer columns.
@@ -27,7 +29,15 @@ _STAND_INS = {
 
 def stand_in_for_newer_tables(db: Database) -> None:
     """The views last only as long as the connection. The file stays as it is."""
-    names = {name for (name,) in db.execute("select table_name from duckdb_tables()").fetchall()}
-    if "fct_phases" in names and "dim_lights" not in names:
+    if not _has(db, "dim_lights") and _has(db, "fct_phases"):
         for table, query in _STAND_INS.items():
             db.execute(f"create temporary view {table} as {query}")
+
+
+def _has(db: Database, table: str) -> bool:
+    """Listing the tables would take a look-up four times as long as this."""
+    try:
+        db.execute(f"select 1 from spat.{table} limit 0")
+    except duckdb.CatalogException:
+        return False
+    return True
