@@ -9,7 +9,7 @@ from spat.messages.promises import Costs, Promises
 from spat.messages.samples import SampledSignal
 from spat.messages.tables import MessageTables
 from spat.messages.timing import UNKNOWN, Timing
-from spat.spat_reader import Answer
+from spat.spat_reader import UPSET_DS, Answer
 
 Revision = Callable[[dict[int, Answer], int], dict[int, Answer]]
 _EVEN = Costs()
@@ -37,6 +37,7 @@ class Broadcast:
         # The modes at the last tick, if there was one, and whether one of them began at it.
         self._modes: set[str] | None = None
         self._is_mode_new = False
+        self._recovered_ds = 0
         self.take_up(self.tables)
 
     def take_up(self, tables: MessageTables) -> None:
@@ -73,18 +74,16 @@ class Broadcast:
 
     def timings(self, now_ds: int, revise: Revision | None = None) -> dict[int, Timing]:
         """By light. `revise` may change the reader's answers, with what else the caller knows."""
-        answers = self._signal.answers(now_ds)
+        answers, modes = self._signal.answers(now_ds), self._follow_modes(now_ds)
+        # A controller may cut any phase short to get back in step.
+        for answer in answers.values() if now_ds < self._recovered_ds else ():
+            answer.min_ds = None
         answers = revise(answers, now_ds) if revise else answers
         untimed = {light: UNKNOWN for light in self.tables.phases if self._signal.has_shown(light)}
         for phase, colour in self._signal.untimed(now_ds).items():
             if answers.pop(phase, None) and colour:
                 untimed[phase] = Timing(colour)
         answers = self._colours.believed(answers, now_ds)
-        modes = set(self._signal.modes(now_ds))
-        self._is_mode_new = self._modes is not None and not modes <= self._modes
-        self._modes = modes
-        if self._is_mode_new:
-            self._promises.withdraw()
         timings = self._promises.renew(answers, now_ds, self._signal.cleared_at)
         if "stop_time" in modes:
             return untimed | {p: Timing(t.state, t.started_ds) for p, t in timings.items()}
@@ -93,6 +92,16 @@ class Broadcast:
             phase: timing._replace(next_green_ds=self._next_green(phase, timing, cycle_length_s))
             for phase, timing in timings.items()
         }
+
+    def _follow_modes(self, now_ds: int) -> set[str]:
+        modes = set(self._signal.modes(now_ds))
+        self._is_mode_new = self._modes is not None and not modes <= self._modes
+        self._modes = modes
+        if self._is_mode_new:
+            self._promises.withdraw()
+        if modes:
+            self._recovered_ds = now_ds + UPSET_DS
+        return modes
 
     def _next_green(self, phase: int, timing: Timing, cycle_length_s: int) -> int | None:
         """The likely end, and then the colours still to come at their usual lengths."""

@@ -192,6 +192,17 @@ def test_each_new_mode_takes_every_bound_back_with_one_message(bundle):
     assert is_sent == [True, False, True, False, True, True]
 
 
+@pytest.mark.parametrize(("green_ds", "has_minimum"), [(1790, False), (1810, True)])
+def test_for_three_minutes_after_a_mode_no_learned_minimum_is_sent(bundle, green_ds, has_minimum):
+    broadcast = Broadcast(MessageTables(bundle / ONE))
+    now = instant(datetime(2024, 1, 4, 9), None)
+    broadcast.event(now, 105, 1)
+    broadcast.timings(now)
+    broadcast.event(now + 1, 111, 1)
+    broadcast.event(now + green_ds, 1, 4)
+    assert (broadcast.timings(now + green_ds)[4].min_end_ds > now + green_ds) == has_minimum
+
+
 def test_a_turn_follows_its_protected_phase_and_else_its_permissive_one(
     spat, simulated, log, sent, tmp_path
 ):
