@@ -143,10 +143,23 @@
     )
 {%- endmacro %}
 
-{# A grade's share of hits. A hundred made-up trials, which take the agreement nearly at its word, stand in for missing ones. #}
+{#
+    A grade's share of hits. A hundred made-up trials, which take the agreement nearly at its word, stand in
+    for missing ones. A reader that lacks something has few trials and agrees with itself too easily, so
+    its made-up ones hit less by as much as its real ones did over all grades.
+#}
 {% macro tried_confidence(reader) -%}
+    {%- set hits, seconds = 'coalesce(seen.' ~ reader ~ '_hit_s, 0)', 'coalesce(seen.' ~ reader ~ '_tried_s, 0)' -%}
+    {%- set claimed = '(2 * agreement + 1) * (10 - off_plan)' -%}
     floor(
-        1000 * (coalesce({{ reader }}_hits, 0) + (agreement + 0.5e0) * (10 - off_plan))
-        / (coalesce({{ reader }}_trials, 0) + 100)
+        1000 * (
+            {{ hits }} / 10 + {{ claimed }} / 2
+            {%- if reader != 'full' %} * least(
+                1,
+                (200 * sum({{ hits }}) over (partition by intersection_id) + 20000)
+                / (sum({{ seconds }} * {{ claimed }}) over (partition by intersection_id) + 20000)
+            )
+            {%- endif %}
+        ) / ({{ seconds }} / 10 + 100)
     ) / 1e3
 {%- endmacro %}

@@ -17,8 +17,9 @@ unit_tests:
       - input: ref('dim_intersections')
         rows: [{intersection_id: a}]
     expect:
-      # The prior is 13.5 hits in 100 trials. (1.5 + 13.5) / 102.5 = 0.1463, and 13.5 / 101 = 0.1337.
-      rows: [{n: 3, n_hits: 2, confidence: 0.146, no_calls_confidence: 0.146, first_confidence: 0.133}]
+      # The prior is 13.5 hits in 100 trials. (1.5 + 13.5) / 102.5 = 0.1463. The first reader's miss
+      # shrinks its prior by 100 / (100 + 10 * 0.135), and 13.32 / 101 = 0.1319.
+      rows: [{n: 3, n_hits: 2, confidence: 0.146, no_calls_confidence: 0.146, first_confidence: 0.131}]
 
   - name: clearances_are_the_latest_and_conflicts_are_never_green_together
     model: fct_phases
