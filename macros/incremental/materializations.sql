@@ -58,9 +58,11 @@
     The query once for each batch of intersections, so that memory does not grow with the fleet.
     A model with many rows for each intersection sets a lower `batch_size` in its meta. One that only
     filters raw rows sets a higher one: it holds none, and each batch may have to read all the files.
+    Under a low memory limit `spat build` sets SPAT_BATCH_SHARE, which shrinks them all.
 #}
 {% macro in_batches(rows, condition) %}
-    {% set number = div('place', model.config.meta.get('batch_size', var('batch_size'))) %}
+    {% set size = model.config.meta.get('batch_size', var('batch_size')) * env_var('SPAT_BATCH_SHARE', '1') | float %}
+    {% set number = div('place', [size | int, 1] | max) %}
     {% set batches = [] %}
     {% for row in run_query(
         'select distinct ' ~ number ~ ' from ' ~ ref('int_work') ~ ' where ' ~ condition ~ ' order by 1'

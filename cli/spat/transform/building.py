@@ -15,6 +15,7 @@ from spat.transform.dbt_runner import Progress, Steps, lean_project, run_dbt
 from spat.transform.options import BuildOptions, choose_options
 from spat.transform.provenance import Provenance
 from spat.warehouse import Warehouse, memory_limit, scratch_connection, settings, sql_text
+from spat.warehouse.connections import memory_share
 from spat.warehouse.durable import start_sync, sync
 
 TARGETS = ("duckdb", "spark")
@@ -42,6 +43,8 @@ def build(
     options = choose_options(warehouse, as_of, window_days, keep_days)
     arguments = ["build", "--exclude-resource-type", "unit_test"]
     arguments += ["--select", select] if select else []
+    # Two models at once share the limit, and the lists that cells are counted from cannot spill.
+    arguments += ["--threads", "1"] if target == "duckdb" and memory_share() < 1 else []
     with warehouse.writing():
         new, old = provenance.current(warehouse, options), provenance.recorded(warehouse)
         is_afresh = full_refresh or not old or old.models != new.models or target == "spark"
@@ -107,6 +110,7 @@ def dbt_environment(
         "SPAT_SETTINGS": checked,
         "SPAT_BUILD_OPTIONS": (options or BuildOptions()).to_json(),
         "SPAT_MEMORY_LIMIT": memory_limit(),
+        "SPAT_BATCH_SHARE": memory_share(),
         "SPAT_DATABASE": work / warehouse.database.name,
     }
 

@@ -11,12 +11,22 @@ from spat.errors import SpatError
 Database = duckdb.DuckDBPyConnection
 
 
+_USUAL_LIMIT_MB = 1500
+_SIZE = re.compile(r"(\d+(?:\.\d+)?) *([KMGT])i?B", re.IGNORECASE)
+
+
 def memory_limit() -> str:
     """How much memory DuckDB may use before it spills to disk."""
-    limit = os.environ.get("SPAT_MEMORY_LIMIT", "").strip() or "1500MB"
-    if not re.fullmatch(r"\d+(\.\d+)? *[KMGT]i?B", limit, re.IGNORECASE):
+    limit = os.environ.get("SPAT_MEMORY_LIMIT", "").strip() or f"{_USUAL_LIMIT_MB}MB"
+    if not _SIZE.fullmatch(limit):
         raise SpatError(f'SPAT_MEMORY_LIMIT is "{limit}". Write a size such as 800MB or 4GB.')
     return limit
+
+
+def memory_share() -> float:
+    """The limit as a share of the usual one, and at most 1."""
+    [(number, unit)] = _SIZE.findall(memory_limit())
+    return min(float(number) * 1e3 ** ("KMGT".index(unit.upper()) - 1) / _USUAL_LIMIT_MB, 1.0)
 
 
 def scratch_connection(spill: Path | None = None) -> duckdb.DuckDBPyConnection:

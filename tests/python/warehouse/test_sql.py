@@ -4,6 +4,7 @@ import pytest
 
 import spat
 from made_up.random_site import LENGTHS, N_CYCLES
+from spat.warehouse.connections import memory_share
 
 
 def contents(folder):
@@ -64,3 +65,9 @@ def test_every_public_table_and_column_is_described_in_the_database(site):
         ) where table_name similar to '(fct|dim)_.*'""")
     assert ("fct_splits", "split_s", True) in described
     assert [row for row in described if not row[2]] == []
+
+
+@pytest.mark.parametrize(("limit", "share"), [("", 1), ("4GB", 1), ("750MB", 0.5), ("0.3 gb", 0.2)])
+def test_a_low_memory_limit_is_a_share_of_the_usual_one(monkeypatch, limit, share):
+    monkeypatch.setenv("SPAT_MEMORY_LIMIT", limit)
+    assert memory_share() == pytest.approx(share)
