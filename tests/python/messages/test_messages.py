@@ -180,7 +180,9 @@ def test_within_a_preemption_a_minimum_never_moves_earlier(bundle):
         broadcast.event(now, *event)
     before = broadcast.timings(now + 100)[4].min_end_ds
     broadcast.event(now + 101, 8, 2)
-    assert before == broadcast.timings(now + 102)[4].min_end_ds == now + 95 + CLEARANCES[2]
+    after = broadcast.timings(now + 102)[4].min_end_ds
+    # Phase 2 may end at 100 and does at 101. Its clearance may be logged half a second short.
+    assert (before, after) == (now + 95 + CLEARANCES[2], now + 96 + CLEARANCES[2])
 
 
 def test_each_new_mode_takes_every_bound_back_with_one_message(bundle):
