@@ -15,6 +15,14 @@
     {{ div(to_ms('cast(' ~ date ~ ' as timestamp)'), 86400000) }}
 {%- endmacro %}
 
+{% macro time_of_day_ds(tenths) -%}
+    (({{ tenths }}) % {{ numbers().day_ds }})
+{%- endmacro %}
+
+{% macro last_ds_of(day_number) -%}
+    (({{ day_number }} + 1) * {{ numbers().day_ds }} - 1)
+{%- endmacro %}
+
 {# How many whole seconds t >= 0 have t < duration: the first second that it does not survive. #}
 {% macro ceil_s(tenths) -%}
     cast({{ div(tenths ~ ' + 9', 10) }} as integer)

@@ -10,7 +10,7 @@
         slots.silence_s,
         slots.day_type,
         slots.is_seen as is_time_seen,
-        (instants.now_ds + instants.offset_ds) % {{ numbers().day_ds }} as time_of_day_ds
+        {{ time_of_day_ds('instants.now_ds + instants.offset_ds') }} as time_of_day_ds
     from (
         select
             stages.*,
@@ -93,7 +93,7 @@
         -- How far from its usual place on the cycle clock the anchor phase's last green ended.
         coalesce(
             (
-                (anchors.at_ds + planned.offset_ds) % {{ numbers().day_ds }}
+                {{ time_of_day_ds('anchors.at_ds + planned.offset_ds') }}
                 - 10 * planned.anchor_s + 15 * planned.cycle_length_s
             ) % (10 * nullif(planned.cycle_length_s, 0)) - 5 * planned.cycle_length_s,
             0

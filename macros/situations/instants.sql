@@ -68,7 +68,7 @@
         on
             {{ rows }}.intersection_id = slots.intersection_id
             and {{ day_type(div(local_ds, numbers().day_ds), 'holidays.day_number is not null') }} = slots.day_type
-            and {{ div('(' ~ local_ds ~ ') % ' ~ numbers().day_ds, numbers().slot_ds) }} = slots.quarter_hour
+            and {{ div(time_of_day_ds(local_ds), numbers().slot_ds) }} = slots.quarter_hour
 {%- endmacro %}
 
 {# The days that situations are followed through: all of a replay, else the window and the day before. #}

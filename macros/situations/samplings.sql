@@ -24,7 +24,7 @@
             utc_day,
             n_instants,
             greatest(first_ds, utc_day * {{ day_ds }}) as first_ds,
-            least(last_ds, (utc_day + 1) * {{ day_ds }} - 1) as last_ds,
+            least(last_ds, {{ last_ds_of('utc_day') }}) as last_ds,
             -- Recent days weigh more by being sampled more densely: twice as much each half window.
             case
                 when is_held_out then 1

@@ -26,10 +26,10 @@ samplings as (
         'final' as fit,
         utc_day,
         1 as stride_s,
-        utc_day * 864000 as first_ds,
-        least(max(max(at_ds)) over (partition by intersection_id), utc_day * 864000 + 863999)
+        utc_day * {{ n.day_ds }} as first_ds,
+        least(max(max(at_ds)) over (partition by intersection_id), {{ last_ds_of('utc_day') }})
             as last_ds
-    from (select *, {{ div('at_ds', 864000) }} as utc_day from times) as dated
+    from (select *, {{ div('at_ds', n.day_ds) }} as utc_day from times) as dated
     group by intersection_id, utc_day
 ),
 

@@ -6,7 +6,7 @@ with days as (
         days.log_date,
         days.day_number,
         {{ day_type('days.day_number', 'holidays.holiday_date is not null') }} as own_type,
-        {{ div('fits.cut_local_ds - 1', 864000) }} - days.day_number as age_days
+        {{ div('fits.cut_local_ds - 1', numbers().day_ds) }} - days.day_number as age_days
     from {{ in_window(ref('int_days')) }} as days
     inner join {{ ref('int_fits') }} as fits on days.intersection_id = fits.intersection_id
     left join {{ ref('dim_holidays') }} as holidays on days.log_date = holidays.holiday_date

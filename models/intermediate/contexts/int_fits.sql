@@ -21,7 +21,7 @@ windows as (
                 when
                     days_from_end <= 3
                     and minutes_before >= all_minutes * case days_from_end when 1 then 0.4 else 0.72 end
-                    then day_number * 864000
+                    then day_number * {{ numbers().day_ds }}
             end
         ) as midnight_ds
     from days

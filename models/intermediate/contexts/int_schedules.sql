@@ -1,3 +1,4 @@
+{% set ended_of_day_ds = time_of_day_ds('greens.ended_ds + greens.offset_ds') %}
 {% set plan = 'intersection_id, fit, cycle_length_s' %}
 
 with ends as (
@@ -7,9 +8,8 @@ with ends as (
         plans.cycle_length_s,
         greens.log_date,
         greens.phase,
-        {{ div('(greens.ended_ds + greens.offset_ds) % 864000', 9000) }} as quarter_hour,
-        {{ div('(greens.ended_ds + greens.offset_ds) % 864000 + 5', 10) }} % plans.cycle_length_s
-            as place_s,
+        {{ div(ended_of_day_ds, numbers().slot_ds) }} as quarter_hour,
+        {{ div(ended_of_day_ds ~ ' + 5', 10) }} % plans.cycle_length_s as place_s,
         count(*) as n
     from {{ in_window(ref('fct_intervals')) }} as greens
     inner join {{ ref('fct_plans') }} as plans on {{ is_plan_at('plans', 'greens', 'greens.ended_at') }}

@@ -4,7 +4,7 @@ with unplaced_nights as (
     select distinct
         days.intersection_id,
         days.log_date,
-        864000 * days.day_number - 10 * days.utc_offset_s as midnight_ds
+        {{ numbers().day_ds }} * days.day_number - 10 * days.utc_offset_s as midnight_ds
     from {{ pending_days(ref('stg_minutes')) }} as landed
     inner join {{ ref('int_days') }} as days
         on landed.intersection_id = days.intersection_id and landed.log_date = days.log_date

@@ -48,7 +48,7 @@ places as (
         log_date,
         phase,
         cycle_length_s,
-        {{ div('local_ds % 864000 % (10 * cycle_length_s)', 10) }} as place_s
+        {{ div(time_of_day_ds('local_ds') ~ ' % (10 * cycle_length_s)', 10) }} as place_s
     from beats
     group by all
     having count(*) >= 2
@@ -66,7 +66,7 @@ hits as (
             places.intersection_id = gaps.intersection_id
             and places.log_date = gaps.log_date
             and places.phase = gaps.phase
-    where (gaps.local_ds % 864000 - 10 * places.place_s + 10 * places.cycle_length_s + 10)
+    where ({{ time_of_day_ds('gaps.local_ds') }} - 10 * places.place_s + 10 * places.cycle_length_s + 10)
         % (10 * places.cycle_length_s) < 30
 ),
 

@@ -23,5 +23,5 @@ select
 from {{ pending_intersections(ref('int_outcomes')) }} as outcomes
 inner join {{ ref('int_fits') }} as fits on outcomes.intersection_id = fits.intersection_id
 -- A log of hours is held out within its day, which is no prediction from earlier days.
-where outcomes.reader = 'full' and fits.fit = 'trial' and fits.cut_local_ds % 864000 = 0
+where outcomes.reader = 'full' and fits.fit = 'trial' and {{ time_of_day_ds('fits.cut_local_ds') }} = 0
 group by outcomes.intersection_id, outcomes.log_date, outcomes.state

@@ -35,9 +35,8 @@ cycles as (
         *,
         case when gap_ds <= {{ var('longest_interval_ds') }} then gap_ds end as length_ds,
         -- The plan a little into the cycle: a change is logged near its start, on either side.
-        {{ from_ds(
-            'least(cycle_started_ds + offset_ds + 300, 864000 * ' ~ day_number('log_date') ~ ' + 863999)'
-        ) }} as planned_at
+        {{ from_ds('least(cycle_started_ds + offset_ds + 300, ' ~ last_ds_of(day_number('log_date')) ~ ')') }}
+            as planned_at
     from gaps
 ),
 
