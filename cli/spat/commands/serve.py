@@ -1,23 +1,16 @@
 import re
-from contextlib import suppress
+import sys
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
-from spat.commands.options import tell
 from spat.errors import SpatError
 from spat.j2735 import Edition, Style, edition_for
 
 
 def _text(metavar: str, about: str) -> Any:
     return typer.Option(metavar=metavar, help=about)
-
-
-def _log(line: str) -> None:
-    """A log on a full disk must not stop the messages."""
-    with suppress(OSError):
-        tell(line)
 
 
 def serve(
@@ -42,9 +35,9 @@ def serve(
         str | None, _text("ZONE", "The signal's, if the bundle has none. Else the host's.")
     ] = None,
     j2735_id: Annotated[
-        str | None, _text("NUMBER", "Its id in messages, while it has no tables.")
+        str | None, _text("NUMBER", "Its id in messages, unless its tables give one.")
     ] = None,
-    region: Annotated[str | None, _text("NUMBER", "Its region, while it has no tables.")] = None,
+    region: Annotated[str | None, _text("NUMBER", "The region of that id.")] = None,
     style: Annotated[
         Style | None,
         typer.Option("--format", help="By default uper to a roadside unit, and json on stdout."),
@@ -83,6 +76,7 @@ def serve(
     from spat.messages import Costs
     from spat.roadside.feeds import feeds_from
     from spat.roadside.outlet import Radio
+    from spat.roadside.printer import Printer
     from spat.roadside.service import Service
     from spat.roadside.station import Settings
 
@@ -105,12 +99,10 @@ def serve(
         )
     if not re.fullmatch("[0-9]{1,3}|CCH|SCH", tx_channel):
         raise SpatError(f'--tx-channel is "{tx_channel}". Give a number like 183, CCH or SCH.')
-    style = style or "json"
-    settings = Settings(
-        edition_for(style, edition),
-        Costs(green_under_cost, green_over_cost),
-        Costs(red_under_cost, red_over_cost),
-        record,
-        _log,
-    )
-    Service(served, settings, bundle, style, Radio(tx_channel, tx_mode, sign)).run(seconds)
+    if sign and style == "spatem":
+        raise SpatError("A bare SPATEM cannot ask to be signed. Leave out --sign.")
+    style, radio = style or "json", Radio(tx_channel, tx_mode, sign)
+    costs = Costs(green_under_cost, green_over_cost), Costs(red_under_cost, red_over_cost)
+    with Printer(sys.stderr) as stderr, Printer(sys.stdout) as stdout:
+        settings = Settings(edition_for(style, edition), *costs, record, stderr.print)
+        Service(served, settings, bundle, style, radio, stdout).run(seconds)

@@ -30,7 +30,11 @@ def sure_rivals(rivals: Mapping[int, Sequence[int]]) -> dict[int, list[int]]:
 class MessageTables(Tables):
     """Raises SpatError if the folder is damaged or has a number that J2735 cannot carry."""
 
-    def __init__(self, folder: str | Path) -> None:
+    def __init__(
+        self, folder: str | Path, reference: IntersectionReferenceId | None = None
+    ) -> None:
+        """`reference` stands in if the folder has no J2735 id."""
+        self._stand_in = reference
         try:
             super().__init__(folder)
         except BundleError as error:
@@ -61,6 +65,8 @@ class MessageTables(Tables):
     def _reference(self) -> IntersectionReferenceId:
         j2735_id, region = number(self.settings["j2735_id"]), int(self.settings["j2735_region"])
         if j2735_id is None:
+            if self._stand_in:
+                return self._stand_in
             raise self._refusal(
                 "J2735 needs a number from 0 to 65535 that no other signal goes by", "j2735_ids"
             )

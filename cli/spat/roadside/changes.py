@@ -11,8 +11,9 @@ Event = tuple[int, int, int]
 # The codes for lost and restored power stand for a feed: no interval across them is learned.
 FEED_LOST, FEED_FOUND, CLOCK_SET = 182, 184, 181
 ARROW_BEGINS, ARROW_ENDS = 32, 33
+# A log has no code for a dark phase. The nearest is 12, which says that it is not being served.
 _COLOUR_CODES = {
-    0: {"green": 1, "yellow": 8, "red": 10, "dark": FEED_LOST},
+    0: {"green": 1, "yellow": 8, "red": 10, "dark": 12},
     WALKS: {"green": 21, "yellow": 22, "red": 23, "dark": 24},
     OVERLAPS: {"green": 61, "yellow": 63, "red": 64, "dark": 66},
 }
@@ -62,11 +63,17 @@ class Changes:
 
 
 def _colours(last: Display, display: Display) -> Iterator[tuple[int, int]]:
+    if _has_phases(last) and not _has_phases(display):
+        yield FEED_LOST, 0
     for light in sorted({*last.timed, *display.timed}):
         if (colour := display.timed.get(light, "dark")) != last.timed.get(light, "dark"):
             yield _COLOUR_CODES[light - light % 1000][colour], light % 1000
     for overlap in sorted(display.arrows ^ last.arrows):
         yield ARROW_BEGINS if overlap in display.arrows else ARROW_ENDS, overlap - OVERLAPS
+
+
+def _has_phases(display: Display) -> bool:
+    return any(light <= LAST_PHASE for light in display.timed)
 
 
 def _calls(last: Display, display: Display, is_first: bool) -> Iterator[tuple[int, int]]:

@@ -1,17 +1,21 @@
 """Watches a bundle for new exports."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 
 from spat.errors import SpatError
+from spat.j2735 import IntersectionReferenceId
 from spat.messages.sources import BundleSource
 from spat.messages.tables import MessageTables
 
 
 class Exports:
-    def __init__(self, bundle: Path) -> None:
-        self._bundle = bundle
+    def __init__(
+        self, bundle: Path, references: Mapping[str, IntersectionReferenceId | None]
+    ) -> None:
+        """`references` name the intersections whose tables have no J2735 id."""
+        self._bundle, self._references = bundle, references
         # For each intersection, the folder and the manifest of the tables last loaded.
         self._loaded: dict[str, tuple[Path, bytes]] = {}
         # The files of each folder when it was last tried. Unchanged, they would only fail again.
@@ -33,7 +37,8 @@ class Exports:
                 if self._tried.get(folder) == files:
                     continue
                 self._tried[folder] = files
-                manifest, tables = _manifest(folder), MessageTables(folder)
+                manifest = _manifest(folder)
+                tables = MessageTables(folder, self._references.get(name))
                 if tables.intersection_id != name:
                     raise SpatError(f"{folder} is now another intersection's. Export it again.")
             except SpatError as error:

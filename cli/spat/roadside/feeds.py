@@ -32,7 +32,7 @@ class Feed:
 
     @property
     def reference(self) -> IntersectionReferenceId | None:
-        """Its name in messages while it has no tables."""
+        """Its name in messages, unless its tables give one."""
         number = self.j2735_id
         if number is None and re.fullmatch("[0-9]{1,9}", self.intersection_id):
             number = int(self.intersection_id)
@@ -162,6 +162,8 @@ def _rows(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
                     f"Use any of {', '.join(_COLUMNS)} and {_NOTES}, once"
                 )
         for row in reader:
+            if row and row[0].startswith("#") and header[0] == _NOTES and "".join(row[1:]).strip():
+                raise csv.Error("# may begin a note or switch the line off. Put the notes last")
             if not "".join(row).strip() or row[0].startswith("#"):
                 continue
             if any(c.strip() and not "".join(header[n : n + 1]) for n, c in enumerate(row)):

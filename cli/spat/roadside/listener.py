@@ -27,6 +27,8 @@ class Listener:
             ) from None
         # By the controller's IP address. None takes any.
         self._stations: dict[str | None, Station] = {}
+        # The first two senders that were taken for want of a controller's address.
+        self._unnamed: list[str] = []
 
     def add(self, station: Station, controllers: set[str] | None) -> None:
         senders: list[str | None] = [*controllers] if controllers else [None]
@@ -38,16 +40,30 @@ class Listener:
 
     def arrivals(self) -> Iterator[tuple[Station, bytes]]:
         """The datagrams that wait. A stranger's count against every station of the port."""
-        n_foreign = 0
+        strangers = []
         for _ in range(_MOST_AT_ONCE):
             try:
                 data, sender = self.socket.recvfrom(LONG_FORM + 1)
             except OSError:
                 break
             host = sender[0].removeprefix("::ffff:")
-            if station := self._stations.get(host) or self._stations.get(None):
+            if station := self._stations.get(host):
+                yield station, data
+            elif station := self._stations.get(None):
+                self._note_sender(station, host)
                 yield station, data
             else:
-                n_foreign += 1
-        for station in set(self._stations.values()) if n_foreign else ():
-            station.health.counts["foreign"] += n_foreign
+                strangers.append(host)
+        for station in set(self._stations.values()) if strangers else ():
+            station.health.counts["foreign"] += len(strangers)
+            station.stranger = strangers[0]
+
+    def _note_sender(self, station: Station, host: str) -> None:
+        if len(self._unnamed) < 2 and host not in self._unnamed:
+            self._unnamed.append(host)
+            if len(self._unnamed) == 2:
+                station.warn(
+                    "senders",
+                    f"both {' and '.join(self._unnamed)} send to its port, and both are believed. "
+                    "Give --controller.",
+                )

@@ -31,6 +31,7 @@ OBJECTS = (
     *(_FLASH, _PATTERN, _CLOCK, *_PREEMPTS.values()),
 )
 REQUIRED = OBJECTS[:3]
+WANTED = {"flash": [_FLASH], "preemptions": [*_PREEMPTS.values()], "calls": _CALLS[0]}
 
 
 def reading_of(values: Mapping[str, int]) -> Reading:

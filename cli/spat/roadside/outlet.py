@@ -6,6 +6,7 @@ from typing import Any
 
 from spat.j2735 import Edition, Spat, Style, frame_line, spatem_frame, uper_frame
 from spat.roadside.feeds import Feed
+from spat.roadside.printer import Printer
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,11 @@ class Radio:
 
 
 class Outlet:
-    def __init__(self, feed: Feed, style: Style, edition: Edition, radio: Radio) -> None:
+    def __init__(
+        self, feed: Feed, style: Style, edition: Edition, radio: Radio, stdout: Printer
+    ) -> None:
         self._feed, self._style, self._edition, self._radio = feed, style, edition, radio
+        self._stdout = stdout
         self._socket: socket.socket | None = None
         self._place: Any = None
 
@@ -42,8 +46,10 @@ class Outlet:
     def send(self, spat: Spat) -> bool:
         """Whether the message left. One that cannot leave at once is not worth sending later."""
         if not self._feed.send:
-            print(frame_line(spat, self._style, self._edition, self._feed.station_id), flush=True)
-            return True
+            if isinstance(self._stdout.error, BrokenPipeError):
+                raise self._stdout.error
+            line = frame_line(spat, self._style, self._edition, self._feed.station_id)
+            return self._stdout.print(line)
         if self._style == "spatem":
             data = spatem_frame(spat, self._feed.station_id)
         else:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from datetime import UTC, datetime, timedelta, tzinfo
 from itertools import groupby
 from pathlib import Path
+from tempfile import TemporaryFile
 from urllib.parse import quote
 
 from spat.roadside.changes import FEED_LOST, Event
@@ -37,6 +38,14 @@ class Recorder:
             elif self._waiting[-1][1] != FEED_LOST:
                 self._waiting.append((event[0], FEED_LOST, 0))
 
+    def check_folder(self) -> None:
+        """Warn now, and not at the first event, of a folder that takes no file."""
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            TemporaryFile(dir=self._folder).close()
+        except OSError as error:
+            self._fail(self._folder, error)
+
     def flush(self, zone: tzinfo | None) -> None:
         """Times are written in the zone, else in the host's, with their offset."""
         events = [self._waiting.popleft() for _ in range(len(self._waiting))]
@@ -57,16 +66,20 @@ class Recorder:
             try:
                 _append(path, text.encode())
             except OSError as error:
-                if not self.is_failing:
-                    self._tell(
-                        f"warning: {path}: {error.strerror}. Messages go on, and recording will "
-                        "once the folder has space and can be written."
-                    )
-                self.is_failing, self._missing_ds = True, own[0][1][0]
+                self._fail(path, error)
+                self._missing_ds = own[0][1][0]
                 return
         if self.is_failing:
             self._tell("recording again.")
         self.is_failing, self._missing_ds = False, None
+
+    def _fail(self, path: Path, error: OSError) -> None:
+        if not self.is_failing:
+            self._tell(
+                f"warning: {path}: {error.strerror}. Messages go on, and recording will "
+                "once the folder has space and can be written."
+            )
+        self.is_failing = True
 
 
 def _append(path: Path, data: bytes) -> None:

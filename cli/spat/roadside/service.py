@@ -16,6 +16,7 @@ from spat.roadside.exports import Exports
 from spat.roadside.feeds import Feed
 from spat.roadside.listener import Listener
 from spat.roadside.outlet import Outlet, Radio
+from spat.roadside.printer import Printer
 from spat.roadside.reading import UnusableError
 from spat.roadside.snmp import Poller, read_community
 from spat.roadside.station import TICK_MS, Settings, Station
@@ -23,6 +24,10 @@ from spat.roadside.station import TICK_MS, Settings, Station
 _FLUSH_S, _WATCH_S, _REOPEN_S = 1, 5, 10
 # While another thread parses tables, the loop waits this long after every system call.
 _SWITCH_INTERVAL_S = 0.0001
+_POLL_TROUBLES = {
+    "unanswered": "does not answer. Check its port and community.",
+    "garbled": "answers with errors or impossible values. Check that it speaks NTCIP 1202.",
+}
 
 
 def host_ms() -> int:
@@ -37,20 +42,18 @@ class Service:
         bundle: Path | None,
         style: Style,
         radio: Radio,
+        stdout: Printer,
         clock: Callable[[], int] = host_ms,
     ) -> None:
         self._settings, self._clock = settings, clock
-        self._exports = Exports(bundle) if bundle else None
-        self._outlets = {feed: Outlet(feed, style, settings.edition, radio) for feed in feeds}
+        numbered = {f.intersection_id: f.reference for f in feeds if f.j2735_id is not None}
+        self._exports = Exports(bundle, numbered) if bundle else None
+        self._outlets = {f: Outlet(f, style, settings.edition, radio, stdout) for f in feeds}
         self._stations = {
             feed.intersection_id: Station(feed, settings, outlet.send, clock())
             for feed, outlet in self._outlets.items()
         }
-        self._pollers = {
-            feed: Poller(feed.poll, read_community(feed.community_file))
-            for feed in feeds
-            if feed.poll
-        }
+        self._pollers: list[Poller] = []
         self._listeners: dict[Address, Listener] = {}
         self._tasks: list[asyncio.Task[None]] = []
         self._stopped = asyncio.Event()
@@ -99,7 +102,7 @@ class Service:
             for listener in self._listeners.values():
                 loop.remove_reader(listener.socket)
                 listener.socket.close()
-            for poller in self._pollers.values():
+            for poller in self._pollers:
                 poller.close()
 
     def _finish(self) -> None:
@@ -119,7 +122,9 @@ class Service:
         if record and record.exists() and not record.is_dir():
             raise SpatError(f"{record} is a file. Give --record a folder.")
         for station in self._stations.values():
-            if not (station.tables or station.feed.reference):
+            if station.recorder:
+                station.recorder.check_folder()
+            if not station.reference:
                 problem = (
                     "with no tables it has no number for its messages. Give --j2735-id, or a "
                     "--bundle that has it."
@@ -154,9 +159,12 @@ class Service:
             await asyncio.to_thread(self._outlets[feed].open)
             if feed.listen:
                 await self._listen(station, feed.listen)
-            else:
-                await self._pollers[feed].open()
-                self._spawn(self._keep_polling(station, self._pollers[feed]))
+            elif feed.poll:
+                community = await asyncio.to_thread(read_community, feed.community_file)
+                poller = await asyncio.to_thread(Poller, feed.poll, community)
+                await poller.open()
+                self._pollers.append(poller)
+                self._spawn(self._keep_polling(station, poller))
         except SpatError as error:
             return str(error)
         except OSError as error:
@@ -199,11 +207,11 @@ class Service:
             try:
                 self._guarded(station, station.hear, await poller.read())
                 station.warn("poll", None)
+                station.warn("objects", poller.shortcoming)
             except UnusableError as error:
                 station.health.counts[error.args[0]] += 1
-                if error.args[0] == "unanswered" and not station.is_heard:
-                    where = station.feed.poll
-                    station.warn("poll", f"{where} does not answer. Check its port and community.")
+                if not station.is_heard:
+                    station.warn("poll", f"{station.feed.poll} {_POLL_TROUBLES[error.args[0]]}")
             except SpatError as error:
                 station.warn("poll", str(error))
                 await asyncio.sleep(_REOPEN_S)
@@ -239,6 +247,18 @@ class Service:
             else:
                 kept = "The old tables stay." if station.tables else "No likely time is sent."
                 station.warn("tables", f"{tables} {kept}")
+        self._check_numbers()
+
+    def _check_numbers(self) -> None:
+        owners: dict[tuple[int, int], str] = {}
+        for name, station in self._stations.items():
+            if reference := station.reference:
+                owner = owners.setdefault((reference["region"], reference["id"]), name)
+                clash = (
+                    f"it is sent as J2735 id {reference['id']}, and so is intersection {owner}. "
+                    "Vehicles cannot tell them apart. Give each its own."
+                )
+                station.warn("clash", None if owner == name else clash)
 
     def _spawn(self, work: Coroutine[None, None, None]) -> None:
         def check(task: asyncio.Task[None]) -> None:

@@ -3,6 +3,7 @@
 import asyncio
 import os
 import socket
+from collections import deque
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,8 @@ _TIMEOUT_S = 0.6
 _TOO_BIG, _NO_SUCH_NAME = 1, 2
 # After this many failures in a row, another controller may be the one that answers next.
 _MOST_FAILURES = 20
+# An object may be missing only for a while, so one is asked for again after so many polls.
+_RETRY_EVERY = 10
 
 
 def read_community(path: Path | None) -> bytes:
@@ -50,8 +53,22 @@ class Poller:
         self._community = library.CommunityData(community, mpModel=0)
         self._dispatcher: Any = None
         self._target: Any = None
-        self._n_failures = 0
+        self._n_failures = self._n_polls = 0
+        # The objects of the last reading, and those that the agent has refused.
+        self._given: set[str] = set()
+        self._missing: deque[str] = deque()
         self._forget()
+
+    @property
+    def shortcoming(self) -> str | None:
+        """What the messages cannot know, for want of objects."""
+        lacking = [name for name, oids in ntcip.WANTED.items() if self._given.isdisjoint(oids)]
+        if not lacking:
+            return None
+        return (
+            f"{self._address} does not tell its {' or '.join(lacking)}, so messages go without. "
+            "Check what the community may read."
+        )
 
     async def open(self) -> None:
         family, place = await asyncio.to_thread(self._address.resolve)
@@ -62,7 +79,10 @@ class Poller:
 
     async def read(self) -> Reading:
         """Raises UnusableError, or SpatError if the agent is no signal controller."""
+        self._n_polls += 1
         try:
+            if self._missing and self._n_polls % _RETRY_EVERY == 0:
+                await self._retry_missing()
             values = None
             while values is None:
                 values = await self._values()
@@ -71,7 +91,7 @@ class Poller:
             if self._n_failures == _MOST_FAILURES:
                 self._forget()
             raise
-        self._n_failures = 0
+        self._n_failures, self._given = 0, {*values}
         return ntcip.reading_of(values)
 
     def close(self) -> None:
@@ -81,24 +101,34 @@ class Poller:
                 self._dispatcher.close()
 
     def _forget(self) -> None:
-        self._objects, self._at_a_time = list(ntcip.OBJECTS), len(ntcip.OBJECTS)
+        self._at_a_time = len(ntcip.OBJECTS)
+        self._missing.clear()
+        self._given.clear()
+
+    async def _retry_missing(self) -> None:
+        self._missing.rotate()
+        status, *_ = await self._get([self._missing[0]])
+        if not status:
+            self._missing.popleft()
 
     async def _values(self) -> dict[str, int] | None:
         """None if the agent refused, and the next request will ask for less."""
-        values = {}
-        for first in range(0, len(self._objects), self._at_a_time):
-            asked = self._objects[first : first + self._at_a_time]
+        values, objects = {}, [oid for oid in ntcip.OBJECTS if oid not in self._missing]
+        for first in range(0, len(objects), self._at_a_time):
+            asked = objects[first : first + self._at_a_time]
             status, index, answers = await self._get(asked)
             if status == _TOO_BIG and self._at_a_time > 3:
                 self._at_a_time = max(self._at_a_time // 6 * 3, 3)
                 return None
             if status == _NO_SUCH_NAME and 1 <= index <= len(asked):
+                if asked[index - 1] in self._given:
+                    raise UnusableError("garbled")
                 if asked[index - 1] in ntcip.REQUIRED:
                     raise SpatError(
                         f"{self._address} gives no NTCIP 1202 phase status. Check the port, and "
                         "what the community may read."
                     )
-                self._objects.remove(asked[index - 1])
+                self._missing.append(asked[index - 1])
                 return None
             if status or [str(oid) for oid, _ in answers] != asked:
                 raise UnusableError("garbled")

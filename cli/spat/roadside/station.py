@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
 from pathlib import Path
 
-from spat.j2735 import Edition, Spat
+from spat.j2735 import Edition, IntersectionReferenceId, Spat
+from spat.messages.display import Display
 from spat.messages.live import LiveBroadcast
 from spat.messages.promises import Costs
 from spat.messages.tables import MessageTables
@@ -15,12 +16,16 @@ from spat.roadside.feeds import Feed
 from spat.roadside.health import Health
 from spat.roadside.reading import Reading, UnusableError, around
 from spat.roadside.recorder import Recorder
+from spat.spat_reader import LAST_PHASE
 
 TICK_MS, SILENCE_MS, REPORT_MS = 100, 1000, 60_000
 # A change is sent at once, in place of the next tick, unless messages are this far ahead.
 _MOST_AHEAD_MS = 180
 _MOST_READINGS_A_SECOND = 50
 _CLOCK_TOLERANCE_MS = 2000
+_FIRST_WORD_MS = 3000
+# After a silence, this many older datagrams in a row show that the controller's clock went back.
+_ENOUGH_OLDER = 3
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,7 @@ class Settings:
     green_costs: Costs = field(default_factory=Costs)
     red_costs: Costs = field(default_factory=Costs)
     record: Path | None = None
-    tell: Callable[[str], None] = lambda line: None
+    tell: Callable[[str], object] = lambda line: None
 
 
 class Station:
@@ -51,10 +56,15 @@ class Station:
         self._live = LiveBroadcast(
             feed.reference, settings.edition, settings.green_costs, settings.red_costs
         )
-        self.due_ms = self._reported_ms = first_ms
+        self.begin(first_ms)
         self._now_ms = self._checked_ms = self._n_taken_back = 0
         self._last: Reading | None = None
-        self._last_data = b""
+        # The last datagram that was taken, which a silence does not erase.
+        self._newest: Reading | None = None
+        self._last_data, self._n_older = b"", 0
+        # A sender that was ignored, and the phases that were green though the tables lack them.
+        self.stranger: str | None = None
+        self._unlearned: set[int] = set()
         self._heard_ms = self._second = self._n_this_second = 0
         self._follows_host = False
         # What is wrong just now, by subject, so that each trouble is told once.
@@ -64,9 +74,13 @@ class Station:
     def is_heard(self) -> bool:
         return self._last is not None
 
+    @property
+    def reference(self) -> IntersectionReferenceId | None:
+        return self.tables.reference if self.tables else self.feed.reference
+
     def begin(self, first_ms: int) -> None:
         """Set the time of the first message, from which the others follow."""
-        self.due_ms = self._reported_ms = first_ms
+        self.due_ms = self._reported_ms = self._began_ms = first_ms
 
     def sign_off(self, now_ms: int) -> None:
         """Send a last message, with every group unavailable, and log a last line."""
@@ -93,6 +107,7 @@ class Station:
         if self._follows_host:
             self.warn("zone", "it has no time zone, so the host's is used. Give --timezone.")
         self._live.take_up(tables)
+        self._unlearned.clear()
         self.tell(f"took up tables that expire on {tables.expires_on}.")
         self._check_tables(now_ms)
 
@@ -103,12 +118,14 @@ class Station:
             if data == self._last_data != b"":
                 raise UnusableError("repeated")
             reading = datagram.decode(data)
-            if self._last and datagram.is_older(reading, self._last):
-                raise UnusableError("reordered")
+            if self._newest and datagram.is_older(reading, self._newest):
+                self._n_older += 1
+                if self._last or self._n_older < _ENOUGH_OLDER:
+                    raise UnusableError("reordered")
         except UnusableError as error:
             self.health.counts[error.args[0]] += 1
             return
-        self._last_data = data
+        self._last_data, self._newest, self._n_older = data, reading, 0
         self.hear(reading, now_ms)
 
     def hear(self, reading: Reading, now_ms: int) -> None:
@@ -127,6 +144,8 @@ class Station:
         is_news = last is None or (display is not last.display and display != last.display)
         if is_news and self.due_ms - now_ms <= _MOST_AHEAD_MS:
             self._say(now_ms)
+        if is_news:
+            self._check_phases(display)
         if last is None:
             if self._troubles.pop("silence", None):
                 self.tell("the feed is back.")
@@ -136,6 +155,7 @@ class Station:
         now_ms = self._advance(now_ms)
         if abs(now_ms - self._checked_ms) >= 1000:
             self._check_tables(now_ms)
+            self._check_heard(now_ms)
         if now_ms >= self.due_ms:
             self._say(now_ms)
         if now_ms - self._reported_ms >= REPORT_MS:
@@ -195,6 +215,26 @@ class Station:
             problem = "the signal was retimed since its tables were learned"
         self._live.is_trusted = problem is None
         self.warn("trust", problem and f"{problem}, so no likely time is sent. Export newer ones.")
+
+    def _check_heard(self, now_ms: int) -> None:
+        is_due = (
+            self.feed.listen and not self._heard_ms and now_ms > self._began_ms + _FIRST_WORD_MS
+        )
+        if is_due and not (self._troubles.get("unheard") or self._troubles.get("open")):
+            fix = "Check that the controller sends its broadcast of 241 or 245 bytes there."
+            fix = f"{self.stranger} sends there. Check --controller." if self.stranger else fix
+            self.warn("unheard", f"nothing usable has been heard on {self.feed.listen}. {fix}")
+
+    def _check_phases(self, display: Display) -> None:
+        if not self.tables:
+            return
+        greens = {p for p, colour in display.timed.items() if colour == "green" and p <= LAST_PHASE}
+        if new := greens - self.tables.phases.keys() - self._unlearned:
+            self._unlearned |= new
+            self.tell(
+                f"warning: its tables lack phase {' and '.join(map(str, sorted(new)))}, which the "
+                "feed shows green. Check that this is its controller, or export newer tables."
+            )
 
     def _check_clock(self) -> int:
         """How far the controller's clock is ahead of the host's; 0 if near enough or unknown."""

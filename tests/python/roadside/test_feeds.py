@@ -46,6 +46,7 @@ def test_a_spreadsheets_file_is_read_and_options_fill_its_empty_cells(tmp_path, 
         (f"{HEADER}7,{HERE},,{HERE}", "line 2: send is where the feed is heard"),
         (f"{HEADER}7,{HERE}\n7,{HERE[:-1]}", "line 3: 7 has an earlier line"),
         (f"{HEADER}7,{HERE}\n8,{HERE},127.0.0.2", "line 3: 7 also listens on"),
+        (f"notes,intersection_id,listen\n#3 Elm,7,{HERE}", "line 2: # may begin a note"),
         (f"intersection_id,listen,timezone\n7,{HERE},Denver", "line 2: timezone cannot be read"),
     ],
 )

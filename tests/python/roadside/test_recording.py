@@ -39,6 +39,14 @@ def test_changes_are_written_as_indiana_events_and_gaps_are_marked(tmp_path):
     }
 
 
+def test_only_a_wholly_dark_signal_is_recorded_as_a_loss(tmp_path):
+    rig = Rig(record=tmp_path)
+    for shown in [{"green": [2], "red": [1]}, {"green": [2]}, {}]:
+        rig.show(10, **shown)
+    rig.flush()
+    assert [event[1:] for event in recorded(tmp_path)] == [(184, 0), (12, 1), (182, 0), (12, 2)]
+
+
 def test_each_local_day_has_a_file_whose_name_is_safe(tmp_path):
     rig = Rig(record=tmp_path, name="../a,b")
     rig.now_ms += 12 * 3_600_000 - 500

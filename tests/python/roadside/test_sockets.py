@@ -139,6 +139,55 @@ def test_with_no_unit_lines_go_to_stdout(tmp_path):
     assert set(states(intersection).values()) == {"unavailable"}
 
 
+def test_a_reader_that_stops_reading_stalls_neither_the_others_nor_the_exit(tmp_path):
+    names = range(1, 31)
+    for name in names:
+        write_bundle(tmp_path / "bundle", str(name))
+    with bound_socket() as unit:
+        port = free_port()
+        lines = [f"{n},{url(port)},127.0.0.{n},{url(unit) * (n == 1)}\n" for n in names]
+        (tmp_path / "feeds.csv").write_text(
+            "".join(["intersection_id,listen,controller,send\n", *lines])
+        )
+        options = ["--feeds", tmp_path / "feeds.csv", "--bundle", tmp_path / "bundle"]
+        with running("serve", *options, stdout=subprocess.PIPE) as serve:
+            # Meanwhile the others print 1,450 lines, more than the pipe and the queue can hold.
+            for _ in range(50):
+                unit.recv(9000)
+    assert serve.returncode == 0
+    assert "; unsent " in "".join(serve.lines)
+
+
+def test_mistakes_in_the_setup_are_warned_of_while_the_service_runs(tmp_path):
+    ports = [free_port() for _ in range(3)]
+    (tmp_path / "file").touch()
+    (tmp_path / "feeds.csv").write_text(
+        "intersection_id,listen,controller,poll,community_file,j2735_id\n"
+        f"1,{url(ports[0])}\n2,{url(ports[1])},127.0.0.2,,,1\n3,{url(ports[2])}\n"
+        f"4,,,{url(free_port(), 'snmp')},absent\n"
+    )
+    options = ["--feeds", tmp_path / "feeds.csv", "--record", tmp_path / "file" / "logs"]
+    with (
+        bound_socket() as one,
+        bound_socket("127.0.0.3") as other,
+        running("serve", *options, stdout=subprocess.DEVNULL) as serve,
+    ):
+        await_line(serve, "Serving 1, 2, 3, 4.")
+        for sender, port in [(one, ports[0]), (other, ports[0]), (other, ports[1])]:
+            sender.sendto(datagram(**MAIN), ("127.0.0.1", port))
+        for _ in range(2):
+            await_line(serve, "nothing usable has been heard")
+    for warning in [
+        "1: both 127.0.0.1 and 127.0.0.3 send to its port",
+        "2: it is sent as J2735 id 1, and so is intersection 1",
+        f"2: nothing usable has been heard on 127.0.0.1:{ports[1]}. 127.0.0.3 sends there",
+        f"3: nothing usable has been heard on 127.0.0.1:{ports[2]}. Check that the controller",
+        f"3: {tmp_path / 'file' / 'logs'}: ",
+        "4: the community file cannot be read",
+    ]:
+        assert f"warning: intersection {warning}" in "".join(serve.lines)
+
+
 @contextmanager
 def snmpsim(port):
     with TemporaryDirectory() as folder:
@@ -179,12 +228,13 @@ def test_a_real_agent_is_polled_for_colours_calls_and_preemption(tmp_path):
     assert "hush" not in "".join(serve.lines)
 
 
-def test_a_small_and_faulty_agent_gets_only_gets_and_is_read_in_parts(tmp_path):
-    (tmp_path / "community").write_text("hush-hush\n")
+@contextmanager
+def agent_of(values, most=100, is_first_cut=False, lacking=lambda n: ()):
+    """`lacking` takes the request's number. Gives its socket, and what it was asked."""
     requests = []
 
     def answer(agent):
-        for n in range(2000):
+        for n in range(20_000):
             data, sender = agent.recvfrom(9000)
             if not data:
                 return
@@ -194,17 +244,43 @@ def test_a_small_and_faulty_agent_gets_only_gets_and_is_read_in_parts(tmp_path):
             oids = [str(oid) for oid, _ in v1.apiPDU.get_varbinds(request)]
             response = v1.apiMessage.get_response(message)
             pdu = v1.apiMessage.get_pdu(response)
-            v1.apiPDU.set_varbinds(pdu, [(oid, v1.Integer(STATUS.get(oid, 0))) for oid in oids])
-            v1.apiPDU.set_error_status(pdu, int(len(oids) > 10))
-            agent.sendto(encoder.encode(response)[: None if n else 30], sender)
+            v1.apiPDU.set_varbinds(pdu, [(oid, v1.Integer(values.get(oid, 0))) for oid in oids])
+            index = next((i for i, oid in enumerate(oids, 1) if oid in lacking(n)), 0)
+            v1.apiPDU.set_error_status(pdu, 2 if index else int(len(oids) > most))
+            v1.apiPDU.set_error_index(pdu, index)
+            agent.sendto(encoder.encode(response)[: 30 if is_first_cut and not n else None], sender)
 
-    with bound_socket() as agent, bound_socket() as unit:
+    with bound_socket() as agent:
         thread = Thread(target=answer, args=[agent])
         thread.start()
-        with poll(agent, unit, "--community-file", tmp_path / "community") as serve:
-            said = states(await_green(unit))
-        unit.sendto(b"", agent.getsockname())
-        thread.join()
+        try:
+            yield agent, requests
+        finally:
+            agent.sendto(b"", agent.getsockname())
+            thread.join()
+
+
+def test_an_object_that_was_missing_for_a_while_is_asked_for_again():
+    flash, env = f"{ASC}.3.6.0", os.environ | {"SPAT_COMMUNITY": "hush-hush"}
+    with (
+        bound_socket() as unit,
+        agent_of(STATUS | {flash: 6}, lacking=lambda n: [flash] * (n < 5)) as (agent, _),
+        poll(agent, unit, env=env) as serve,
+    ):
+        await_green(unit)
+        # The preemption's bit, the fault flash's, and that of having nothing valid to say.
+        assert "3004" in (forwarded(unit.recv(9000))["status"] for _ in range(600))
+    assert "does not tell its flash, so" in "".join(serve.lines)
+
+
+def test_a_small_and_faulty_agent_gets_only_gets_and_is_read_in_parts(tmp_path):
+    (tmp_path / "community").write_text("hush-hush\n")
+    with (
+        bound_socket() as unit,
+        agent_of(STATUS, most=10, is_first_cut=True) as (agent, requests),
+        poll(agent, unit, "--community-file", tmp_path / "community") as serve,
+    ):
+        said = states(await_green(unit))
     assert (said[2], said[4], serve.returncode) == (GREEN, RED, 0)
     assert set(requests) == {(v1.GetRequestPDU, b"hush-hush")}
     assert [line for line in serve.lines if "hush" in line or "Traceback" in line] == []
@@ -217,6 +293,7 @@ def test_a_small_and_faulty_agent_gets_only_gets_and_is_read_in_parts(tmp_path):
         ("--intersection 7", "there is no default"),
         ("--intersection elm --listen {}", "Give --j2735-id"),
         ("--intersection 7 --listen {}", "cannot listen on 127.0.0.1"),
+        ("--intersection 7 --listen {} --format spatem --sign", "Leave out --sign"),
         ("--intersection 7 --poll snmp://127.0.0.1:{port}", "Set SPAT_COMMUNITY"),
     ],
 )

@@ -90,6 +90,34 @@ def test_bad_datagrams_are_counted_and_skipped():
     assert "dropped 2 short, 1 garbled, 1 repeated, 1 reordered" in rig.told[-1]
 
 
+def test_after_a_silence_a_late_datagram_is_skipped_and_a_clock_set_back_is_followed():
+    rig = Rig()
+    rig.show(10, **MAIN)
+    rig.wait(15)
+    rig.step(datagram(rig.clock_ms - 5500, **SIDE))
+    rig.show(5, **MAIN)
+    assert rig.states(4) == [RED, "unavailable", RED]
+    rig.wait(15)
+    rig.clock_ms -= 3_600_000
+    rig.show(3, **SIDE)
+    assert [rig.said(back)[4].state for back in (2, 1)] == ["unavailable", GREEN]
+
+
+def test_a_phase_that_the_tables_lack_is_warned_of_once_and_its_darkness_harms_no_other(tables):
+    rig = Rig(tables).warm_up()
+    for _ in range(2):
+        rig.show(10, green=[2, 6, 11], red=MAIN["red"])
+        rig.show(10, **MAIN)
+    assert rig.said()[2].likely
+    assert ["its tables lack phase 11," in line for line in rig.told if "warning" in line] == [True]
+
+
+def test_tables_with_no_j2735_id_take_the_feeds(tmp_path):
+    write_bundle(tmp_path, "", intersection_id="elm")
+    [(_, tables)] = Exports(tmp_path, {"elm": {"region": 3, "id": 77}}).news(["elm"])
+    assert tables.reference == {"region": 3, "id": 77}
+
+
 def test_a_controller_stuck_on_one_datagram_counts_as_silent():
     rig = Rig()
     for _ in range(50):
@@ -227,7 +255,7 @@ def test_a_first_export_is_taken_up_while_serving(tables):
 
 
 def test_only_a_new_and_whole_export_is_offered(tmp_path):
-    exports = Exports(tmp_path)
+    exports = Exports(tmp_path, {})
 
     def news():
         return [getattr(new, "manifest", new) for _, new in exports.news(["7"])]
