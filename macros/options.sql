@@ -36,11 +36,27 @@
     {%- elif env_var('SPAT_BUILD_OPTIONS', '') -%}
         {{ return(fromjson(env_var('SPAT_BUILD_OPTIONS')).get(name)) }}
     {%- endif -%}
-    {%- set file = adapter.dispatch('files', 'spat')(env_var('SPAT_WAREHOUSE', 'warehouse'), 'settings/build.csv') -%}
-    {%- for row in (run_query('select * from ' ~ file).rows if file else []) -%}
-        {%- for column, value in row.items() if column | trim | lower == name -%}
-            {{ return(value) }}
-        {%- endfor -%}
+    {{ return(stored_options().get(name)) }}
+{%- endmacro %}
+
+{# settings/build.csv, taken and refused as `spat build` does. DuckDB's own reader would guess. #}
+{% macro stored_options() -%}
+    {%- set folder, file = env_var('SPAT_WAREHOUSE', 'warehouse'), 'settings/build.csv' -%}
+    {%- if not adapter.dispatch('files', 'spat')(folder, file) %}{{ return({}) }}{% endif -%}
+    {%- set digits = run_query('select hex(content) from read_blob(' ~ glob_text(folder, file) ~ ')').rows[0][0] or '' -%}
+    {%- set encoding = 'utf-16' if digits[:4] in ('FFFE', 'FEFF') else 'utf-8-sig' -%}
+    {%- set lines = [] -%}
+    {%- for line in ''.encode().fromhex(digits).decode(encoding, 'replace').lower().splitlines() -%}
+        {%- set cells = modules.re.split('[,;\t]', line | replace('"', '')) | map('trim') | list -%}
+        {%- if cells | join and cells not in lines %}{% do lines.append(cells) %}{% endif -%}
     {%- endfor -%}
-    {{ return(none) }}
+    {%- set header = lines[0] if lines else [] -%}
+    {%- set is_misspelt = header | reject('in', ['window_days', 'keep_days', '']) | list
+        and not ('window_days' in header and 'keep_days' in header) -%}
+    {%- if is_misspelt or lines | length > 2 -%}
+        {%- do exceptions.raise_compiler_error(
+            folder ~ '/' ~ file ~ ' cannot be read. Write the header window_days,keep_days and one line below it.'
+        ) -%}
+    {%- endif -%}
+    {{ return(dict(zip(header, lines[1])) if lines | length == 2 else {}) }}
 {%- endmacro %}

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from datetime import datetime
 from typing import TYPE_CHECKING
@@ -15,6 +15,8 @@ from spat.warehouse import Warehouse
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from spat.ingest import IngestOptions
 
 
 def lookup(
@@ -33,6 +35,8 @@ def lookup(
     cycles_ahead: int = 0,
     situation: Situation | None = None,
     logs: Sequence[str | os.PathLike[str]] = (),
+    reading: "IngestOptions | None" = None,
+    warn: Callable[[str], None] = lambda line: None,
     warehouse: str | os.PathLike[str] | None = None,
 ) -> paper.Answer:
     """What `spat lookup --format json` prints, as a dict. Raises SpatError for a bad question.
@@ -40,7 +44,8 @@ def lookup(
     `phase` is any light, as a number or typed like P2 or OA. With a `situation` the context tables
     answer, else the paper's. Unless the state is given or follows from the situation's greens, it
     is `split` for a vehicle phase and `green` for another light. With `logs`, the state, the time
-    elapsed and the whole situation are those that they show `at` a time.
+    elapsed and the whole situation are those that they show `at` a time. `reading` says how to
+    read them, and `warn` hears what is doubtful in them.
     """
     phase = paper.light("--phase", phase) if isinstance(phase, str) else phase
     wishes = paper.Wishes.of(alpha, under_cost, over_cost)
@@ -48,8 +53,10 @@ def lookup(
         from spat.answers.logged import from_log
 
         facts = (elapsed, cycle_length, state, target_phase, situation, cycles_ahead or None)
-        if at is None or any(fact is not None for fact in facts):
-            raise SpatError("--log needs --at, and gives the state and context. Leave those out.")
+        if at is None:
+            raise SpatError('--log needs --at. Give a time of the log, like "2024-05-13 17:30:10".')
+        if any(fact is not None for fact in facts):
+            raise SpatError("--log gives the state, its time and the context. Leave those out.")
         store = Warehouse(warehouse)
         with store.connect() as db:
             answer = from_log(
@@ -60,8 +67,12 @@ def lookup(
                 light=phase,
                 at=at,
                 wishes=wishes,
+                reading=reading,
+                warn=warn,
             )
         return answer | {"alpha": alpha, "start_s": 0.0}
+    if reading:
+        raise SpatError("The options that say how to read a log need --log. Give it, or drop them.")
     if at is not None and cycle_length is not None:
         raise SpatError("--at stands for the cycle length at that time. Give only one of the two.")
     if situation and (target_phase is not None or cycles_ahead):

@@ -31,14 +31,19 @@
 
 {# The table expression for the files that match, or nothing if none does. #}
 {% macro default__files(folder, pattern) -%}
-    {%- set plain = modules.re.sub('([*?\\[])', '[\\1]', folder) -%}
-    {%- set path = "'" ~ (plain ~ '/' ~ pattern) | replace("'", "''") ~ "'" -%}
+    {%- set path = glob_text(folder, pattern) -%}
     {%- if not run_query('select 1 from glob(' ~ path ~ ') limit 1').rows -%}
         {{ return(none) }}
     {%- elif pattern.endswith('.csv') -%}
         {{ return('read_csv(' ~ path ~ ', header = true, all_varchar = true)') }}
     {%- endif -%}
     {{ return('read_parquet(' ~ path ~ ', hive_partitioning = false)') }}
+{%- endmacro %}
+
+{# For DuckDB, a literal in which only the pattern has wildcards. #}
+{% macro glob_text(folder, pattern) -%}
+    {%- set plain = modules.re.sub('([*?\\[])', '[\\1]', folder) -%}
+    {{ return("'" ~ (plain ~ '/' ~ pattern) | replace("'", "''") ~ "'") }}
 {%- endmacro %}
 
 {# The rows of one kind of log: the columns that all kinds share, then its own. #}

@@ -37,7 +37,7 @@ def in_context(
     if not matches:
         if not db.execute(f"from fct_survivors where {key.where()} limit 1").fetchall():
             raise explain_missing(db, key)
-        return unknown("no context has seen this phase in this state")
+        return unknown(f"too few cases are like this {key.state} after {elapsed_s:g} s")
     calibration, said = _calibration(db, key), reader.Answer(key.state, 0)
     calibration.fill(said, [(m.cell, m.trust, m.into_ds) for m in matches], columns)
     return summary(db, key, elapsed_s, wishes, said, calibration.percent(columns), matches)

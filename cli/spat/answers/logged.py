@@ -1,7 +1,8 @@
 """Answers from the context tables, in the situation that a log shows at a time."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,7 +17,10 @@ from spat.ingest import IngestOptions
 from spat.ingest.landing.aside import land_aside
 from spat.messages.logs import landed_rows
 from spat.messages.samples import SampledSignal
-from spat.warehouse import Database, Warehouse
+from spat.warehouse import Database, Warehouse, sql_text
+
+# A log that ends longer than this before the time asked about may have missed a change.
+_STALE_DS = 100
 
 
 def from_log(
@@ -28,27 +32,33 @@ def from_log(
     light: int,
     at: datetime,
     wishes: Wishes,
+    reading: IngestOptions | None,
+    warn: Callable[[str], None],
 ) -> Answer:
     """What a controller that had followed the log would say at that time, with its question."""
     check_intersection(db, intersection_id)
     with exported_aside(db, intersection_id, Numbering(warehouse, [intersection_id])) as folder:
         tables = reader.Tables(folder)
     if light not in tables.phases:
+        names = db.sql(f"""
+            select name from dim_lights semi join fct_phases using (intersection_id, phase)
+            where intersection_id = {sql_text(intersection_id)} order by phase""").fetchall()
         raise SpatError(
-            f"Intersection {intersection_id} has no phase {light}. "
-            f"Its phases are: {listed(sorted(tables.phases))}."
+            f"Intersection {intersection_id} has no such light. "
+            f"Its lights are: {listed([name for (name,) in names])}."
         )
-    signal, now_ds = _follow(tables, warehouse, list(map(Path, logs)), at)
+    options = replace(reading or IngestOptions(), intersection=intersection_id)
+    signal, now_ds = _follow(tables, warehouse, list(map(Path, logs)), at, options, warn)
     said = None if light in signal.untimed(now_ds) else signal.answers(now_ds).get(light)
     length = tables.slot(tables.local_ds(now_ds))[0].cycle_length_s
     question = {"intersection_id": intersection_id, "cycle_length_s": length, "phase": light}
     if said is None:
-        reason = f"the log does not show when the colour of {light} at {at} began"
+        reason = f"the log does not show when the light's colour at {at} began"
         return question | {"state": None, "elapsed_s": None} | unknown(reason)
     elapsed_s = (now_ds - said.started_ds) / 10
     question |= {"state": said.state, "elapsed_s": elapsed_s}
     if said.likely_ds is None:
-        return question | unknown(f"nothing like this {said.state} has been seen")
+        return question | unknown(f"too few cases are like this {said.state} after {elapsed_s:g} s")
     key = Key(intersection_id, length, light, said.state)
     [situation] = [columns for own, _, columns in signal.situations(now_ds) if own == light]
     said.points = said.points or [(said.likely_ds, 1)]
@@ -57,25 +67,41 @@ def from_log(
 
 
 def _follow(
-    tables: reader.Tables, warehouse: Warehouse, logs: list[Path], at: datetime
+    tables: reader.Tables,
+    warehouse: Warehouse,
+    logs: list[Path],
+    at: datetime,
+    options: IngestOptions,
+    warn: Callable[[str], None],
 ) -> tuple[SampledSignal, int]:
     """The signal as of a time, and that time in tenths."""
     name, signal = tables.intersection_id, SampledSignal(tables)
     now_ds = None
     with TemporaryDirectory(prefix="spat-") as folder:
-        options = IngestOptions(intersection=name)
-        scratch, ids = land_aside(logs, warehouse, Path(folder), options, lambda warning: None)
+        scratch, ids = land_aside(logs, warehouse, Path(folder), options, warn)
         for at_ds, offset_s, what, number in landed_rows(scratch, name) if name in ids else ():
             if now_ds is None:
                 if tables.zone is None and offset_s is not None:
                     tables.zone = timezone(timedelta(seconds=offset_s))
                 now_ds = reader.instant(at if tables.zone else at.replace(tzinfo=None), tables.zone)
+                if at_ds > now_ds:
+                    warn(f"warning: the log begins at {_local(tables, at_ds)}, after --at.")
             if at_ds > now_ds:
                 break
             if isinstance(what, str):
                 signal.sample(at_ds, number, what)
             else:
                 signal.event(at_ds, what, number)
+        else:
+            if now_ds is not None and now_ds - at_ds > _STALE_DS:
+                warn(
+                    f"warning: the log ends at {_local(tables, at_ds)}, before --at. "
+                    "No light is taken to have changed since."
+                )
     if now_ds is None:
         raise SpatError(f"{logs[0]} has no rows of intersection {name}. Give its own log.")
     return signal, now_ds
+
+
+def _local(tables: reader.Tables, at_ds: int) -> str:
+    return f"{reader.EPOCH + timedelta(seconds=tables.local_ds(at_ds) // 10):%Y-%m-%d %H:%M:%S}"

@@ -1,18 +1,23 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from spat import api
 from spat.answers.paper import light
-from spat.commands.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption, parse_at
+from spat.commands.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption, parse_at, tell
 from spat.commands.output import Format, print_record
+from spat.commands.reading import reads_logs
 from spat.situation import Situation
+
+if TYPE_CHECKING:
+    from spat.ingest import IngestOptions
 
 Phases = str | None
 Seconds = float | None
 
 
+@reads_logs
 def lookup(
     intersection: Annotated[str, typer.Option(help="Intersection id.")],
     phase: Annotated[str, typer.Option(help="Phase number; or P2 for a walk, OA for an overlap.")],
@@ -66,10 +71,12 @@ def lookup(
     ] = None,
     style: FormatOption = Format.TABLE,
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
+    options: "IngestOptions | None" = None,
 ) -> None:
     """Say how long a phase has left. Times are seconds since its state began, but for residual_s.
 
-    The paper's tables answer, or with --log or any context option the context tables.
+    The paper's tables answer, or with --log or any context option the context tables. The log is
+    read as by `spat ingest`, but --state here maps no colours.
 
     \b
     Examples:
@@ -108,6 +115,8 @@ def lookup(
         cycles_ahead=cycles_ahead,
         situation=None if situation == Situation() else situation,
         logs=log or (),
+        reading=options,
+        warn=tell,
         warehouse=warehouse,
     )
     if "contexts" in answer and style is not Format.JSON:

@@ -7,8 +7,6 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from spat.ingest import IngestOptions
-
 
 def _text(metavar: str, about: str) -> Any:
     return Annotated[str | None, typer.Option(metavar=metavar, help=about)]
@@ -40,17 +38,26 @@ _FLAGS = {
 
 
 def reads_logs(command: Callable[..., None]) -> Callable[..., None]:
-    """Show the reading flags in place of a command's `options`, and fill that from them."""
+    """Show the reading flags in place of a command's `options`, and fill that from them.
+
+    A flag that the command has itself is left to it. Optional `options` stay None without a flag.
+    """
+    own = signature(command).parameters
+    added = {name: annotation for name, annotation in _FLAGS.items() if name not in own}
 
     @wraps(command)
     def with_flags(**given: Any) -> None:
-        flags = {name: given.pop(name) for name in _FLAGS}
-        command(options=IngestOptions.from_flags(**flags), **given)
+        flags = {name: given.pop(name) for name in added}
+        if own["options"].default is not None or any(f is not None for f in flags.values()):
+            from spat.ingest import IngestOptions  # Slow to load, and a look-up does without.
 
-    parameters = [p for p in signature(command).parameters.values() if p.name != "options"]
+            given["options"] = IngestOptions.from_flags(**flags)
+        command(**given)
+
+    parameters = [p for p in own.values() if p.name != "options"]
     parameters += [
         Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-        for name, annotation in _FLAGS.items()
+        for name, annotation in added.items()
     ]
     vars(with_flags)["__signature__"] = signature(command).replace(parameters=parameters)
     with_flags.__annotations__ = {p.name: p.annotation for p in parameters}

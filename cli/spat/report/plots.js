@@ -325,9 +325,10 @@ const TIMING_PLOTS = [
     make({ series, phase }) {
       const shown = series[`countdown ${phase}`];
       return shown && {
+        remark: `It begins at ${shown.since[0]}.`,
         traces: [
           line({ name: "What happened", color: GREY, dash: "dot" }, shown.second, shown.true_s),
-          line({ name: "Likely time", color: GREEN, dash: "solid" }, shown.second, shown.likely_s),
+          line({ name: "Likely time", color: BLUE, dash: "solid" }, shown.second, shown.likely_s),
         ],
       };
     },

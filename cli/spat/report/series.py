@@ -95,7 +95,8 @@ _SERIES = {
     "countdown": (
         "phase",
         """select phase, epoch(observed_at - min(observed_at) over ())::integer as second,
-            likely_residual_s as likely_s, true_residual_s as true_s
+            likely_residual_s as likely_s, true_residual_s as true_s,
+            strftime(min(observed_at) over (), '%Y-%m-%d %H:%M:%S') as since
         from fct_countdowns where $here""",
     ),
     "histograms": (

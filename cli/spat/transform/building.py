@@ -79,7 +79,7 @@ def build(
             else:
                 run({})
                 if options.keep_days and not select:
-                    compact(draft)
+                    compact(draft, may_be_loose=not (old and old.inputs))
         except SpatError as error:
             raise SpatError(
                 f"{error}\nThe tables in {warehouse.folder} are as they were. "

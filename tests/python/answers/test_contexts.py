@@ -1,6 +1,7 @@
 """The context tables, asked through `lookup` about a simulated morning that they never saw."""
 
 import csv
+import json
 import random
 from bisect import bisect_right
 from datetime import UTC, datetime, timedelta, timezone
@@ -140,6 +141,16 @@ def test_before_its_log_begins_a_light_is_unknown(simulated):
     question = ["--intersection", NAME, "--phase", 4, "--log", simulated.logs / "test-1.csv"]
     answer = simulated.json("lookup", *question, "--at", "2024-01-04 08:00")
     assert (answer["is_known"], answer["state"]) == (False, None)
+
+
+def test_a_log_is_read_with_the_options_given_and_its_early_end_is_told(simulated, tmp_path):
+    log = tmp_path / "log.csv"
+    log.write_text(f"SignalID,Timestamp,EventCode,EventParam\n{NAME},01/04/2024 09:00:00.0,1,4\n")
+    question = ["lookup", "--intersection", NAME, "--phase", 4, "--log", log, "--format", "json"]
+    done = simulated.spat(*question, "--at", "2024-01-04 09:00:12", "--date-order", "mdy")
+    answer = json.loads(done.stdout)
+    assert (answer["state"], answer["elapsed_s"]) == ("green", 12)
+    assert "the log ends at 2024-01-04 09:00:00, before --at" in done.stderr
 
 
 def test_contexts_beat_the_papers_key_on_a_morning_not_seen(moments):

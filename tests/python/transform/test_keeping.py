@@ -5,20 +5,22 @@ import random
 import subprocess
 import sys
 
+import duckdb
 import pytest
 
 from harness import ROOT
 from made_up.random_site import date_of
 from made_up.signals import DAY, events, lines, public_tables, random_cycles, serve, write
 from spat.ingest import IngestOptions, land_logs, undo_load
+from spat.transform.compaction import compact
 from spat.warehouse import Warehouse
 
 DAILY = ("fct_intervals", "fct_cycles", "fct_splits", "fct_plans")
 
 
-def set_options(built, text):
+def set_options(built, text, encoding="utf-8"):
     (built.warehouse / "settings").mkdir(parents=True, exist_ok=True)
-    (built.warehouse / "settings" / "build.csv").write_text(text)
+    (built.warehouse / "settings" / "build.csv").write_bytes(text.encode(encoding))
 
 
 def days_held(built):
@@ -52,20 +54,40 @@ def test_dropped_days_change_nothing_learned_and_come_back(site, tmp_path):
     assert set(built.rows(described)) == set(site.rows(described))
 
 
-def test_plain_dbt_follows_the_settings(site, tmp_path):
-    built = site.copy(tmp_path)
-    set_options(built, "window_days,keep_days\n3,4\n")
-    subprocess.run(
-        [
-            *(sys.executable, "-c", "from dbt.cli.main import cli; cli()", "run"),
-            *("--select", "+int_work", "--target-path", tmp_path, "--log-path", tmp_path),
-        ],
+@pytest.mark.parametrize("may_be_loose", [False, True])
+def test_a_night_that_drops_one_day_shrinks_only_a_file_left_loose(tmp_path, may_be_loose):
+    database = tmp_path / "spat.duckdb"
+    with duckdb.connect(database) as db:
+        db.execute("""
+            create table gone as select hash(i) from range(500000) as rows(i); checkpoint;
+            create table int_work as
+                select day >= 10 as is_kept, day = 9 as is_dropped from range(40) as days(day);
+            checkpoint; drop table gone""")
+    before = database.stat().st_size
+    compact(database, may_be_loose=may_be_loose)
+    assert (2 * database.stat().st_size < before) == may_be_loose
+
+
+def plain_dbt(built, folder):
+    words = ["run", "--select", "+int_work", "--target-path", folder, "--log-path", folder]
+    return subprocess.run(
+        [sys.executable, "-c", "from dbt.cli.main import cli; cli()", *words],
         cwd=ROOT,
         env=os.environ | {"SPAT_WAREHOUSE": str(built.warehouse)},
-        check=True,
+        capture_output=True,
+        text=True,
+        check=False,
     )
+
+
+def test_plain_dbt_follows_the_settings_and_refuses_misspelt_ones(site, tmp_path):
+    built = site.copy(tmp_path)
+    set_options(built, "Window_Days;keep_days\r\n;\r\n3;4\r\n", "utf-16")
+    assert plain_dbt(built, tmp_path).returncode == 0
     assert built.rows("select window_first_date from dim_intersections") == [(date_of(17),)]
     assert built.rows("select min(log_date) from int_work where is_kept") == [(date_of(16),)]
+    set_options(built, "window_days,keep-days\n3,4\n")
+    assert "build.csv cannot be read" in plain_dbt(built, tmp_path).stdout
 
 
 @pytest.mark.parametrize(

@@ -113,7 +113,8 @@ def _describe(db: Database, folders: list[Path]) -> list[Load]:
     rows = db.execute(f"""
         select * from (
             select load_id, count(*), min(file), sum(n_landed), sum(n_duplicate), sum(n_rejected)
-            from {read_parquet(folder / "files.parquet" for folder in folders)} group by all
+            from {read_parquet(folder / "files.parquet" for folder in folders)}
+            where not is_skipped group by all
         ) join (
             select load_id, count(distinct intersection_id), min(minute_at), max(minute_at)
             from {read_parquet(folder / "minutes.parquet" for folder in folders)} group by all

@@ -12,7 +12,7 @@ import pytest
 
 from ingest.landed import CLEAN, CLEAN_ROWS, HEADER, counts, event_log
 from spat.errors import SpatError
-from spat.ingest import list_loads, undo_load
+from spat.ingest import land_logs, list_loads, undo_load
 from spat.warehouse.settings import read_timezones
 
 DENVER = "America/Denver"
@@ -185,3 +185,12 @@ def test_a_fleets_rows_are_grouped_by_intersection_in_whatever_order_they_come(s
     ).fetchall()
     assert n_groups > 30
     assert n_with_one_id <= 4
+
+
+def test_the_list_leaves_out_the_files_that_a_load_skipped(site):
+    first = site.write("a.csv", CLEAN)
+    site.land(first)
+    second = site.write("b.csv", seconds(0))
+    land_logs([first, second], site.warehouse)
+    load = list_loads(site.warehouse)[1]
+    assert (load.n_files, load.first_file, load.n_duplicate) == (1, str(second), 0)
