@@ -8,6 +8,7 @@ from datetime import timedelta
 from spat.bundle.numbering import Numbering
 from spat.spat_reader import FORMAT_VERSION
 from spat.warehouse import Database, sql_text
+from spat.warehouse.upgrades import stand_in_for_newer_tables
 
 # A retiming makes the tables wrong, so they should not outlive a few missed exports.
 SHELF_LIFE = timedelta(days=14)
@@ -115,6 +116,7 @@ def intersection_files(
     db: Database, intersection_id: str, numbering: Numbering
 ) -> dict[str, bytes]:
     """Every file of the folder by name, the manifest included."""
+    stand_in_for_newer_tables(db)  # The connection may be the caller's own.
     here = f"intersection_id = {sql_text(intersection_id)}"
     files, contexts = {}, _first_contexts(db, here)
     for name, query in _TABLES.items():

@@ -9,6 +9,7 @@ from spat.commands.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOpti
 from spat.commands.output import Format, print_record
 from spat.commands.reading import reads_logs
 from spat.situation import Situation
+from spat.spat_reader import light_number
 
 if TYPE_CHECKING:
     from spat.ingest import IngestOptions
@@ -102,7 +103,7 @@ def lookup(
     )
     answer = api.lookup(
         intersection,
-        phase,
+        _light(phase),
         elapsed,
         cycle_length=cycle_length,
         at=parse_at(at),
@@ -122,6 +123,14 @@ def lookup(
     if "contexts" in answer and style is not Format.JSON:
         answer["contexts"] = ", ".join(f"{name} (n={n})" for name, n in answer["contexts"].items())
     print_record(answer, style)
+
+
+def _light(text: str) -> int:
+    try:
+        return light_number(text) if text.strip()[:1].isalpha() else int(text)
+    except ValueError:
+        advice = f'"{text}" is no light. Give a phase as 2, a walk as P2, an overlap as OA.'
+        raise typer.BadParameter(advice, param_hint="--phase") from None
 
 
 def _phases(flag: str, text: str | None) -> list[int] | None:

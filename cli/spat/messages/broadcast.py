@@ -9,6 +9,7 @@ from spat.messages.promises import Costs, Promises
 from spat.messages.samples import SampledSignal
 from spat.messages.tables import MessageTables
 from spat.messages.timing import UNKNOWN, Timing
+from spat.messages.track_record import TrackRecord
 from spat.spat_reader import UPSET_DS, Answer
 
 Revision = Callable[[dict[int, Answer], int], dict[int, Answer]]
@@ -38,6 +39,8 @@ class Broadcast:
         self._modes: set[str] | None = None
         self._is_mode_new = False
         self._recovered_ds = 0
+        self._record = TrackRecord()
+        self._timed: dict[int, Timing] = {}
         self.take_up(self.tables)
 
     def take_up(self, tables: MessageTables) -> None:
@@ -75,16 +78,18 @@ class Broadcast:
     def timings(self, now_ds: int, revise: Revision | None = None) -> dict[int, Timing]:
         """By light. `revise` may change the reader's answers, with what else the caller knows."""
         answers, modes = self._signal.answers(now_ds), self._follow_modes(now_ds)
+        self._record.temper(answers, now_ds)
         # A controller may cut any phase short to get back in step.
         for answer in answers.values() if now_ds < self._recovered_ds else ():
             answer.min_ds = None
         answers = revise(answers, now_ds) if revise else answers
         untimed = {light: UNKNOWN for light in self.tables.phases if self._signal.has_shown(light)}
         for phase, colour in self._signal.untimed(now_ds).items():
-            if answers.pop(phase, None) and colour:
+            # A gap in the samples takes the bounds back, which needs a message of unknown.
+            if answers.pop(phase, None) and colour and phase not in self._timed:
                 untimed[phase] = Timing(colour)
         answers = self._colours.believed(answers, now_ds)
-        timings = self._promises.renew(answers, now_ds, self._signal.cleared_at)
+        self._timed = timings = self._promises.renew(answers, now_ds, self._signal.cleared_at)
         if "stop_time" in modes:
             return untimed | {p: Timing(t.state, t.started_ds) for p, t in timings.items()}
         cycle_length_s = self.tables.slot(self.tables.local_ds(now_ds))[0].cycle_length_s

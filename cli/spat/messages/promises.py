@@ -68,6 +68,9 @@ class Promises:
         self._tables, self._costs, self._edition = tables, costs, edition
         self._made: dict[int, Timing] = {}
         self._now = 0
+        # The rivals that each phase waits for, less any that it is seen to cut in on.
+        self._awaited = {phase: {*rivals} for phase, rivals in tables.rivals.items()}
+        self._surely_awaited = {phase: {*rivals} for phase, rivals in tables.sure_rivals.items()}
 
     def renew(
         self, answers: Mapping[int, Answer], now_ds: int, cleared_at: Mapping[int, int]
@@ -89,6 +92,7 @@ class Promises:
             for phase, answer in reds.items()
             if cleared_at.get(phase, -1) < answer.started_ds
         }
+        self._note_early_greens(greens, fixed)
         rooms = {phase: self._room(phase, answer, now_ds) for phase, answer in greens.items()}
         earliest = fixed | {p: r.earliest + self._tables.clearance_ds(p) for p, r in rooms.items()}
         for phase, answer in reds.items():
@@ -122,14 +126,23 @@ class Promises:
         """When a mode begins, nothing that was promised still holds."""
         self._made = {light: Timing(t.state, t.started_ds) for light, t in self._made.items()}
 
+    def _note_early_greens(self, greens: Mapping[int, Answer], ends: Mapping[int, int]) -> None:
+        """Where the way to the conflict is long, a green may begin within its rival's clearance."""
+        for phase, answer in greens.items():
+            for rival in ends.keys() & self._awaited.get(phase, ()):
+                is_early = answer.started_ds < ends[rival] - _CLEARANCE_JITTER_DS
+                if is_early and not answer.is_doubtful:
+                    self._awaited[phase].remove(rival)
+                    self._surely_awaited[phase].discard(rival)
+
     def _all_clear(self, phase: int, ends: Mapping[int, int]) -> int:
         """When a phase's own clearance and those of its rivals are over."""
-        rivals = self._tables.rivals.get(phase, ())
+        rivals = self._awaited.get(phase, ())
         return max(self._now, ends.get(phase, 0), *[ends.get(rival, 0) for rival in rivals])
 
     def _soonest(self, phase: int, ends: Mapping[int, int]) -> int:
         """The same as a hard bound, which counts only on the rivals that are sure."""
-        waits = [ends.get(one, 0) for one in (phase, *self._tables.sure_rivals.get(phase, ()))]
+        waits = [ends.get(one, 0) for one in (phase, *self._surely_awaited.get(phase, ()))]
         return max(self._now, max(waits) - _CLEARANCE_JITTER_DS)
 
     def _yellow(self, phase: int, answer: Answer) -> Timing:

@@ -1,10 +1,21 @@
 """Reads the tables that an earlier release built, until the next build replaces them."""
 
+from contextlib import suppress
+
 import duckdb
 
 from spat.warehouse.connections import Database
 
 # The tables that release 0.1.0 lacks, or has with fewer columns.
+_NEW_COLUMNS = {
+    "fct_phases": "rivals",
+    "fct_schedule": "is_seen",
+    "fct_confidences": "first_confidence",
+    "fct_tunings": "first_bound_percent",
+    "fct_status": "learned_share",
+    "fct_countdowns": "phase",
+    "dim_lights": "phase",
+}
 _STAND_INS = {
     "fct_phases": "select *, conflicts::bigint as rivals from spat.fct_phases",
     "fct_schedule": "select *, true as is_seen from spat.fct_schedule",
@@ -29,15 +40,20 @@ _STAND_INS = {
 
 def stand_in_for_newer_tables(db: Database) -> None:
     """The views last only as long as the connection. The file stays as it is."""
-    if not _has(db, "dim_lights") and _has(db, "fct_phases"):
-        for table, query in _STAND_INS.items():
-            db.execute(f"create temporary view {table} as {query}")
+    if _has(db, _NEW_COLUMNS) or not _has(db, {"fct_phases": "phase"}):
+        return
+    # A build with --select may have replaced some of them.
+    for table, column in _NEW_COLUMNS.items():
+        if not _has(db, {table: column}):
+            with suppress(duckdb.CatalogException):
+                db.execute(f"create temporary view if not exists {table} as {_STAND_INS[table]}")
 
 
-def _has(db: Database, table: str) -> bool:
-    """Listing the tables would take a look-up four times as long as this."""
+def _has(db: Database, columns: dict[str, str]) -> bool:
+    """Whether each table has its column. Listing them would take a look-up far longer."""
+    names = ", ".join(f"{table}.{column}" for table, column in columns.items())
     try:
-        db.execute(f"select 1 from spat.{table} limit 0")
-    except duckdb.CatalogException:
+        db.sql(f"select {names} from {', '.join(f'spat.{table}' for table in columns)}")
+    except (duckdb.CatalogException, duckdb.BinderException):
         return False
     return True

@@ -1,4 +1,12 @@
-with days as (
+with sizes as (
+    -- A log that runs just past midnight has a stub, which goes with the day before.
+    select
+        *,
+        10 * n_minutes < max(n_minutes) over (partition by intersection_id) as is_stub
+    from {{ in_window(ref('int_days')) }} as days
+),
+
+days as (
     select
         *,
         {{ to_ds('first_minute_at') }} as first_local_ds,
@@ -6,8 +14,8 @@ with days as (
         sum(n_minutes) over (partition by intersection_id order by log_date) - n_minutes
             as minutes_before,
         sum(n_minutes) over (partition by intersection_id) as all_minutes,
-        row_number() over (partition by intersection_id order by log_date desc) as days_from_end
-    from {{ in_window(ref('int_days')) }} as days
+        count_if(not is_stub) over (partition by intersection_id order by log_date desc) as days_from_end
+    from sizes
 ),
 
 windows as (
@@ -19,7 +27,7 @@ windows as (
         min(
             case
                 when
-                    days_from_end <= 3
+                    days_from_end <= 3 and not is_stub
                     and minutes_before >= all_minutes * case days_from_end when 1 then 0.4 else 0.72 end
                     then day_number * {{ numbers().day_ds }}
             end

@@ -214,7 +214,7 @@ models:
         description: Share of its yellows within 2 s of yellow_s.
       - name: red_clearance_s
         data_type: double
-        description: Its red clearance time.
+        description: Its red clearance time. If 2% of them are over 0.5 s shorter than the commonest, the time at that 2%.
       - name: conflicts
         data_type: integer
         description: The phases up to 16 that are never green with it. Phase p adds 2 to the power p - 1.

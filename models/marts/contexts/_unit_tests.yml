@@ -47,6 +47,28 @@ unit_tests:
         4,,0,34
         6,,0,8
 
+  - name: a_red_clearance_that_varies_is_its_shortest
+    model: fct_phases
+    given:
+      - input: ref('fct_intervals')
+        format: csv
+        rows: |
+          intersection_id,log_date,is_valid,phase,state,started_ds,ended_ds
+          a,1970-01-01,true,2,green,0,100
+          a,1970-01-01,true,2,yellow,100,130
+          a,1970-01-01,true,2,split,0,190
+          a,1970-01-01,true,2,green,1000,1100
+          a,1970-01-01,true,2,yellow,1100,1130
+          a,1970-01-01,true,2,split,1000,1190
+          a,1970-01-01,true,2,green,2000,2100
+          a,1970-01-01,true,2,yellow,2100,2130
+          a,1970-01-01,true,2,split,2000,2140
+      - input: ref('dim_intersections')
+        rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-01"}]
+      - {input: ref('dim_lights'), rows: []}
+    expect:
+      rows: [{phase: 2, red_clearance_s: 1}]
+
   - name: bounds_widen_by_the_tuned_caution_and_stop_at_zero
     model: fct_context_cells
     given:

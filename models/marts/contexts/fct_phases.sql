@@ -63,7 +63,9 @@ modes as (
     select
         *,
         max(weight * 1000 + duration_ds) over (partition by intersection_id, phase, part) % 1000
-            as usual_ds
+            as usual_ds,
+        50 * sum(weight) over (partition by intersection_id, phase, part order by duration_ds)
+        > sum(weight) over (partition by intersection_id, phase, part) as is_past_shortest
     from votes
 ),
 
@@ -73,6 +75,7 @@ fixed as (
         phase,
         max(case when part = 'yellow' then usual_ds end) as yellow_ds,
         max(case when part = 'red_clearance' then usual_ds end) as red_clearance_ds,
+        min(case when part = 'red_clearance' and is_past_shortest then duration_ds end) as short_clearance_ds,
         floor(
             999 * cast(sum(case when part = 'yellow' and abs(duration_ds - usual_ds) <= 20 then weight end) as double)
             / sum(case when part = 'yellow' then weight end)
@@ -165,7 +168,11 @@ select
     phase,
     {{ to_s('fixed.yellow_ds') }} as yellow_s,
     fixed.yellow_confidence,
-    {{ to_s('coalesce(fixed.red_clearance_ds, 0)') }} as red_clearance_s,
+    -- Where it depends on who goes next, only the shortest can be counted on.
+    {{ to_s(
+        'case when fixed.short_clearance_ds < fixed.red_clearance_ds - 5 then fixed.short_clearance_ds'
+        ~ ' else coalesce(fixed.red_clearance_ds, 0) end'
+    ) }} as red_clearance_s,
     cast(coalesce(conflicts.conflicts, 0) as integer) as conflicts,
     cast(coalesce(conflicts.rivals, 0) as bigint) as rivals
 from phases

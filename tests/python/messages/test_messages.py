@@ -308,6 +308,25 @@ def test_a_red_may_end_half_a_second_before_a_rivals_clearance_is_due_to(bundle)
     assert (red.min_end_ds, red.likely_end_ds) == (1000 + CLEARANCES[2] - 5, 1000 + CLEARANCES[2])
 
 
+def test_a_rival_that_a_green_has_cut_in_on_no_longer_delays_its_red(bundle):
+    promises = Promises(MessageTables(bundle / ONE), {"green": Costs(), "red": Costs()})
+    promises.renew({2: Answer("yellow", 1000), 4: Answer("green", 1020)}, 1020, {})
+    waiting = {phase: Answer("red", 2000, points=[(10, 1)]) for phase in (4, 8)}
+    made = promises.renew({2: Answer("yellow", 3000)} | waiting, 3010, {4: 2020, 8: 2020})
+    assert (made[4].min_end_ds, made[4].likely_end_ds) == (3010, 3020)
+    assert made[8].min_end_ds == 3000 + CLEARANCES[2] - 5
+
+
+def test_a_gap_in_the_samples_takes_the_bounds_back_with_one_message(bundle):
+    broadcast = Broadcast(MessageTables(bundle / ONE))
+    now, sent = instant(datetime(2024, 1, 4, 9), None), []
+    for second in [*range(12), 16, 17]:
+        broadcast.sample(now + 10 * second, 2, "green" if second else "red")
+        timing = broadcast.timings(now + 10 * second)[2]
+        sent.append((timing.state, timing.min_end_ds is not None))
+    assert sent[-3:] == [("green", True), ("unknown", False), ("green", False)]
+
+
 def test_lefts_that_were_never_seen_together_set_no_minimum_for_each_other():
     together = [{1, 6}, {2, 6}, {2, 5}, {4, 8}]
     phases = [1, 2, 4, 5, 6, 8]

@@ -2,10 +2,13 @@
 
 import json
 
+import duckdb
 import pytest
 
 from promises.readings import missing, read, rows
 from promises.release import LOOKUPS, raw_rows, recorded
+from spat.bundle import Numbering, intersection_files
+from spat.warehouse import Warehouse
 
 ANSWERS = recorded("answers")
 SITES = {"simulated-site-1", "simulated-site-2"}
@@ -66,6 +69,28 @@ def test_a_message_keeps_the_stored_settings(stored, roadside):
 def test_a_replay_gives_the_releases_answers(stored, roadside, tmp_path):
     stored.spat("replay", roadside / "today.csv", "--out", tmp_path / "answers.csv")
     assert missing(rows(roadside / "answers.csv"), rows(tmp_path / "answers.csv")) == []
+
+
+def test_it_still_opens_after_a_build_of_only_some_tables(stored, tmp_path):
+    built = stored.copy(tmp_path)
+    built.spat("build", "--select", "+fct_phases")
+    assert built.spat("status", "--on", "2030-01-01", check=False).returncode == 3
+    built.spat("export", "--out", tmp_path / "bundle")
+    assert {folder.name for folder in (tmp_path / "bundle").glob("*/")} >= SITES
+
+
+def test_a_callers_own_connection_gives_the_same_files(stored):
+    warehouse, name = Warehouse(stored.warehouse), min(SITES)
+    numbering = Numbering(warehouse, sorted(SITES))
+    with warehouse.connect() as ours, duckdb.connect(warehouse.database, read_only=True) as theirs:
+        files = [intersection_files(db, name, numbering) for db in (ours, theirs)]
+    assert files[0] == files[1]
+
+
+@pytest.mark.parametrize(("phase", "code"), [("x", 2), ("0", 1), ("+4", 0)])
+def test_a_phase_as_typed_keeps_its_exit_code(stored, phase, code):
+    question = ["--intersection", min(SITES), "--cycle-length", 120, "--elapsed", 5]
+    assert stored.spat("lookup", *question, "--phase", phase, check=False).returncode == code
 
 
 def test_a_build_keeps_every_raw_row(rebuilt):

@@ -52,6 +52,9 @@ def find_columns(header: Sequence[str], options: IngestOptions) -> dict[str, int
         places = [free[word] for word in spellings.split() if word in free]
         if places and name not in options.columns:
             found[name] = places[0]
+    is_maxtime = "eventtypeid" in words or "intersection_id" not in found
+    if not is_maxtime and "tick" not in options.columns:
+        found.pop("tick", None)  # Elsewhere it may count anything.
     if "date" in found and "date" not in options.columns:
         if "timestamp" not in found and "timestamp" not in options.columns:
             found["timestamp"] = found.pop("date")

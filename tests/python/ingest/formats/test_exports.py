@@ -56,6 +56,11 @@ def test_tenths_are_kept_wherever_they_stand(site, monkeypatch, large_bytes):
     assert site.select("line, reason", "rejects") == [(3, "bad_tick")]
 
 
+def test_a_tick_outside_maxtimes_layout_is_only_another_column(site):
+    site.land(f"SignalID,Timestamp,EventCode,EventParam,Tick\n5,{AT},1,2,1001\n")
+    assert site.rows() == [("5", AT, 1, 2)]
+
+
 def test_a_database_is_read_with_its_journal_and_nothing_is_written_beside_it(site):
     with closing(sqlite3.connect(site.logs / "log.db", isolation_level=None)) as db:
         db.execute("pragma journal_mode = wal")
