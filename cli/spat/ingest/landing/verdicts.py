@@ -54,7 +54,7 @@ REASONS = {
     "unknown_state": ('state "{}" is not a known colour', "Map it with --state VALUE=COLOUR"),
     "wrong_cell_count": (
         'the row "{}" has more or fewer cells than the header',
-        "Put quotes around cells that hold the separator, or fetch a file that was cut again",
+        "Put quotes around cells that hold the separator. If the file is cut short, fetch it again",
     ),
     "bad_quotes": ('the row "{}" opens a quote and does not close it', "Mend the quotes"),
     "missing_field": ('the record "{}" lacks a field that the others have', "Check the export"),
