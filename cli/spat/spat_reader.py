@@ -438,6 +438,10 @@ class Tables:
         offset = datetime.fromtimestamp(at_ds // 10, self.zone or UTC).utcoffset() or timedelta()
         return at_ds + 10 * int(offset.total_seconds())
 
+    def local_time(self, at_ds: int) -> datetime:
+        """To the whole second."""
+        return EPOCH + timedelta(seconds=self.local_ds(at_ds) // 10)
+
     def is_expired(self, at_ds: int) -> bool:
         return self.local_ds(at_ds) // DAY_DS > (self.expires_on - EPOCH.date()).days
 
@@ -769,7 +773,7 @@ def main(folder: str, log: str) -> None:
     out.writerow(["intersection_id", "phase", "observed_at", "state", *residuals, "confidence"])
     with Path(log).open(encoding="utf-8-sig", newline="") as lines:
         for now, answers in each_second(Signal(tables), read_log(lines, tables)):
-            at = str(EPOCH + timedelta(seconds=tables.local_ds(now) // 10))
+            at = str(tables.local_time(now))
             for phase, a in answers.items():
                 times = (a.likely_ds, a.bound_ds, a.min_ds, a.max_ds)
                 seconds = [None if time is None else time / 10 for time in times]

@@ -37,10 +37,14 @@ def in_context(
     if not matches:
         if not db.execute(f"from fct_survivors where {key.where()} limit 1").fetchall():
             raise explain_missing(db, key)
-        return unknown(f"too few cases are like this {key.state} after {elapsed_s:g} s")
+        return unmatched(key.state, elapsed_s)
     calibration, said = _calibration(db, key), reader.Answer(key.state, 0)
     calibration.fill(said, [(m.cell, m.trust, m.into_ds) for m in matches], columns)
     return summary(db, key, elapsed_s, wishes, said, calibration.percent(columns), matches)
+
+
+def unmatched(state: str, elapsed_s: float) -> Answer:
+    return unknown(f"too few cases are like this {state} after {elapsed_s:g} s")
 
 
 def summary(

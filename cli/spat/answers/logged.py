@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from spat import spat_reader as reader
-from spat.answers.contexts import matching_cells, summary
+from spat.answers.contexts import matching_cells, summary, unmatched
 from spat.answers.paper import Answer, Key, Wishes, check_intersection, listed, unknown
 from spat.bundle import Numbering
 from spat.bundle.publish import exported_aside
@@ -58,7 +58,7 @@ def from_log(
     elapsed_s = (now_ds - said.started_ds) / 10
     question |= {"state": said.state, "elapsed_s": elapsed_s}
     if said.likely_ds is None:
-        return question | unknown(f"too few cases are like this {said.state} after {elapsed_s:g} s")
+        return question | unmatched(said.state, elapsed_s)
     key = Key(intersection_id, length, light, said.state)
     [situation] = [columns for own, _, columns in signal.situations(now_ds) if own == light]
     said.points = said.points or [(said.likely_ds, 1)]
@@ -85,7 +85,7 @@ def _follow(
                     tables.zone = timezone(timedelta(seconds=offset_s))
                 now_ds = reader.instant(at if tables.zone else at.replace(tzinfo=None), tables.zone)
                 if at_ds > now_ds:
-                    warn(f"warning: the log begins at {_local(tables, at_ds)}, after --at.")
+                    warn(f"warning: the log begins at {tables.local_time(at_ds)}, after --at.")
             if at_ds > now_ds:
                 break
             if isinstance(what, str):
@@ -95,13 +95,9 @@ def _follow(
         else:
             if now_ds is not None and now_ds - at_ds > _STALE_DS:
                 warn(
-                    f"warning: the log ends at {_local(tables, at_ds)}, before --at. "
+                    f"warning: the log ends at {tables.local_time(at_ds)}, before --at. "
                     "No light is taken to have changed since."
                 )
     if now_ds is None:
         raise SpatError(f"{logs[0]} has no rows of intersection {name}. Give its own log.")
     return signal, now_ds
-
-
-def _local(tables: reader.Tables, at_ds: int) -> str:
-    return f"{reader.EPOCH + timedelta(seconds=tables.local_ds(at_ds) // 10):%Y-%m-%d %H:%M:%S}"

@@ -12,7 +12,7 @@ from spat.j2735 import Edition, Spat
 from spat.messages.broadcast import Broadcast
 from spat.messages.promises import Costs
 from spat.messages.sources import Source
-from spat.spat_reader import EPOCH, LAST_PHASE, instant
+from spat.spat_reader import LAST_PHASE, instant
 
 # Across a hole in a log, messages go on for this long after they have turned to unknown.
 _LAST_WORDS_DS = 100
@@ -116,7 +116,7 @@ class Pacer:
         if self.last_ds is None or self.due_ds is None:
             return
         if self._sending.at and self.due_ds > self.last_ds + self.tables.longest_silence_ds:
-            self._warn(f"its log ends at {self._local(self.last_ds)}, long before --at.")
+            self._warn(f"its log ends at {self.tables.local_time(self.last_ds)}, long before --at.")
         yield from self.until(self.due_ds if self._sending.at else self.last_ds)
 
     def _begin(self, first_ds: int) -> None:
@@ -130,13 +130,10 @@ class Pacer:
             at = at.replace(tzinfo=None)
         self.due_ds = instant(at, self.tables.zone) if at else self._tick_from(first_ds)
         if self.due_ds < first_ds:
-            self._warn(f"its log begins at {self._local(first_ds)}, after --at.")
+            self._warn(f"its log begins at {self.tables.local_time(first_ds)}, after --at.")
 
     def _tick_from(self, at_ds: int) -> int:
         return at_ds + -at_ds % self._sending.every_ds
-
-    def _local(self, at_ds: int) -> datetime:
-        return EPOCH + timedelta(seconds=self.tables.local_ds(at_ds) // 10)
 
     def _warn(self, warning: str) -> None:
         if warning not in self._warnings:

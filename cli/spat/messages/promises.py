@@ -70,7 +70,6 @@ class Promises:
         self._now = 0
         # The rivals that each phase waits for, less any that it is seen to cut in on.
         self._awaited = {phase: {*rivals} for phase, rivals in tables.rivals.items()}
-        self._surely_awaited = {phase: {*rivals} for phase, rivals in tables.sure_rivals.items()}
 
     def renew(
         self, answers: Mapping[int, Answer], now_ds: int, cleared_at: Mapping[int, int]
@@ -133,7 +132,6 @@ class Promises:
                 is_early = answer.started_ds < ends[rival] - _CLEARANCE_JITTER_DS
                 if is_early and not answer.is_doubtful:
                     self._awaited[phase].remove(rival)
-                    self._surely_awaited[phase].discard(rival)
 
     def _all_clear(self, phase: int, ends: Mapping[int, int]) -> int:
         """When a phase's own clearance and those of its rivals are over."""
@@ -142,7 +140,8 @@ class Promises:
 
     def _soonest(self, phase: int, ends: Mapping[int, int]) -> int:
         """The same as a hard bound, which counts only on the rivals that are sure."""
-        waits = [ends.get(one, 0) for one in (phase, *self._surely_awaited.get(phase, ()))]
+        sure = [r for r in self._tables.sure_rivals.get(phase, ()) if r in self._awaited[phase]]
+        waits = [ends.get(one, 0) for one in (phase, *sure)]
         return max(self._now, max(waits) - _CLEARANCE_JITTER_DS)
 
     def _yellow(self, phase: int, answer: Answer) -> Timing:

@@ -6,32 +6,23 @@ import duckdb
 
 from spat.warehouse.connections import Database
 
-# The tables that release 0.1.0 lacks, or has with fewer columns.
-_NEW_COLUMNS = {
-    "fct_phases": "rivals",
-    "fct_schedule": "is_seen",
-    "fct_confidences": "first_confidence",
-    "fct_tunings": "first_bound_percent",
-    "fct_status": "learned_share",
-    "fct_countdowns": "phase",
-    "dim_lights": "phase",
-}
+# The tables that release 0.1.0 lacks, or has with fewer columns, each with a column that is new.
 _STAND_INS = {
-    "fct_phases": "select *, conflicts::bigint as rivals from spat.fct_phases",
-    "fct_schedule": "select *, true as is_seen from spat.fct_schedule",
-    "fct_confidences": """
+    ("fct_phases", "rivals"): "select *, conflicts::bigint as rivals from spat.fct_phases",
+    ("fct_schedule", "is_seen"): "select *, true as is_seen from spat.fct_schedule",
+    ("fct_confidences", "first_confidence"): """
         select *, confidence as no_calls_confidence, confidence as first_confidence
         from spat.fct_confidences""",
-    "fct_tunings": """
+    ("fct_tunings", "first_bound_percent"): """
         select *, bound_percent as no_calls_bound_percent, bound_percent as first_bound_percent,
             null::integer as most_recent_greens
         from spat.fct_tunings""",
-    "fct_status": "select *, null::double as learned_share from spat.fct_status",
-    "fct_countdowns": """
+    ("fct_status", "learned_share"): "select *, null::double as learned_share from spat.fct_status",
+    ("fct_countdowns", "phase"): """
         select '' as intersection_id, 0 as phase, null::timestamp as observed_at, '' as state,
             0.0 as likely_residual_s, 0.0 as true_residual_s
         limit 0""",
-    "dim_lights": """
+    ("dim_lights", "phase"): """
         select intersection_id, phase, phase::text as name, 'vehicle' as kind,
             phase - 1 as set_bit, null::integer as flashing_arrow
         from spat.fct_phases""",
@@ -40,20 +31,20 @@ _STAND_INS = {
 
 def stand_in_for_newer_tables(db: Database) -> None:
     """The views last only as long as the connection. The file stays as it is."""
-    if _has(db, _NEW_COLUMNS) or not _has(db, {"fct_phases": "phase"}):
+    if _has(db, *_STAND_INS) or not _has(db, ("fct_phases", "phase")):
         return
     # A build with --select may have replaced some of them.
-    for table, column in _NEW_COLUMNS.items():
-        if not _has(db, {table: column}):
+    for (table, column), query in _STAND_INS.items():
+        if not _has(db, (table, column)):
             with suppress(duckdb.CatalogException):
-                db.execute(f"create temporary view if not exists {table} as {_STAND_INS[table]}")
+                db.execute(f"create temporary view if not exists {table} as {query}")
 
 
-def _has(db: Database, columns: dict[str, str]) -> bool:
+def _has(db: Database, *columns: tuple[str, str]) -> bool:
     """Whether each table has its column. Listing them would take a look-up far longer."""
-    names = ", ".join(f"{table}.{column}" for table, column in columns.items())
+    names = ", ".join(f"{table}.{column}" for table, column in columns)
     try:
-        db.sql(f"select {names} from {', '.join(f'spat.{table}' for table in columns)}")
+        db.sql(f"select {names} from {', '.join(f'spat.{table}' for table, _ in columns)}")
     except (duckdb.CatalogException, duckdb.BinderException):
         return False
     return True
