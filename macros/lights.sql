@@ -36,8 +36,10 @@
     )
 {%- endmacro %}
 
-{# Whether a row of fct_intervals teaches. #}
-{% macro is_learned(intervals) -%} ({{ intervals }}.is_valid and not {{ intervals }}.is_preempted) {%- endmacro %}
+{# Whether a row of fct_intervals is used for training. #}
+{% macro is_used_for_training(intervals) -%}
+    ({{ intervals }}.is_valid and not {{ intervals }}.is_preempted)
+{%- endmacro %}
 
 {# Whether a stay ends on the day that it began. A day's usual lengths then need no other day. #}
 {% macro is_within_day(started_ds, ended_ds) -%}

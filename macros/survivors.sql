@@ -115,7 +115,7 @@
 {%- endmacro %}
 
 {# From tail sums: rows (key, first_s, last_s, predictor, guess_ds) for the paper's predictors. #}
-{% macro paper_guesses(tails, key) -%}
+{% macro paper_predictions(tails, key) -%}
     select
         {{ key }},
         first_s,

@@ -20,7 +20,7 @@
             case state when 'green' then started_ds else ended_ds end as green_ds,
             ended_ds
         from {{ followed_days(ref('fct_intervals')) }} as intervals
-        where {{ is_learned('intervals') }} and state in ('green', 'red')
+        where {{ is_used_for_training('intervals') }} and state in ('green', 'red')
     ),
 
     lessons as (

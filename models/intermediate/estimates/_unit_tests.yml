@@ -1,6 +1,6 @@
 unit_tests:
   - name: a_tail_sums_its_bin_and_all_longer_ones_and_leaves_out_zeros
-    model: int_tails
+    model: int_tail_sums
     given:
       - input: ref('fct_histograms')
         format: csv
@@ -22,9 +22,9 @@ unit_tests:
         30,1,1,30,900,30,2,2
 
   - name: the_learned_share_is_of_the_vehicle_phases_time
-    model: int_yields
+    model: int_usable_log_share
     given:
-      - input: ref('int_tallies')
+      - input: ref('int_exclusion_counts')
         format: csv
         rows: |
           intersection_id,log_date,kind,reason,is_valid,phase,n,duration_ds

@@ -11,7 +11,7 @@ select
 from {{ pending_days(ref('fct_intervals')) }} as intervals
 inner join {{ pending_days(ref('fct_plans')) }} as plans
     on {{ is_plan_at('plans', 'intervals', 'intervals.started_at') }}
-where {{ is_learned('intervals') }}
+where {{ is_used_for_training('intervals') }}
 group by all
 union all
 select
@@ -22,5 +22,5 @@ select
     'split' as state,
     0 as duration_ds,
     count(*) as n
-from {{ pending_days(ref('int_skips')) }} as skips
+from {{ pending_days(ref('int_skipped_phases')) }} as skips
 group by all

@@ -88,7 +88,7 @@ guesses as (
             cast(floor(max(case when predictor = '{{ name }}' then guess_ds end) + 0.5e0) as bigint)
                 as {{ name }}_whole_ds{{ ',' if not loop.last }}
         {% endfor %}
-    from ({{ paper_guesses('tails', key) }}) as guesses
+    from ({{ paper_predictions('tails', key) }}) as guesses
     group by all
 ),
 

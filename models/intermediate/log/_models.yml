@@ -9,19 +9,19 @@ models:
     description: >
       One row per start of a flash, preemption, manual control or stop time. A controller takes it to
       last until until_ds, and hindsight until ended_ds.
-  - name: int_silences
+  - name: int_log_silences
     description: One row per run of minutes with no row, saying whether the detectors were busy around it.
-  - name: int_usual_stays
+  - name: int_median_intervals
     description: One row per light, day and state (green or yellow), with its median length.
-  - name: int_holes
+  - name: int_log_holes
     description: One row per silence that was no rest.
   - name: int_lost_changes
     description: One row per instant at which a light's own rows were lost, though what is left is in order.
   - name: int_disruptions
     description: One row per span that spoils the stays which it meets, of one light or of all.
-  - name: int_stays
+  - name: int_paired_intervals
     description: One row per stay of a phase in a state, with any fault that the phase's own changes show.
-  - name: int_tallies
+  - name: int_exclusion_counts
     description: One row per intersection, day, kind of thing, light, and reason to leave it out (null if none).
-  - name: int_arrows
+  - name: int_flashing_yellow_arrows
     description: One row per turn phase with a flashing yellow arrow, with the overlap that drives it.

@@ -1,7 +1,7 @@
 # Steps: 1 green, 2 yellow, 3 red, 4 red clearance over.
 unit_tests:
   - name: changes_pair_up_in_order_and_a_lost_one_breaks_its_stays
-    model: int_stays
+    model: int_paired_intervals
     given:
       - input: ref('int_changes')
         format: csv
@@ -63,9 +63,9 @@ unit_tests:
         manual_control,20000,56000
 
   - name: a_long_silence_is_a_rest_only_in_the_main_street_green_with_no_traffic
-    model: int_holes
+    model: int_log_holes
     given:
-      - input: ref('int_stays')
+      - input: ref('int_paired_intervals')
         format: csv
         rows: |
           intersection_id,log_date,phase,state,started_ds,ended_ds
@@ -74,14 +74,14 @@ unit_tests:
           a,1970-01-01,4,green,80000,152000
           a,1970-01-01,2,red,80000,152060
           a,1970-01-01,2,green,160000,170000
-      - input: ref('int_silences')
+      - input: ref('int_log_silences')
         format: csv
         rows: |
           intersection_id,log_date,at_ds,silence_ds,is_busy
           a,1970-01-01,600,71400,false
           a,1970-01-01,80400,71400,false
           a,1970-01-01,160200,9000,true
-      - {input: ref('int_usual_stays'), rows: []}
+      - {input: ref('int_median_intervals'), rows: []}
       - input: ref('dim_rings')
         format: csv
         rows: |
@@ -98,7 +98,7 @@ unit_tests:
   - name: a_rival_served_meanwhile_and_an_overlong_yellow_show_lost_changes
     model: int_lost_changes
     given:
-      - input: ref('int_stays')
+      - input: ref('int_paired_intervals')
         format: csv
         rows: |
           intersection_id,log_date,offset_ds,phase,state,started_ds,ended_ds
@@ -107,7 +107,7 @@ unit_tests:
           a,1970-01-01,0,4,green,2000,2240
           a,1970-01-01,0,2,yellow,940,1010
           a,1970-01-01,0,2,yellow,1940,2011
-      - input: ref('int_usual_stays')
+      - input: ref('int_median_intervals')
         format: csv
         rows: |
           intersection_id,log_date,phase,state,n,usual_ds
@@ -124,7 +124,7 @@ unit_tests:
         2,1940
 
   - name: an_arrow_belongs_to_the_lights_that_change_with_it
-    model: int_arrows
+    model: int_flashing_yellow_arrows
     given:
       - input: ref('int_events')
         format: csv

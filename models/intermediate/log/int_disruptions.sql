@@ -24,7 +24,7 @@ alarms as (
 {% set sources = [
     ('alarms', 'at_ds - margin_ds', 'at_ds + margin_ds', 'meaning', 'null'),
     (pending_days(ref('int_modes')), 'at_ds', 'ended_ds - 1', 'mode', 'null'),
-    (pending_days(ref('int_holes')), 'at_ds', 'at_ds', "'hole'", 'null'),
+    (pending_days(ref('int_log_holes')), 'at_ds', 'at_ds', "'hole'", 'null'),
     (pending_days(ref('int_lost_changes')), 'at_ds', 'at_ds', "'lost_changes'", 'phase'),
     ('doubtful_minutes', 'at_ds + 300', 'at_ds + 300', "'ambiguous_time'", 'null'),
     ('unplaced_nights', 'midnight_ds - 2 * 36000', 'midnight_ds + 4 * 36000', "'ambiguous_time'", 'null'),

@@ -5,8 +5,8 @@ with stays as (
         stays.*,
         usual.n as n_that_day,
         usual.usual_ds
-    from {{ pending_days(ref('int_stays')) }} as stays
-    inner join {{ ref('int_usual_stays') }} as usual using (intersection_id, log_date, phase, state)
+    from {{ pending_days(ref('int_paired_intervals')) }} as stays
+    inner join {{ ref('int_median_intervals') }} as usual using (intersection_id, log_date, phase, state)
     where stays.fault is null
 ),
 
@@ -71,7 +71,7 @@ successions as (
         splits.started_ds,
         lag(phase) over in_ring as last_phase,
         lag(case when splits.fault is null then splits.ended_ds end) over in_ring as last_ended_ds
-    from {{ pending_days(ref('int_stays')) }} as splits
+    from {{ pending_days(ref('int_paired_intervals')) }} as splits
     inner join {{ ref('dim_rings') }} as rings using (intersection_id, phase)
     where splits.state = 'split'
     window in_ring as (partition by intersection_id, splits.log_date, rings.ring order by splits.started_ds, phase)
@@ -152,6 +152,6 @@ select
     splits.log_date,
     phase,
     splits.ended_ds - 1 as at_ds
-from {{ pending_days(ref('int_stays')) }} as splits
+from {{ pending_days(ref('int_paired_intervals')) }} as splits
 inner join greens using (intersection_id, phase, started_ds)
 where splits.state = 'split' and splits.ended_ds - greens.ended_ds > 600

@@ -1,8 +1,8 @@
 unit_tests:
   - name: the_rhythm_with_most_beats_wins_and_a_near_length_joins_it
-    model: int_claims
+    model: int_cycle_length_by_minute
     given:
-      - input: ref('int_rhythms')
+      - input: ref('int_cycle_length_candidates')
         format: csv
         rows: |
           intersection_id,log_date,cycle_length_s,first_ds,last_ds,n_day_beats
@@ -19,7 +19,7 @@ unit_tests:
         3,33
 
   - name: a_whole_cycle_skips_the_phases_in_use_unless_their_rows_were_lost
-    model: int_skips
+    model: int_skipped_phases
     given:
       - input: ref('fct_intervals')
         format: csv
@@ -37,7 +37,7 @@ unit_tests:
           a,1970-01-01,2000,off_length
           a,1970-01-01,3000,
           a,1970-01-01,4000,hole
-      - input: ref('int_services')
+      - input: ref('int_splits_by_cycle')
         format: csv
         rows: |
           intersection_id,log_date,cycle_started_ds,phase

@@ -21,7 +21,7 @@ unit_tests:
     given:
       # The eight cases 1, 1, 1, 1, 1.5, 1.5, 2 and 3 s.
       - &tails
-        input: ref('int_tails')
+        input: ref('int_tail_sums')
         format: csv
         rows: |
           intersection_id,cycle_length_s,phase,state,duration_ds,n_bin,n,total_ds,total_ds2,max_ds,first_s,last_s

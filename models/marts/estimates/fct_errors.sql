@@ -1,9 +1,9 @@
 with tails as (
-    select * from {{ pending_intersections(ref('int_tails')) }} as pending
+    select * from {{ pending_intersections(ref('int_tail_sums')) }} as pending
 ),
 
 guesses as (
-    {{ paper_guesses('tails', paper_key()) }}
+    {{ paper_predictions('tails', paper_key()) }}
 ),
 
 errors as (

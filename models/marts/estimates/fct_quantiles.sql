@@ -1,5 +1,5 @@
 with tails as (
-    select * from {{ pending_intersections(ref('int_tails')) }} as pending
+    select * from {{ pending_intersections(ref('int_tail_sums')) }} as pending
 ),
 
 seconds as (

@@ -3,7 +3,7 @@ with seconds as (
         *,
         total_ds / (10 * n) as mean_s,
         {{ each_integer('first_s', 'last_s') }} as elapsed_s
-    from {{ pending_intersections(ref('int_tails')) }} as tails
+    from {{ pending_intersections(ref('int_tail_sums')) }} as tails
     -- A bin in the same second as a shorter one starts no row.
     where first_s <= last_s
 )

@@ -3,7 +3,7 @@
 with intervals as (
     select
         *,
-        {{ is_learned('windowed') }} as is_learned
+        {{ is_used_for_training('windowed') }} as is_used_for_training
     from {{ in_window(ref('fct_intervals')) }} as windowed
     where state in ('split', 'red')
 ),
@@ -14,10 +14,10 @@ splits as (
         splits.phase,
         splits.started_ds,
         splits.ended_ds,
-        splits.is_learned,
+        splits.is_used_for_training,
         plans.cycle_length_s,
-        reds.is_learned as is_red_learned,
-        count(case when not splits.is_learned then 1 end)
+        reds.is_used_for_training as is_red_learned,
+        count(case when not splits.is_used_for_training then 1 end)
             over (partition by splits.intersection_id order by splits.started_ds) as n_spoiled
     from intervals as splits
     inner join {{ ref('fct_plans') }} as plans on {{ is_plan_at('plans', 'splits', 'splits.started_at') }}
@@ -59,7 +59,7 @@ inner join splits as targets
         and asks.target_phase = targets.phase
         and asks.next_started_ds = targets.started_ds
 where
-    asks.is_learned and targets.is_learned
+    asks.is_used_for_training and targets.is_used_for_training
     -- No service of the target was lost between the two. Its red shows that, if it has one.
     and coalesce(targets.is_red_learned, asks.n_spoiled = targets.n_spoiled)
     and targets.started_ds - asks.started_ds <= {{ var('longest_interval_ds') }}

@@ -28,7 +28,7 @@ unit_tests:
     given:
       - *days
       - &tallies
-        input: ref('int_tallies')
+        input: ref('int_exclusion_counts')
         format: csv
         rows: |
           intersection_id,log_date,kind,reason,is_valid,n
@@ -107,7 +107,7 @@ unit_tests:
           loose,2024-03-11,14400,true
           no-gain,2024-03-11,14400,true
           held,2024-03-11,14400,true
-      - input: ref('int_yields')
+      - input: ref('int_usable_log_share')
         format: csv
         rows: |
           intersection_id,valid_share,learned_share,chief_loss

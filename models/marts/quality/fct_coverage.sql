@@ -16,7 +16,7 @@ with counts as (
             {{- ',' if not loop.last }}
         {% endfor %}
     from {{ ref('int_days') }} as days
-    left join {{ ref('int_tallies') }} as tallies
+    left join {{ ref('int_exclusion_counts') }} as tallies
         on days.intersection_id = tallies.intersection_id and days.log_date = tallies.log_date
     group by days.intersection_id, days.log_date, days.n_rows, days.n_minutes
 )

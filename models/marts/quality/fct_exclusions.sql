@@ -6,7 +6,7 @@ select
     kind,
     reason,
     cast(sum(n) as bigint) as n
-from {{ ref('int_tallies') }}
+from {{ ref('int_exclusion_counts') }}
 where reason is not null
 group by intersection_id, log_date, kind, reason
 union all

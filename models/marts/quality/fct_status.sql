@@ -101,7 +101,7 @@ figures as (
         scores.off_plan_share
     from {{ ref('dim_intersections') }} as windows
     inner join logs using (intersection_id)
-    left join {{ ref('int_yields') }} as yields using (intersection_id)
+    left join {{ ref('int_usable_log_share') }} as yields using (intersection_id)
     left join scores using (intersection_id)
     left join usuals using (intersection_id)
     left join baselines using (intersection_id)

@@ -26,7 +26,7 @@ unit_tests:
   - name: a_disruption_spoils_only_the_stays_that_it_falls_in
     model: fct_intervals
     given:
-      - input: ref('int_stays')
+      - input: ref('int_paired_intervals')
         format: csv
         rows: |
           intersection_id,phase,state,started_ds,ended_ds,offset_ds,fault
@@ -65,7 +65,7 @@ unit_tests:
           a,1970-01-01,240000,0,131,254
           a,1970-01-01,246000,0,132,255
           a,1970-01-01,246000,0,156,45
-      - {input: ref('int_claims'), rows: []}
+      - {input: ref('int_cycle_length_by_minute'), rows: []}
       - input: ref('event_codes')
     expect:
       format: csv
@@ -81,7 +81,7 @@ unit_tests:
     given:
       - *morning
       - {input: ref('int_events'), rows: []}
-      - input: ref('int_claims')
+      - input: ref('int_cycle_length_by_minute')
         format: csv
         rows: |
           intersection_id,log_date,minute_number,cycle_length_s
@@ -99,7 +99,7 @@ unit_tests:
   - name: an_irregular_cycle_says_why
     model: fct_cycles
     given:
-      - input: ref('int_services')
+      - input: ref('int_splits_by_cycle')
         format: csv
         rows: |
           intersection_id,log_date,offset_ds,cycle_started_ds,phase,ring,is_coordinated,is_first,started_ds,ended_ds,invalid_reason,is_preempted
@@ -137,7 +137,7 @@ unit_tests:
   - name: a_skipped_phase_has_a_split_of_zero_in_regular_cycles_only
     model: fct_splits
     given:
-      - input: ref('int_skips')
+      - input: ref('int_skipped_phases')
         rows:
           - {intersection_id: a, cycle_started_ds: 1000, phase: 1, is_regular: true}
           - {intersection_id: a, cycle_started_ds: 2000, phase: 1, is_regular: false}
@@ -147,7 +147,7 @@ unit_tests:
           intersection_id,log_date,cycle_started_ds,is_regular
           a,1970-01-01,1000,true
           a,1970-01-01,2000,false
-      - input: ref('int_services')
+      - input: ref('int_splits_by_cycle')
         format: csv
         rows: |
           intersection_id,cycle_started_ds,phase,started_ds,ended_ds
@@ -175,7 +175,7 @@ unit_tests:
           a,1970-01-01,1002,true
           a,1970-01-01,2001,true
           a,1970-01-01,3027,true
-      - input: ref('int_arrows')
+      - input: ref('int_flashing_yellow_arrows')
         rows: [{intersection_id: a, phase: 5, flashing_arrow: 2001}]
       - input: ref('dim_intersections')
         rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-01"}]

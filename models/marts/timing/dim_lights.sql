@@ -1,5 +1,5 @@
 with arrows as (
-    select * from {{ pending_intersections(ref('int_arrows')) }} as pending
+    select * from {{ pending_intersections(ref('int_flashing_yellow_arrows')) }} as pending
 ),
 
 seen as (

@@ -18,7 +18,7 @@ with contents as (
                 {{- ',' if not loop.last }}
             {% endfor %}
         ) as fullest_ring_ds
-    from {{ nearby_days(ref('int_services')) }} as services
+    from {{ nearby_days(ref('int_splits_by_cycle')) }} as services
     group by intersection_id, log_date, cycle_started_ds
 ),
 

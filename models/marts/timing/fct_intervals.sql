@@ -1,5 +1,5 @@
 with stays as (
-    select * from {{ nearby_days(ref('int_stays')) }} as nearby
+    select * from {{ nearby_days(ref('int_paired_intervals')) }} as nearby
 ),
 
 hours as (

@@ -24,7 +24,7 @@ neighbours as (
             ) as minutes_{{ name }}{{ ',' if not loop.last }}
         {% endfor %}
     from minutes
-    left join {{ pending_days(ref('int_claims')) }} as claims
+    left join {{ pending_days(ref('int_cycle_length_by_minute')) }} as claims
         on
             minutes.intersection_id = claims.intersection_id
             and minutes.log_date = claims.log_date

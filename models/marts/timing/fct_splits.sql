@@ -8,7 +8,7 @@ select
     {{ to_s('services.started_ds - cycles.cycle_started_ds') }} as start_in_cycle_s,
     cycles.cycle_started_ds
 from {{ pending_days(ref('fct_cycles')) }} as cycles
-inner join {{ pending_days(ref('int_services')) }} as services
+inner join {{ pending_days(ref('int_splits_by_cycle')) }} as services
     on cycles.intersection_id = services.intersection_id and cycles.cycle_started_ds = services.cycle_started_ds
 where cycles.is_regular
 union all
@@ -21,5 +21,5 @@ select
     {{ to_s(0) }} as split_s,
     {{ to_s('null') }} as start_in_cycle_s,
     cycle_started_ds
-from {{ pending_days(ref('int_skips')) }} as skips
+from {{ pending_days(ref('int_skipped_phases')) }} as skips
 where is_regular

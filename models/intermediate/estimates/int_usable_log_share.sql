@@ -3,7 +3,7 @@
 
 with tallies as (
     select tallies.*
-    from {{ ref('int_tallies') }} as tallies
+    from {{ ref('int_exclusion_counts') }} as tallies
     inner join {{ ref('fct_coverage') }} as days using (intersection_id, log_date)
     where days.is_in_window and tallies.kind = 'interval' and {{ is_vehicle('tallies.phase') }}
 ),

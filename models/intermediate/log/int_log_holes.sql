@@ -1,11 +1,11 @@
 {% set hour_ds, near_ds = 36000, 18000 %}
 
 with silences as (
-    select * from {{ pending_days(ref('int_silences')) }} as pending
+    select * from {{ pending_days(ref('int_log_silences')) }} as pending
 ),
 
 stays as (
-    select * from {{ nearby_days(ref('int_stays')) }} as nearby
+    select * from {{ nearby_days(ref('int_paired_intervals')) }} as nearby
     where ended_ds is not null and {{ is_vehicle() }}
 ),
 
@@ -34,7 +34,7 @@ main_greens as (
     select
         *,
         5 * usual_ds >= 4 * max(usual_ds) over (partition by intersection_id, log_date) as is_longest
-    from {{ nearby_days(ref('int_usual_stays')) }} as usual
+    from {{ nearby_days(ref('int_median_intervals')) }} as usual
     where state = 'green' and {{ is_vehicle() }}
 ),
 

@@ -44,7 +44,7 @@ where
     coalesce(cycles.irregular_reason, 'off_length')
     in ('off_length', 'free_running', 'phase_served_twice', 'ring_conflict')
     and not exists (
-        select 1 from {{ pending_days(ref('int_services')) }} as services
+        select 1 from {{ pending_days(ref('int_splits_by_cycle')) }} as services
         where
             cycles.intersection_id = services.intersection_id
             and cycles.cycle_started_ds = services.cycle_started_ds

@@ -64,7 +64,7 @@ recounts as (
         from {{ events_about('detector', timed(ref('stg_events'))) }} as detections
         inner join silences on detections.intersection_id = silences.intersection_id
         where
-            not {{ is_busy('silences.n_fewest') }} and {{ is_busy('silences.n_most') }}
+            not {{ were_detectors_busy('silences.n_fewest') }} and {{ were_detectors_busy('silences.n_most') }}
             and detections.at_ds - silences.at_ds between -3000 and silences.silence_ds + 2999
     ) as around
     group by intersection_id, at_ds
@@ -75,7 +75,7 @@ select
     silences.log_date,
     at_ds,
     silences.silence_ds,
-    coalesce({{ is_busy('coalesce(recounts.n, silences.n_fewest)') }}, false) as is_busy
+    coalesce({{ were_detectors_busy('coalesce(recounts.n, silences.n_fewest)') }}, false) as is_busy
 from silences
 left join recounts using (intersection_id, at_ds)
-where silences.silence_ds >= 1200 or {{ is_busy('coalesce(recounts.n, silences.n_fewest)') }}
+where silences.silence_ds >= 1200 or {{ were_detectors_busy('coalesce(recounts.n, silences.n_fewest)') }}

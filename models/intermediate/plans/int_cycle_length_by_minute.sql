@@ -6,7 +6,7 @@ with covered_minutes as (
     select
         *,
         {{ each_integer(div('first_ds + 300', 600), div('last_ds + 300', 600) ~ ' - 1') }} as minute_number
-    from {{ pending_days(ref('int_rhythms')) }} as rhythms
+    from {{ pending_days(ref('int_cycle_length_candidates')) }} as rhythms
 ),
 
 winners as (
