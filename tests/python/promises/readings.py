@@ -3,6 +3,7 @@
 import csv
 import subprocess
 import sys
+from itertools import zip_longest
 
 
 def rows(path):
@@ -18,11 +19,19 @@ def read(reader, folder, log):
     return list(csv.DictReader(done.stdout.splitlines()))
 
 
-def missing(then, now):
-    """The first rows of `then` that `now` lacks. It may have more rows and columns.
+def broken(release, then, now):
+    """The first few of a release's answers that today's do not keep. Columns may be added."""
+    if not release.is_exact:
+        return _missing(then, now)
+    then, now = ([tuple(row[name] for name in then[0]) for row in rows] for rows in (then, now))
+    return [(old, new) for old, new in zip_longest(then, now) if old != new][:5]
 
-    A maximum may be later or unknown: the release gave one also to a light that could sit out a
-    cycle, which was wrong.
+
+def _missing(then, now):
+    """For the first release, which answered fewer lights. Today's may have more rows.
+
+    A maximum may be later or unknown: that release gave one also to a light that could be skipped
+    for a cycle, which was wrong.
     """
     columns = [column for column in then[0] if column != "max_residual_s"]
 

@@ -8,7 +8,8 @@ from statistics import mean
 
 import pytest
 
-from promises.readings import missing, read, rows
+from promises.readings import broken, read, rows
+from promises.release import FIRST, SECOND
 from spat import spat_reader
 
 COLOURS = {"1": "green", "8": "yellow", "10": "red"}
@@ -28,15 +29,15 @@ def changes(log):
     return found
 
 
-def test_todays_reader_gives_the_stored_answers(roadside):
+def test_todays_reader_gives_the_stored_answers(release, roadside):
     folder = roadside / "bundle" / "simulated-site-1"
     answers = read(spat_reader.__file__, folder, roadside / "today.csv")
     then = rows(roadside / "answers.csv")
     assert sum(bool(row["likely_residual_s"]) for row in then) > 1000
-    assert missing(then, answers) == []
+    assert broken(release, then, answers) == []
 
 
-def test_the_stored_bundle_sends_messages(spat, roadside):
+def test_the_stored_bundle_sends_messages(spat, release, roadside):
     done = spat("message", roadside / "today.csv", "--bundle", roadside / "bundle", "--every", 1)
     sent = {}
     for line in done.stdout.splitlines():
@@ -45,7 +46,10 @@ def test_the_stored_bundle_sends_messages(spat, roadside):
         for state in signal["states"]:
             when = signal["moy"] % 60, signal["timeStamp"] // 1000
             sent[when, state["signalGroup"]] = state["state-time-speed"][0]
-    for row in rows(roadside / "answers.csv"):
+    # The settings give a signal group to the vehicle phases alone. In the second release's log
+    # phase 1 has a flashing arrow, so its group shows more than the phase's own colour.
+    phases = {"2", "4", "5", "6", "8"} | ({"1"} if release is FIRST else set())
+    for row in (row for row in rows(roadside / "answers.csv") if row["phase"] in phases):
         at = datetime.fromisoformat(row["observed_at"])
         event = sent[(at.minute, at.second), 20 + int(row["phase"])]
         assert event["eventState"] == EVENT_STATES[row["state"]]
@@ -53,10 +57,10 @@ def test_the_stored_bundle_sends_messages(spat, roadside):
 
 
 @pytest.mark.parametrize("site", [1, 2])
-def test_the_format_1_reader_answers_from_a_new_export(roadside, simulated, exported, site):
+def test_the_first_reader_answers_well_from_a_new_export(simulated, exported, site, tmp_path):
     log = simulated.logs / f"test-{site}.csv"
     folder = exported(simulated) / f"simulated-site-{site}"
-    answers = read(roadside / "bundle" / "spat_reader.py", folder, log)
+    answers = read(FIRST.unpack("bundle", tmp_path) / "bundle" / "spat_reader.py", folder, log)
     truth = changes(log)
     assert {row["phase"] for row in answers} == set(truth)
     assert len(answers) > 0.9 * 5400 * len(truth)
@@ -72,3 +76,13 @@ def test_the_format_1_reader_answers_from_a_new_export(roadside, simulated, expo
     assert len(errors) > 0.9 * len(answers)
     assert mean(errors) < 3
     assert mean(held) > 0.7
+
+
+@pytest.mark.parametrize("site", [1, 2])
+def test_the_second_reader_answers_from_a_new_export_as_todays_does(
+    simulated, exported, site, tmp_path
+):
+    question = exported(simulated) / f"simulated-site-{site}", simulated.logs / f"test-{site}.csv"
+    then = read(SECOND.unpack("bundle", tmp_path) / "bundle" / "spat_reader.py", *question)
+    assert len(then) > 15_000
+    assert broken(SECOND, then, read(spat_reader.__file__, *question)) == []

@@ -5,27 +5,43 @@ import json
 import duckdb
 import pytest
 
-from promises.readings import missing, read, rows
-from promises.release import LOOKUPS, raw_rows, recorded
+from promises.readings import broken, read, rows
+from promises.release import RELEASES, raw_rows
 from spat.bundle import Numbering, intersection_files
 from spat.warehouse import Warehouse
 
-ANSWERS = recorded("answers")
 SITES = {"simulated-site-1", "simulated-site-2"}
+each_lookup = pytest.mark.parametrize(
+    ("release", "question"),
+    [(commit, name) for commit, release in RELEASES.items() for name in release.lookups],
+    indirect=["release"],
+)
+
+
+@pytest.fixture
+def recorded(release):
+    return release.recorded("answers")
+
+
+@pytest.fixture
+def lookup(release, question, roadside):
+    """`lookup(built)` asks a warehouse the question that the release was asked."""
+    words = [roadside / word if word == "today.csv" else word for word in release.lookups[question]]
+    return lambda built: built.json("lookup", *words)
 
 
 def only(names, record):
     return {name: record[name] for name in names}
 
 
-@pytest.mark.parametrize("question", LOOKUPS)
-def test_a_lookup_gives_the_releases_answer(stored, question):
-    then = ANSWERS["lookups"][question]
-    assert only(then, stored.json("lookup", *LOOKUPS[question])) == then
+@each_lookup
+def test_a_lookup_gives_the_releases_answer(stored, recorded, question, lookup):
+    then = recorded["lookups"][question]
+    assert only(then, lookup(stored)) == then
 
 
-def test_sql_reads_the_releases_tables(stored):
-    assert stored.json("sql", "select count(*) n from fct_splits") == ANSWERS["n_splits"]
+def test_sql_reads_the_releases_tables(stored, recorded):
+    assert stored.json("sql", "select count(*) n from fct_splits") == recorded["n_splits"]
 
 
 def test_status_judges_each_signal_and_exits_with_3(stored):
@@ -34,9 +50,9 @@ def test_status_judges_each_signal_and_exits_with_3(stored):
     assert (done.returncode, verdicts) == (3, dict.fromkeys(SITES, "stale"))
 
 
-def test_the_loads_are_listed(stored):
+def test_the_loads_are_listed(stored, recorded):
     now = stored.json("undo", "--list")
-    assert [only(a, b) for a, b in zip(ANSWERS["loads"], now, strict=True)] == ANSWERS["loads"]
+    assert [only(a, b) for a, b in zip(recorded["loads"], now, strict=True)] == recorded["loads"]
 
 
 def test_the_report_shows_each_signal(stored, tmp_path):
@@ -45,7 +61,7 @@ def test_the_report_shows_each_signal(stored, tmp_path):
     assert {site for site in SITES if site in page} == SITES
 
 
-def test_an_export_holds_what_the_release_learned(stored, roadside, tmp_path):
+def test_an_export_holds_what_the_release_learned(release, stored, roadside, tmp_path):
     stored.spat("export", "--out", tmp_path / "bundle")
     assert {folder.name for folder in (tmp_path / "bundle").glob("*/")} >= SITES
     answers = read(
@@ -53,7 +69,7 @@ def test_an_export_holds_what_the_release_learned(stored, roadside, tmp_path):
         tmp_path / "bundle" / "simulated-site-1",
         roadside / "today.csv",
     )
-    assert missing(rows(roadside / "answers.csv"), answers) == []
+    assert broken(release, rows(roadside / "answers.csv"), answers) == []
 
 
 def test_a_message_keeps_the_stored_settings(stored, roadside):
@@ -66,9 +82,10 @@ def test_a_message_keeps_the_stored_settings(stored, roadside):
     assert all(events[group]["timing"]["likelyTime"] < 36_000 for group in (22, 24, 26, 28))
 
 
-def test_a_replay_gives_the_releases_answers(stored, roadside, tmp_path):
+def test_a_replay_gives_the_releases_answers(release, stored, roadside, tmp_path):
     stored.spat("replay", roadside / "today.csv", "--out", tmp_path / "answers.csv")
-    assert missing(rows(roadside / "answers.csv"), rows(tmp_path / "answers.csv")) == []
+    then, now = (rows(folder / "answers.csv") for folder in (roadside, tmp_path))
+    assert broken(release, then, now) == []
 
 
 def test_it_still_opens_after_a_build_of_only_some_tables(stored, tmp_path):
@@ -93,8 +110,8 @@ def test_a_phase_as_typed_keeps_its_exit_code(stored, phase, code):
     assert stored.spat("lookup", *question, "--phase", phase, check=False).returncode == code
 
 
-def test_a_build_keeps_every_raw_row(rebuilt):
-    assert raw_rows(rebuilt.warehouse) == ANSWERS["raw"]
+def test_a_build_keeps_every_raw_row(rebuilt, recorded):
+    assert raw_rows(rebuilt.warehouse) == recorded["raw"]
 
 
 def test_a_build_finds_every_valid_interval_again(stored, rebuilt):
@@ -105,8 +122,8 @@ def test_a_build_finds_every_valid_interval_again(stored, rebuilt):
     assert then - set(rebuilt.rows(valid)) == set()
 
 
-@pytest.mark.parametrize("question", LOOKUPS)
-def test_after_a_build_a_lookup_answers_much_as_before(rebuilt, question):
-    then, now = ANSWERS["lookups"][question], rebuilt.json("lookup", *LOOKUPS[question])
+@each_lookup
+def test_after_a_build_a_lookup_answers_much_as_before(rebuilt, recorded, question, lookup):
+    then, now = recorded["lookups"][question], lookup(rebuilt)
     assert [name for name in then if then[name] is not None and now[name] is None] == []
     assert now["mean_s"] == pytest.approx(then["mean_s"], abs=5)

@@ -1,4 +1,4 @@
-"""A program written against the release still runs."""
+"""A program written against a release still runs."""
 
 import subprocess
 import sys
@@ -7,21 +7,23 @@ import pytest
 
 from promises import surface
 from promises.compatibility import breaks
-from promises.release import recorded
-
-RELEASE = recorded("surface")
 
 
-def test_every_command_takes_what_it_took():
-    assert breaks(RELEASE["commands"], surface.commands()) == []
+@pytest.fixture
+def offered(release):
+    return release.recorded("surface")
 
 
-def test_every_exported_name_is_called_as_it_was():
-    assert breaks(RELEASE["names"], surface.names()) == []
+def test_every_command_takes_what_it_took(offered):
+    assert breaks(offered["commands"], surface.commands()) == []
 
 
-def test_every_public_column_keeps_its_type(rebuilt):
-    assert breaks(RELEASE["tables"], surface.tables(rebuilt.warehouse)) == []
+def test_every_exported_name_is_called_as_it_was(offered):
+    assert breaks(offered["names"], surface.names()) == []
+
+
+def test_every_public_column_keeps_its_type(offered, rebuilt):
+    assert breaks(offered["tables"], surface.tables(rebuilt.warehouse)) == []
 
 
 @pytest.mark.parametrize(
