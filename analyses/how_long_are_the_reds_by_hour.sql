@@ -1,4 +1,5 @@
--- How long can a driver or a pedestrian wait at each hour of the day? A red at night may rest until someone calls.
+-- How long might a driver or a pedestrian wait at each hour of the day?
+-- A long red at night need not be a long wait: the light may stay red until someone places a call.
 select
     reds.intersection_id,
     reds.phase,

@@ -1,5 +1,5 @@
--- How often does a cycle pass with no call on a phase? One that never skips may be on recall.
--- Skips show only in whole cycles, so a signal that does not fit its rings is left out.
+-- How often does a cycle pass with no call on a phase? A phase that is never skipped may be on recall.
+-- Skips are counted per cycle, so a signal with no rows in fct_cycles is left out.
 select
     intersection_id,
     cycle_length_s,

@@ -1,4 +1,5 @@
 -- Where does the expected time left rise from one second to the next? A countdown would jump there.
+-- Seconds with under 30 survivors are left out as noise.
 with steps as (
     select
         *,

@@ -1,4 +1,5 @@
--- Which phases' greens vary most as they begin? Their detection and passage times are worth a look.
+-- Which phases' greens are hardest to predict at the moment they begin? Their detectors and passage
+-- times are worth a look. Phases with under 30 greens are left out.
 select
     intersection_id,
     cycle_length_s,

@@ -1,5 +1,5 @@
--- Which actuated phases mostly run as long as they can? They lack time, or a detector is stuck on.
--- The limit is taken as the 95% quantile of the split, which one stray cycle does not move.
+-- Which actuated phases mostly run as long as they can? They may need more time, or have a stuck detector.
+-- The limit is taken as the 95% quantile of the split, so that one unusual cycle does not move it.
 select
     intersection_id,
     cycle_length_s,

@@ -1,4 +1,4 @@
--- Where do the context tables beat the paper's key by most, on the held-out days?
+-- At which signals does the context predictor improve most on the paper's method, on the holdout days?
 with means as (
     select
         intersection_id,

@@ -1,5 +1,5 @@
 -- Does a longer history help? If it does, build with that --window-days.
--- Windows that all reach back past a signal's first day hold the same cases, and tie.
+-- Windows that reach back past a signal's first day all hold the same data, so their errors are equal.
 select
     intersection_id,
     window_days,

@@ -1,4 +1,4 @@
--- What is not learned from, why, and on how many days? A cause that comes daily is worth a visit.
+-- What is left out of training, why, and on how many days? A cause that recurs daily is worth a site visit.
 select
     intersection_id,
     kind,

@@ -1,4 +1,7 @@
-{# The events that bear on a subject of the event_codes seed, each beside its row of that seed. #}
+{#
+    The events of one `subject` of the event_codes seed, such as 'colour' or 'mode', with the seed's
+    columns added. `phase` is the number of the light, where the event is about one.
+#}
 {% macro events_about(subject, events) -%}
     (
         select
@@ -17,7 +20,7 @@
     )
 {%- endmacro %}
 
-{# The changes of colour whose parameter is no light's number. #}
+{# Colour events whose parameter is out of range, so that they belong to no light. #}
 {% macro unknown_lights(events) -%}
     (
         select logged.*

@@ -1,4 +1,7 @@
-{# A table's grain, tested on the rows that this build wrote, so the cost does not grow with history. #}
+{#
+    Tests that the columns in `key` are unique together. In a daily table it checks only the dates that
+    this build wrote, so that its cost does not grow with the history.
+#}
 {% test one_row_per(model, key) %}
     select {{ key }}
     from {{ model }} as written

@@ -1,7 +1,10 @@
 {#
-    Samples of a value on a channel (a phase's colour, a ring's phase) reduced to its changes.
-    `is_seen` is false on a first sample and after a hole, where the value began at an unknown time.
-    Only a feed that repeats itself at a steady rate can show a hole of a few seconds.
+    Reduces samples to the rows at which their value changes. `channel` and `value` are column names:
+    a phase and its colour, or a ring and its active phase.
+
+    `is_seen` is false on the first sample and on the first after a hole, since the value may have
+    begun at any time before it. A short hole can be found only in a periodic feed, one that sends the
+    value at a steady rate even when it has not changed. In a feed of changes alone, a long gap is normal.
 #}
 {% macro sample_changes(samples, channel, value) -%}
     with instants as (
@@ -17,7 +20,7 @@
         group by intersection_id, {{ channel }}, at_ds
     ),
 
-    steps as (
+    gaps as (
         select
             *,
             case
@@ -34,31 +37,33 @@
             intersection_id,
             {{ channel }},
             log_date,
-            2 * count_if(is_repeat) > count(*) as is_repeating,
-            percentile_disc(0.5) within group (order by gap_ds) as usual_ds,
-            percentile_disc(0.875) within group (order by gap_ds) as slow_ds
-        from steps
+            100 * count_if(is_repeat) > {{ var('sample_repeat_percent') }} * count(*) as is_repeating,
+            percentile_disc(0.5) within group (order by gap_ds) as median_gap_ds,
+            percentile_disc({{ var('sample_slow_quantile') }}) within group (order by gap_ds) as slow_gap_ds
+        from gaps
         where gap_ds is not null
         group by intersection_id, {{ channel }}, log_date
     ),
 
-    judged as (
+    flagged_samples as (
         select
-            steps.*,
-            steps.gap_ds is not null and not (
+            gaps.*,
+            gaps.gap_ds is not null and not (
                 rates.is_repeating
-                and rates.slow_ds <= greatest(2 * rates.usual_ds, 15)
-                and steps.gap_ds > greatest(3 * rates.slow_ds, 30)
+                and rates.slow_gap_ds
+                <= greatest({{ var('sample_steady_ratio') }} * rates.median_gap_ds, {{ var('sample_steady_gap_ds') }})
+                and gaps.gap_ds
+                > greatest({{ var('sample_hole_ratio') }} * rates.slow_gap_ds, {{ var('sample_min_hole_ds') }})
             ) as is_seen
-        from steps
+        from gaps
         left join rates
             on
-                steps.intersection_id = rates.intersection_id
-                and steps.{{ channel }} = rates.{{ channel }}
-                and steps.log_date = rates.log_date
+                gaps.intersection_id = rates.intersection_id
+                and gaps.{{ channel }} = rates.{{ channel }}
+                and gaps.log_date = rates.log_date
     )
 
     select intersection_id, log_date, {{ channel }}, at_ds, offset_ds, {{ value }}, is_seen
-    from judged
+    from flagged_samples
     where not (is_seen and is_repeat)
 {%- endmacro %}

@@ -1,7 +1,11 @@
 {#
-    Whether detectors that fired `n` times in the five minutes on each side of a silence would have
-    fired in it: 40 times at that rate. Under 50 on a side may be the last cars before a rest.
+    Whether the detectors were so busy around a silence that it cannot be a lull in traffic. `n` is the
+    number of detector events on its quieter side. The query must have a table named `silences`.
 #}
 {% macro were_detectors_busy(n) -%}
-    ({{ n }} >= 50 and {{ n }} * silences.silence_ds >= 40 * 3000)
+    (
+        {{ n }} >= {{ var('busy_min_events') }}
+        and {{ n }} * silences.silence_ds
+        >= {{ var('busy_min_missed_events') }} * {{ 600 * var('busy_window_minutes') }}
+    )
 {%- endmacro %}

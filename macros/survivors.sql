@@ -1,11 +1,13 @@
 {#
-    Statistics of the survivors (d > t) of a histogram. Tail sums replace a range join, so the cost
-    follows bins plus seconds. `key` lists the columns that name one distribution.
+    Statistics of a histogram's survivors: the durations d that are longer than the elapsed time t.
+    Joining every second to every longer bin would cost seconds times bins. Running sums from the longest
+    bin down (tail sums) cost only seconds plus bins. `key` lists the columns that identify one histogram.
 #}
 
 {#
-    From rows (key, duration_ds, n): a row a bin, with the sums over it and all longer bins. They
-    are the survivors at each whole second from first_s to last_s, which may be none.
+    Takes rows of (key, duration_ds, n). Gives one row per bin, with sums over that bin and all longer ones.
+    Those bins are the survivors at every whole second from first_s to last_s. If no whole second lies
+    between the bin and the next shorter one, last_s is less than first_s.
 #}
 {% macro tail_sums(histogram, key) -%}
     select
@@ -30,9 +32,11 @@
 {%- endmacro %}
 
 {#
-    From tail sums and rows (percent): the quantiles of each set of survivors, as quantile_ds.
-    Quantile q of n survivors is the one that n - ceil(q n) others follow. Asks and bins are sorted
-    together by that count, so each ask finds its bin just behind it.
+    Takes tail sums and rows of (percent). Gives each quantile of each set of survivors, as quantile_ds.
+
+    Counted from the longest down, quantile q of n survivors has n - ceil(q n) others before it. To find
+    its bin without a range join, the wanted quantiles are sorted in among the bins by that count, n_longer.
+    Each then takes the duration of the last bin before it.
 #}
 {% macro tail_quantiles(tails, key, percents) -%}
     select *
@@ -66,31 +70,35 @@
             from {{ tails }}
             cross join {{ percents }}
             where first_s <= last_s
-        ) as asks_and_bins
+        ) as quantiles_and_bins
     ) as answered
     where percent is not null
 {%- endmacro %}
 
 {#
-    From tail sums and rows (key, first_s, predictor, guess_ds): the errors of each guess over the
-    survivors that begin at first_s. The sums over the bins above a guess give its absolute error.
+    Takes tail sums and rows of (key, first_s, predictor, predicted_ds). Gives the mean absolute and mean
+    squared error of each prediction, over the survivors at first_s.
+
+    The absolute error is the sum of (d - prediction) over the durations above the prediction, plus the sum of
+    (prediction - d) over the rest. So it needs only the count and the total of those above, which come
+    from sorting the predictions in among the bins.
 #}
-{% macro tail_errors(tails, key, guesses) -%}
+{% macro tail_errors(tails, key, predictions) -%}
     with above as (
         select
             {{ key }},
             first_s,
             predictor,
-            value_ds as guess_ds,
+            value_ds as predicted_ds,
             coalesce(max(n) over longest_first, 0) as n_above,
             coalesce(max(total_ds) over longest_first, 0) as total_above_ds
         from (
-            select {{ key }}, first_s, predictor, guess_ds as value_ds, null as n, null as total_ds
-            from {{ guesses }}
+            select {{ key }}, first_s, predictor, predicted_ds as value_ds, null as n, null as total_ds
+            from {{ predictions }}
             union all
             select {{ key }}, first_s, null as predictor, duration_ds as value_ds, n, total_ds
             from {{ tails }}
-        ) as guesses_and_bins
+        ) as predictions_and_bins
         window longest_first as (
             partition by {{ key }} order by value_ds desc, predictor nulls first
             rows between unbounded preceding and current row
@@ -103,25 +111,29 @@
         last_s,
         predictor,
         n,
-        guess_ds,
+        predicted_ds,
         abs(
-            2 * least(total_above_ds, total_ds) - total_ds + (n - 2 * least(n_above, n)) * guess_ds
+            2 * least(total_above_ds, total_ds) - total_ds + (n - 2 * least(n_above, n)) * predicted_ds
         ) / (10 * n) as mae_s,
-        greatest(total_ds2 - 2 * guess_ds * total_ds + n * guess_ds * guess_ds, 0) / (100 * n)
+        greatest(total_ds2 - 2 * predicted_ds * total_ds + n * predicted_ds * predicted_ds, 0) / (100 * n)
             as mse_s2
     from above
     inner join {{ tails }} using ({{ key }}, first_s)
     where predictor is not null and first_s <= last_s
 {%- endmacro %}
 
-{# From tail sums: rows (key, first_s, last_s, predictor, guess_ds) for the paper's predictors. #}
+{#
+    Takes tail sums. Gives rows of (key, first_s, last_s, predictor, predicted_ds) for the paper's predictors:
+    the survivors' mean, their median, their 20th percentile (confidence_80), and the mean of all durations
+    whatever has elapsed (history_only).
+#}
 {% macro paper_predictions(tails, key) -%}
     select
         {{ key }},
         first_s,
         last_s,
         predictor,
-        case predictor when 'mean' then mean_ds else overall_ds end as guess_ds
+        case predictor when 'mean' then mean_ds else overall_ds end as predicted_ds
     from (
         select
             *,
@@ -138,8 +150,9 @@
         first_s,
         last_s,
         case percent when 50 then 'median' else 'confidence_80' end as predictor,
-        cast(quantile_ds as double) as guess_ds
+        cast(quantile_ds as double) as predicted_ds
     from ({{ tail_quantiles(tails, key, '(values (50), (20)) as percents (percent)') }}) as quantiles
 {%- endmacro %}
 
+{# The columns that identify one of the paper's histograms. #}
 {% macro paper_key() -%} intersection_id, cycle_length_s, phase, state {%- endmacro %}

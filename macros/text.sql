@@ -1,4 +1,4 @@
-{# Figures as they stand in a sentence. #}
+{# Numbers formatted for a sentence, such as '2.5 s' and '40%'. #}
 
 {% macro seconds_text(seconds) -%}
     concat(cast({{ rounded(seconds, 1) }} as string), ' s')

@@ -1,6 +1,7 @@
 {#
     Time is counted in whole tenths of a second (`_ds`) from 1970, so that sums are exact.
-    `at_ds` is true time. Adding `offset_ds` gives `local_ds`, the intersection's wall clock.
+    `at_ds` is UTC, or the time as logged if the intersection has no time zone. Adding `offset_ds` gives
+    `local_ds`, the time on the intersection's own clock.
 #}
 
 {% macro to_ds(timestamp) -%}
@@ -11,6 +12,7 @@
     cast({{ tenths }} as double) / 10
 {%- endmacro %}
 
+{# Days since 1970-01-01. #}
 {% macro day_number(date) -%}
     {{ div(to_ms('cast(' ~ date ~ ' as timestamp)'), 86400000) }}
 {%- endmacro %}
@@ -23,14 +25,15 @@
     (({{ day_number }} + 1) * {{ numbers().day_ds }} - 1)
 {%- endmacro %}
 
-{# How many whole seconds t >= 0 have t < duration: the first second that it does not survive. #}
+{# Tenths rounded up to whole seconds. For a duration, that is the first second at which it is over. #}
 {% macro ceil_s(tenths) -%}
     cast({{ div(tenths ~ ' + 9', 10) }} as integer)
 {%- endmacro %}
 
 {#
-    Raw rows with their true time. Rows that landed before the intersection had a time zone take
-    the offset that the zone has at noon of their day.
+    Adds `at_ds` and `offset_ds` to the raw rows of the days being rebuilt and the days beside them.
+    Rows that were ingested before the intersection had a time zone have no UTC offset of their own.
+    They take the one that the zone has at noon of their day.
 #}
 {% macro timed(relation, time_column='logged_at') -%}
     (
@@ -48,7 +51,10 @@
     )
 {%- endmacro %}
 
-{# Joins a row of fct_plans to a dated row, at a local time of that row's day. #}
+{#
+    The join condition for the row of fct_plans in force at `local_time`. `plans` and `dated` are table
+    aliases, and `local_time` must fall on the log_date of `dated`.
+#}
 {% macro is_plan_at(plans, dated, local_time) -%}
     {{ dated }}.intersection_id = {{ plans }}.intersection_id
     and {{ dated }}.log_date = {{ plans }}.log_date

@@ -1,4 +1,7 @@
-{# The rows of a daily table that this build wrote, so that a data test's cost does not grow with history. #}
+{#
+    The rows of a daily table that this build wrote. Data tests read only these, so that their cost does
+    not grow with the history.
+#}
 {% macro written_days(relation) -%}
     {%- set work = ref('int_work') -%}
     (
@@ -15,9 +18,13 @@
     )
 {%- endmacro %}
 
+{# Whether a row of int_work is a day that this build wrote. #}
 {% macro is_written() -%} log_date is not null and days_since_change = 0 {%- endmacro %}
 
-{# Before the first build there are none to look up, and the project must still compile. #}
+{#
+    A filter on those days' dates, as literals, so that the engine can skip the other days unread.
+    Before the first build int_work does not exist, and the project must compile all the same.
+#}
 {% macro written_dates() -%}
     {%- if execute and load_cached_relation(ref('int_work')) -%}
         {{ date_ranges('written.log_date', is_written()) }}

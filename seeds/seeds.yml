@@ -1,14 +1,16 @@
 seeds:
   - name: default_rings
-    description: The standard eight-phase layout, used where settings/rings.csv says nothing.
+    description: >
+      The standard eight-phase ring diagram, for intersections that settings/rings.csv does not cover.
     config:
       column_types: {phase: integer, ring: integer, side: integer, is_coordinated: boolean}
   - name: event_codes
     description: >
-      What each Indiana event code means, for parameters from `first_param` to `last_param`. No
-      model names a code. The light is `light_base` plus the parameter. `step` orders a light's
-      changes: 1 green, 2 yellow, 3 red, 4 red clearance done; 0 is dark. A stand-in counts only
-      where the proper code for its step is not logged.
+      One row per Indiana event code, range of parameters and meaning, so that no model has to name a
+      code. A row applies to parameters from `first_param` to `last_param`, and a blank is no limit.
+      Models pick rows by `subject`. The light's number is `light_base` plus the parameter. `step` is 1
+      for green, 2 for yellow, 3 for red, 4 for the end of red clearance and 0 for dark. `is_stand_in`
+      marks a fallback code, which counts only where the preferred code for that step is not logged.
     config:
       column_types:
         event_code: integer
@@ -22,8 +24,9 @@ seeds:
         mode: string
   - name: modes
     description: >
-      How a mode ends if its end event is lost: after `limit_ds`, or when a phase turns green
-      `evidence_ds` or more after its start.
+      One row per mode, with how it ends if its end event is lost. It lasts `limit_ds` at most. Where
+      `evidence_ds` is given, it also ends when a vehicle phase turns green at least that long after its
+      start.
     config:
       column_types: {mode: string, limit_ds: integer, evidence_ds: integer}
   - name: probabilities

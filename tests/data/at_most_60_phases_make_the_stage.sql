@@ -1,6 +1,7 @@
 {{ config(severity='warn') }}
 
--- Phases past the 60th are learned and answered, but no context is keyed by their colours.
+-- A set of phases is stored as a mask of 60 bits. Any further phases still get predictions, but their
+-- colours are not used to predict other lights.
 select intersection_id
 from {{ ref('dim_lights') }}
 where kind = 'vehicle'

@@ -1,6 +1,7 @@
 {{ config(severity='warn') }}
 
--- The paper's d4 = d8 and d1 + d2 = d5 + d6: the rings that serve a side leave it together.
+-- The rings that serve a side of the barrier leave it together. In the paper this is d4 = d8 and
+-- d1 + d2 = d5 + d6, where dn is the split of phase n.
 with rings as (
     select
         splits.intersection_id,
@@ -21,5 +22,5 @@ select
     side
 from rings
 group by intersection_id, cycle_started_ds, cycle_started_at, side
--- Their last phases' clearances may differ, and one ring then waits in red.
-having max(left_s) - min(left_s) > 8
+-- Allow for last phases with different clearance times: one ring then waits in red for the other.
+having max(left_s) - min(left_s) > {{ var('barrier_tolerance_s') }}

@@ -1,7 +1,8 @@
 {{ config(severity='warn') }}
 
--- The paper's d4 + d1 + d2 = L. A ring may sit out a side of the barrier, so each side counts with
--- its fullest ring. Cycles that fall short hold a phase or a pause that the rings do not know.
+-- The splits of a regular cycle add up to its length. In the paper this is d4 + d1 + d2 = L. A ring may
+-- serve no phase on one side of the barrier, so each side counts with its longest ring. A cycle that
+-- falls short contains a pause, or a phase that is missing from dim_rings.
 with rings as (
     select
         splits.intersection_id,
@@ -32,5 +33,5 @@ select
     cycle_started_at
 from sides
 group by intersection_id, cycle_started_ds, cycle_started_at, cycle_length_s
--- The cycle may miss the plan's length by the tolerance, and its splits the cycle's by as much.
+-- The tolerance applies twice: from the plan's length to the cycle's, and from the cycle's to its splits.
 having abs(sum(served_ds) - 10 * cycle_length_s) > 2 * {{ var('cycle_tolerance_ds') }}

@@ -21,7 +21,7 @@ unit_tests:
         20,1,2,50,1300,30,2,1
         30,1,1,30,900,30,2,2
 
-  - name: the_learned_share_is_of_the_vehicle_phases_time
+  - name: the_share_used_for_training_counts_only_vehicle_phases
     model: int_usable_log_share
     given:
       - input: ref('int_exclusion_counts')
@@ -38,8 +38,8 @@ unit_tests:
           a,1970-01-01,10,100,true
       - {input: ref('fct_exclusions'), rows: []}
     expect:
-      # Of ten minutes, a quarter is learned, half is flash and a quarter has no colours.
+      # Of ten minutes, a quarter is used for training, half is flash and a quarter has no colours.
       format: csv
       rows: |
-        valid_share,learned_share,chief_loss
+        valid_share,learned_share,largest_loss_reason
         0.75,0.25,flash

@@ -14,6 +14,7 @@ inner join {{ pending_days(ref('fct_plans')) }} as plans
 where {{ is_used_for_training('intervals') }}
 group by all
 union all
+-- As in the paper, a skipped phase counts as a split of 0.
 select
     intersection_id,
     log_date,

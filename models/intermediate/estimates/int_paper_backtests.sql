@@ -3,7 +3,9 @@
 {% set key = paper_key() ~ ', log_date, window_days' %}
 {% set predictors = ['mean', 'median', 'confidence_80', 'history_only'] %}
 
+-- Scores the paper's predictors on each day, with histograms of only the days before it.
 with outcomes as (
+    -- The durations to be predicted.
     select * from {{ pending_days(ref('int_daily_histograms')) }} as histograms
     where duration_ds > 0 and {{ is_vehicle() }}
 ),
@@ -15,7 +17,8 @@ days as (
     from outcomes
 ),
 
-pasts as (
+past_counts as (
+    -- For each day, how often each duration occurred in the window before it. One column per window length.
     select
         past.intersection_id,
         past.cycle_length_s,
@@ -45,7 +48,8 @@ first_days as (
 ),
 
 windows as (
-    -- Windows that reach back past the first day hold the same cases: the shortest stands for all.
+    -- All windows that reach back past an intersection's first day hold the same data. To save work, score
+    -- only the shortest of them (window_days), and report its scores for each (asked_days).
     select
         days.intersection_id,
         days.log_date,
@@ -67,7 +71,7 @@ bins as (
             {{ key }},
             duration_ds,
             n_{{ length }} as n
-        from pasts
+        from past_counts
         inner join windows using (intersection_id, log_date)
         where asked_days = {{ length }} and window_days = {{ length }} and n_{{ length }} > 0
         {{ 'union all' if not loop.last }}
@@ -78,41 +82,43 @@ tails as (
     {{ tail_sums('bins', key) }}
 ),
 
-guesses as (
+predictions as (
+    -- Each predictor's duration while first_s to last_s have elapsed, exact and in whole tenths.
     select
         {{ key }},
         first_s,
         last_s,
         {% for name in predictors %}
-            max(case when predictor = '{{ name }}' then guess_ds end) as {{ name }}_ds,
-            cast(floor(max(case when predictor = '{{ name }}' then guess_ds end) + 0.5e0) as bigint)
+            max(case when predictor = '{{ name }}' then predicted_ds end) as {{ name }}_ds,
+            cast(floor(max(case when predictor = '{{ name }}' then predicted_ds end) + 0.5e0) as bigint)
                 as {{ name }}_whole_ds{{ ',' if not loop.last }}
         {% endfor %}
-    from ({{ paper_predictions('tails', key) }}) as guesses
+    from ({{ paper_predictions('tails', key) }}) as predictions
     group by all
 ),
 
-trials as (
-    -- A guess is tried once for each of its seconds that a case survives.
+comparisons as (
+    -- A prediction is scored once for each of its seconds at which the actual interval was still running.
     select
-        guesses.*,
+        predictions.*,
         outcomes.duration_ds,
         outcomes.n,
-        least(guesses.last_s, {{ ceil_s('outcomes.duration_ds') }} - 1) as final_s
-    from guesses
+        least(predictions.last_s, {{ ceil_s('outcomes.duration_ds') }} - 1) as last_scored_s
+    from predictions
     inner join outcomes using ({{ paper_key() }}, log_date)
-    where outcomes.duration_ds > 10 * guesses.first_s
+    where outcomes.duration_ds > 10 * predictions.first_s
 ),
 
-counted as (
+weighted_comparisons as (
     select
         *,
-        n * (final_s - first_s + 1) as n_seconds,
-        {{ shortfall_ds('duration_ds', 'first_s', 'final_s') }} as true_shortfall_ds
-    from trials
+        n * (last_scored_s - first_s + 1) as n_seconds,
+        {{ shortfall_ds('duration_ds', 'first_s', 'last_scored_s') }} as true_shortfall_ds
+    from comparisons
 ),
 
 scores as (
+    -- mae60 caps the predicted and the true time left at 60 s. See shortfall_ds for how it is summed.
     select
         intersection_id,
         log_date,
@@ -121,12 +127,12 @@ scores as (
         cast(sum(n_seconds) as bigint) as n_seconds,
         {% for name in predictors %}
             {{ exact_mean('abs(' ~ name ~ '_ds - duration_ds) / 10', 'n_seconds') }} as {{ name }}_mae_s,
-            {% set miss_ds = shortfall_ds(name ~ '_whole_ds', 'first_s', 'final_s') ~ ' - true_shortfall_ds' %}
-            {{ rounded('sum(n * abs(' ~ miss_ds ~ ')) / (10 * sum(n_seconds))', 4) }} as {{ name }}_mae60_s,
+            {% set error_ds = shortfall_ds(name ~ '_whole_ds', 'first_s', 'last_scored_s') ~ ' - true_shortfall_ds' %}
+            {{ rounded('sum(n * abs(' ~ error_ds ~ ')) / (10 * sum(n_seconds))', 4) }} as {{ name }}_mae60_s,
             {{ exact_mean('power(' ~ name ~ '_ds - duration_ds, 2) / 100', 'n_seconds') }}
                 as {{ name }}_mse_s2{{ ',' if not loop.last }}
         {% endfor %}
-    from counted
+    from weighted_comparisons
     group by intersection_id, log_date, window_days, state
 )
 

@@ -1,30 +1,32 @@
-{# Whole each time, as fct_status is: a rejected row may have no day to be redone with. #}
+{# Rebuilt in full each time: a rejected row may have no date, so no changed day would bring it in. #}
 {{ config(materialized='table') }}
 
-with tallies as (
-    select tallies.*
-    from {{ ref('int_exclusion_counts') }} as tallies
+with interval_counts as (
+    select interval_counts.*
+    from {{ ref('int_exclusion_counts') }} as interval_counts
     inner join {{ ref('fct_coverage') }} as days using (intersection_id, log_date)
-    where days.is_in_window and tallies.kind = 'interval' and {{ is_vehicle('tallies.phase') }}
+    where days.is_in_window and interval_counts.kind = 'interval' and {{ is_vehicle('interval_counts.phase') }}
 ),
 
-covers as (
+phase_times as (
+    -- How much of each day a phase's greens, yellows and reds cover.
     select
         intersection_id,
         log_date,
-        sum(duration_ds) as cover_ds
-    from tallies
+        sum(duration_ds) as phase_ds
+    from interval_counts
     group by intersection_id, log_date, phase
 ),
 
-lights as (
-    -- A phase that is seldom served covers little of a day, so the longest cover stands for the day's.
+day_times as (
+    -- A phase that is seldom served may cover little of the day. So take the best-covered phase as the
+    -- measure of how much of the day has colours.
     select
         intersection_id,
         log_date,
-        max(cover_ds) as covered_ds,
-        nullif(sum(cover_ds), 0) as total_ds
-    from covers
+        max(phase_ds) as covered_ds,
+        nullif(sum(phase_ds), 0) as total_ds
+    from phase_times
     group by intersection_id, log_date
 ),
 
@@ -38,16 +40,18 @@ rejects as (
     group by intersection_id, log_date
 ),
 
-parts as (
-    -- That time, shared out among the reasons to leave it out.
+daily_times_by_reason as (
+    -- Divide that time among the reasons for exclusion, in proportion to their intervals' time. A null
+    -- reason is time used for training. Then add two losses that have no intervals: logged minutes
+    -- with no colours, and rejected rows, which are converted to time at the day's rate of rows.
     select
         intersection_id,
-        tallies.reason,
-        {{ div('tallies.duration_ds * lights.covered_ds', 'lights.total_ds') }} as part_ds
-    from tallies
-    inner join lights using (intersection_id, log_date)
+        interval_counts.reason,
+        {{ div('interval_counts.duration_ds * day_times.covered_ds', 'day_times.total_ds') }} as part_ds
+    from interval_counts
+    inner join day_times using (intersection_id, log_date)
     {% for reason, part_ds in [
-        ('no_colours', '600 * days.n_minutes - coalesce(lights.covered_ds, 0)'),
+        ('no_colours', '600 * days.n_minutes - coalesce(day_times.covered_ds, 0)'),
         ('unreadable_rows', div('600 * days.n_minutes * rejects.n', 'days.n_rows')),
     ] %}
         union all
@@ -56,7 +60,7 @@ parts as (
             '{{ reason }}' as reason,
             greatest({{ part_ds }}, 0) as part_ds
         from {{ ref('fct_coverage') }} as days
-        left join lights using (intersection_id, log_date)
+        left join day_times using (intersection_id, log_date)
         left join rejects using (intersection_id, log_date)
         where days.is_in_window
     {% endfor %}
@@ -68,25 +72,25 @@ reasons as (
         reason,
         sum(part_ds) as part_ds,
         row_number() over (partition by intersection_id order by reason is null, sum(part_ds) desc nulls last, reason)
-            as place
-    from parts
+            as loss_rank
+    from daily_times_by_reason
     group by intersection_id, reason
 ),
 
-counts as (
+valid_shares as (
     select
         intersection_id,
         sum(case when is_valid then n else 0 end) / sum(n) as valid_share
-    from tallies
+    from interval_counts
     group by intersection_id
 )
 
 select
     intersection_id,
-    counts.valid_share,
+    valid_shares.valid_share,
     sum(case when reasons.reason is null then reasons.part_ds else 0 end) / nullif(sum(reasons.part_ds), 0)
         as learned_share,
-    max(case when reasons.place = 1 then reasons.reason end) as chief_loss
+    max(case when reasons.loss_rank = 1 then reasons.reason end) as largest_loss_reason
 from reasons
-left join counts using (intersection_id)
-group by intersection_id, counts.valid_share
+left join valid_shares using (intersection_id)
+group by intersection_id, valid_shares.valid_share

@@ -1,6 +1,6 @@
 # Steps: 1 green, 2 yellow, 3 red, 4 red clearance over.
 unit_tests:
-  - name: changes_pair_up_in_order_and_a_lost_one_breaks_its_stays
+  - name: changes_pair_up_in_order_and_a_lost_change_invalidates_its_interval
     model: int_paired_intervals
     given:
       - input: ref('int_changes')
@@ -18,11 +18,11 @@ unit_tests:
       - {input: ref('int_ring_changes'), rows: []}
       - {input: ref('dim_rings'), rows: []}
     expect:
-      # The stand-in at 339 yields to the proper code. The second service lost its yellow, which
-      # spoils the green but not the split.
+      # The fallback event at 339 is ignored, since the preferred one follows. The second split lost
+      # its yellow. That makes the green invalid, but the split still has both its ends.
       format: csv
       rows: |
-        state,started_ds,ended_ds,fault
+        state,started_ds,ended_ds,invalid_reason
         green,0,300,
         yellow,300,340,
         red,340,1000,
@@ -31,7 +31,7 @@ unit_tests:
         red,1340,,no_end
         split,1000,1360,
 
-  - name: a_mode_ends_at_its_end_or_else_at_evidence_or_its_limit
+  - name: a_mode_with_no_end_event_ends_at_other_evidence_or_its_time_limit
     model: int_modes
     given:
       - input: ref('int_events')
@@ -53,7 +53,8 @@ unit_tests:
       - input: ref('event_codes')
       - input: ref('modes')
     expect:
-      # A green in a flash's first five minutes is no evidence. A preempt ends 15 s after its release.
+      # A green in the first five minutes of a flash does not end it. A preemption ends 15 s after its
+      # input goes off.
       format: csv
       rows: |
         mode,at_ds,ended_ds
@@ -95,7 +96,7 @@ unit_tests:
         80400
         160200
 
-  - name: a_rival_served_meanwhile_and_an_overlong_yellow_show_lost_changes
+  - name: a_conflicting_green_within_a_green_or_an_overlong_yellow_shows_lost_changes
     model: int_lost_changes
     given:
       - input: ref('int_paired_intervals')
@@ -110,13 +111,13 @@ unit_tests:
       - input: ref('int_median_intervals')
         format: csv
         rows: |
-          intersection_id,log_date,phase,state,n,usual_ds
+          intersection_id,log_date,phase,state,n,median_ds
           a,1970-01-01,4,green,20,240
           a,1970-01-01,2,green,20,640
           a,1970-01-01,2,yellow,20,40
       - {input: ref('dim_rings'), rows: []}
     expect:
-      # A yellow may run 3 s over.
+      # A yellow may run 3 s over the median, so 7.0 s passes and 7.1 s does not.
       format: csv
       rows: |
         phase,at_ds
@@ -146,7 +147,7 @@ unit_tests:
       - input: ref('dim_intersections')
         rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-01"}]
     expect:
-      # Phase 2 turns yellow as the flashing ends, so it is not the head's own.
+      # Phase 2 turns yellow as the flashing ends, so it is the opposing through phase, not the turn.
       format: csv
       rows: |
         phase,flashing_arrow

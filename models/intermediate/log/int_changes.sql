@@ -6,8 +6,9 @@ with samples as (
 ),
 
 logged as (
-    -- Two codes for one step at one instant, such as 7 and 8, are one change. So is one instant
-    -- that two files write with different offsets, even if that puts it on different days.
+    -- Group the events that record the same change. Two codes may mean one step, such as 7 (end of green)
+    -- and 8 (start of yellow). Two files may also give one instant with different UTC offsets, and so
+    -- even with different dates.
     select
         events.intersection_id,
         min(events.log_date) as log_date,
@@ -37,7 +38,8 @@ select
     is_seen,
     true as is_sampled
 from ({{ sample_changes('samples', 'phase', 'step') }}) as sampled
--- Where both exist, the event log is the more exact.
+-- Events are more exact than samples. Use a light's samples only on days with no events of that light
+-- or of any vehicle phase.
 where not exists (
     select 1 from logged
     where

@@ -1,6 +1,6 @@
-with unplaced_nights as (
-    -- Rows that landed before their zone was known take noon's offset, which is wrong in the night
-    -- of a clock change. From 22:00 to 04:00 holds the change in every zone.
+with clock_change_nights as (
+    -- Rows that were ingested before their time zone was set get the UTC offset of that day's noon.
+    -- On the night when daylight saving time starts or ends, that offset is wrong for some of them.
     select distinct
         days.intersection_id,
         days.log_date,
@@ -11,29 +11,38 @@ with unplaced_nights as (
     where landed.utc_offset_s is null and days.is_clock_changed
 ),
 
-alarms as (
+instant_events as (
+    -- Power losses, settings of the clock, and the entries to and exits from preemption.
     select
         *,
-        -- Nothing says which way the clock was set, nor whether by its old time or its new.
-        case when meaning = 'clock_set' then 10 * least(abs(cast(event_param as bigint)), 3600) else 0 end
-            as margin_ds
+        -- The event gives the size of a clock correction. It does not give the direction, or say whether its
+        -- own timestamp is the old time or the new. So that much time is in doubt on both sides.
+        case
+            when meaning = 'clock_set' then 10 * least(abs(cast(event_param as bigint)), {{ var('max_clock_set_s') }})
+            else 0
+        end as margin_ds
     from {{ events_about('alarm', pending_days(ref('int_events'))) }} as logged
 ),
 
-{# Each source: its rows, the first and last instant that it spoils, its reason, and its light. #}
-{% set sources = [
-    ('alarms', 'at_ds - margin_ds', 'at_ds + margin_ds', 'meaning', 'null'),
-    (pending_days(ref('int_modes')), 'at_ds', 'ended_ds - 1', 'mode', 'null'),
-    (pending_days(ref('int_log_holes')), 'at_ds', 'at_ds', "'hole'", 'null'),
-    (pending_days(ref('int_lost_changes')), 'at_ds', 'at_ds', "'lost_changes'", 'phase'),
-    ('doubtful_minutes', 'at_ds + 300', 'at_ds + 300', "'ambiguous_time'", 'null'),
-    ('unplaced_nights', 'midnight_ds - 2 * 36000', 'midnight_ds + 4 * 36000', "'ambiguous_time'", 'null'),
-] %}
-
-doubtful_minutes as (
+ambiguous_minutes as (
+    -- Minutes around a daylight saving change whose true time ingest could not work out. Each counts as
+    -- one instant, at its middle.
     select * from {{ timed(ref('stg_minutes'), 'minute_at') }} as logged
     where is_ambiguous
 )
+
+{% set night_from_ds = 'midnight_ds - ' ~ var('clock_change_hours_before') ~ ' * 36000' %}
+{% set night_to_ds = 'midnight_ds + ' ~ var('clock_change_hours_after') ~ ' * 36000' %}
+
+{# For each source: its rows, the first and last instant affected, the reason, and the light (null for all). #}
+{% set sources = [
+    ('instant_events', 'at_ds - margin_ds', 'at_ds + margin_ds', 'meaning', 'null'),
+    (pending_days(ref('int_modes')), 'at_ds', 'ended_ds - 1', 'mode', 'null'),
+    (pending_days(ref('int_log_holes')), 'at_ds', 'at_ds', "'hole'", 'null'),
+    (pending_days(ref('int_lost_changes')), 'at_ds', 'at_ds', "'lost_changes'", 'phase'),
+    ('ambiguous_minutes', 'at_ds + 300', 'at_ds + 300', "'ambiguous_time'", 'null'),
+    ('clock_change_nights', night_from_ds, night_to_ds, "'ambiguous_time'", 'null'),
+] %}
 
 {% for rows, first_ds, last_ds, reason, phase in sources %}
     select

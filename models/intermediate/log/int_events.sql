@@ -11,7 +11,7 @@ from {{ timed(ref('stg_events')) }} as events
 where
     not events.is_ambiguous
     and events.event_code in (
-        -- Calls and detections are far more, and the intervals do without them.
+        -- Calls and detector events far outnumber the rest, and are not needed to find intervals.
         select codes.event_code from {{ ref('event_codes') }} as codes
         where codes.subject not in ('call', 'detector')
     )

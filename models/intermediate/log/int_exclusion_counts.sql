@@ -1,6 +1,6 @@
 {{ config(meta={'is_summary': true}) }}
 
-with things as (
+with counts as (
     select
         intersection_id,
         log_date,
@@ -9,16 +9,18 @@ with things as (
         is_valid,
         phase,
         count(*) as n,
-        -- A hole counts for an hour at most, so a log that is kept only by day has not lost its nights.
+        -- Splits are left out, since they cover the same time as the colours. The time lost to a hole is
+        -- capped, so that a log that is recorded only in the daytime does not seem to be mostly lost.
         sum(
             case
                 when state = 'split' or ended_ds is null then null
-                when invalid_reason = 'hole' then least(ended_ds - started_ds, 36000)
+                when invalid_reason = 'hole' then least(ended_ds - started_ds, {{ var('max_counted_hole_ds') }})
                 else ended_ds - started_ds
             end
         ) as duration_ds
     from {{ pending_days(ref('fct_intervals')) }} as intervals
     group by all
+    {# The other kinds: cycles, and rows that landed but cannot be used. #}
     {% for kind, rows, reason, n in [
         ('cycle', pending_days(ref('fct_cycles')), 'irregular_reason', 'count(*)'),
         ('row', '(select * from ' ~ pending_days(ref('stg_minutes')) ~ ' as minutes where is_ambiguous)',
@@ -49,4 +51,4 @@ select
     phase,
     cast(n as bigint) as n,
     cast(duration_ds as bigint) as duration_ds
-from things
+from counts

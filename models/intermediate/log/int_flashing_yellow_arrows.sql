@@ -1,12 +1,16 @@
 {{ config(materialized='by_intersection') }}
 
 {% set n = numbers() %}
+{% set nearby_instants = each_integer('at_ds - ' ~ var('arrow_match_ds'), 'at_ds + ' ~ var('arrow_match_ds')) %}
 
+-- Events 32 and 33 give the number of a flashing yellow arrow, which need not be that of its turn phase
+-- or of the overlap that drives it. Find those two by which lights change at the same time as the arrow.
 with arrows as (
-    -- Each event at every instant near it, as a head's lights may be logged a little apart.
+    -- The lights of one head may be logged a little apart. Repeat each event at every tenth of a second
+    -- near it, so that matching is an equi-join.
     select
         *,
-        {{ each_integer('at_ds - 3', 'at_ds + 3') }} as near_ds
+        {{ nearby_instants }} as near_ds
     from (
         select distinct
             intersection_id,
@@ -30,19 +34,21 @@ changes as (
         and intersection_id in (select arrows.intersection_id from arrows)
 ),
 
-flashers as (
-    -- The flashing begins as its overlap turns green.
+arrow_overlaps as (
+    -- An arrow's overlap is the one that turns green when the flashing begins.
     {{ arrow_partners("(select *, " ~ n.green ~ " as step from arrows where meaning = 'flashing_begins')",
         'changes', is_overlap('changes.phase')) }}
 ),
 
 overlap_yellows as (
+    -- The overlap's yellows other than those at which the flashing ends. These follow the green arrow.
     select
-        flashers.intersection_id,
-        flashers.arrow,
+        arrow_overlaps.intersection_id,
+        arrow_overlaps.arrow,
         changes.at_ds
-    from flashers
-    inner join changes on flashers.intersection_id = changes.intersection_id and flashers.phase = changes.phase
+    from arrow_overlaps
+    inner join changes
+        on arrow_overlaps.intersection_id = changes.intersection_id and arrow_overlaps.phase = changes.phase
     where changes.step = {{ n.yellow }}
     except
     select
@@ -53,8 +59,9 @@ overlap_yellows as (
     where meaning = 'flashing_ends'
 ),
 
-cues as (
-    -- The flashing may end as the phase turns green. A yellow that ends no flashing is the phase's.
+expected_phase_changes as (
+    -- The changes to expect of the turn phase: it may turn green when the flashing ends, and it turns
+    -- yellow with each of the yellows above.
     select
         intersection_id,
         arrow,
@@ -67,28 +74,29 @@ cues as (
         intersection_id,
         arrow,
         {{ n.yellow }} as step,
-        {{ each_integer('at_ds - 3', 'at_ds + 3') }} as near_ds
+        {{ nearby_instants }} as near_ds
     from overlap_yellows
 ),
 
-turns as (
-    {{ arrow_partners('cues', 'changes', is_vehicle('changes.phase')) }}
+arrow_phases as (
+    {{ arrow_partners('expected_phase_changes', 'changes', is_vehicle('changes.phase')) }}
 ),
 
 heads as (
+    -- Where no light matches, assume that the phase and the overlap have the arrow's own number.
     select
         intersection_id,
-        coalesce(turns.phase, arrow) as phase,
-        coalesce(flashers.phase, 2000 + arrow) as flashing_arrow
+        coalesce(arrow_phases.phase, arrow) as phase,
+        coalesce(arrow_overlaps.phase, 2000 + arrow) as flashing_arrow
     from (
         select distinct
             intersection_id,
             arrow
         from arrows
         where meaning = 'flashing_begins'
-    ) as flashed
-    left join flashers using (intersection_id, arrow)
-    left join turns using (intersection_id, arrow)
+    ) as arrows_in_use
+    left join arrow_overlaps using (intersection_id, arrow)
+    left join arrow_phases using (intersection_id, arrow)
 )
 
 select

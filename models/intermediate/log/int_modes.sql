@@ -1,6 +1,8 @@
 {% set n = numbers() %}
 {% set longest = var('longest_interval_ds') %}
 
+-- A mode lasts from its start event to its end event. The end event may be lost, so a mode also ends
+-- at evidence that the signal is back to normal, or at the time limit in the modes seed.
 with events as (
     select distinct
         intersection_id,
@@ -12,7 +14,8 @@ with events as (
     from {{ events_about('mode', nearby_days(ref('int_events'))) }} as logged
 ),
 
-following as (
+events_with_next as (
+    -- The mode's next start and next end, both strictly later, and the next call of the same preempt.
     select
         *,
         {% for meaning, frame in [('begins', '1 preceding'), ('ends', '1 preceding'), ('called', 'current row')] %}
@@ -25,37 +28,39 @@ following as (
 ),
 
 starts as (
-    -- Within an instant a start beats an end, and the highest number the others.
+    -- An end at the very instant of a start does not end it. Of several preempts that start at one
+    -- instant, the one with the highest number is followed.
     select
-        following.intersection_id,
-        following.mode,
-        following.at_ds,
-        min(following.log_date) as log_date,
-        max(following.event_param) as event_param,
-        min(following.next_begins_ds) as next_begins_ds,
-        min(following.next_ends_ds) as next_ends_ds,
-        following.at_ds + modes.limit_ds as limit_ds,
-        following.at_ds + modes.evidence_ds as evidence_ds
-    from following
-    inner join {{ ref('modes') }} as modes on following.mode = modes.mode
-    where following.meaning = 'begins'
+        events_with_next.intersection_id,
+        events_with_next.mode,
+        events_with_next.at_ds,
+        min(events_with_next.log_date) as log_date,
+        max(events_with_next.event_param) as event_param,
+        min(events_with_next.next_begins_ds) as next_begins_ds,
+        min(events_with_next.next_ends_ds) as next_ends_ds,
+        events_with_next.at_ds + modes.limit_ds as limit_ds,
+        events_with_next.at_ds + modes.evidence_ds as evidence_ds
+    from events_with_next
+    inner join {{ ref('modes') }} as modes on events_with_next.mode = modes.mode
+    where events_with_next.meaning = 'begins'
     group by all
 ),
 
 start_days as (
+    -- Bucket by day, so that the joins below are equi-joins and not range joins.
     select
         *,
         {{ each_integer(div('at_ds - ' ~ n.early_release_ds, n.day_ds), div('limit_ds', n.day_ds)) }} as utc_day
     from starts
 ),
 
-signs as (
-    -- The phases cycle again.
+end_evidence as (
+    -- A vehicle phase turns green, late enough after the start to show that the signal is cycling again.
     select
         start_days.intersection_id,
         start_days.mode,
         start_days.at_ds,
-        greens.at_ds as sign_ds
+        greens.at_ds as normal_ds
     from {{ nearby_days(ref('int_changes')) }} as greens
     inner join start_days
         on
@@ -65,14 +70,14 @@ signs as (
         greens.step = {{ n.green }} and {{ is_vehicle('greens.phase') }}
         and start_days.evidence_ds is not null and greens.at_ds >= start_days.evidence_ds
     union all
-    -- The preempt's input went off, and stayed off. Some controllers log no exit after it.
+    -- The preempt's input went off and was not called again soon. Some controllers log no exit event.
     {% set over_ds = 'greatest(releases.at_ds, start_days.at_ds) + ' ~ n.release_ds %}
     select
         start_days.intersection_id,
         start_days.mode,
         start_days.at_ds,
-        {{ over_ds }} as sign_ds
-    from following as releases
+        {{ over_ds }} as normal_ds
+    from events_with_next as releases
     inner join start_days
         on
             releases.intersection_id = start_days.intersection_id
@@ -87,17 +92,17 @@ signs as (
 spans as (
     select
         starts.*,
-        least(starts.limit_ds, starts.next_begins_ds, starts.next_ends_ds, first_signs.sign_ds) as until_ds
+        least(starts.limit_ds, starts.next_begins_ds, starts.next_ends_ds, first_evidence.normal_ds) as until_ds
     from starts
     left join (
         select
             intersection_id,
             mode,
             at_ds,
-            min(sign_ds) as sign_ds
-        from signs
+            min(normal_ds) as normal_ds
+        from end_evidence
         group by all
-    ) as first_signs using (intersection_id, mode, at_ds)
+    ) as first_evidence using (intersection_id, mode, at_ds)
 )
 
 select
@@ -106,7 +111,8 @@ select
     mode,
     at_ds,
     until_ds,
-    -- In hindsight, an end event that did come shows that the mode outlasted the signs.
+    -- until_ds uses only what was known at the time, as a live prediction must. Training can look ahead:
+    -- if the end event did come later, the mode lasted until then.
     case when next_ends_ds < least(next_begins_ds, at_ds + {{ longest }}) then next_ends_ds else until_ds end
         as ended_ds
 from spans

@@ -1,22 +1,28 @@
 {% set n = numbers() %}
 {% set GREEN, YELLOW, RED, CLEARED = n.green, n.yellow, n.red, n.cleared %}
+{# Takes the place of a change's step where the time of that change is unknown. #}
+{% set UNSEEN = -1 %}
 {% set longest = var('longest_interval_ds') %}
-{# At one instant a phase ends its service before it begins the next. #}
-{% set in_order = 'partition by intersection_id, phase order by at_ds, step = 1, step' %}
+{% set duplicate_ds = var('duplicate_change_ds') %}
+{% set clearance_ds = var('max_unlogged_clearance_ds') %}
+{# Of a light's changes at one instant the green sorts last: one split ends before the next begins. #}
+{% set in_order = 'partition by intersection_id, phase order by at_ds, step = ' ~ GREEN ~ ', step' %}
 
-with neighbours as (
+-- Pairs each change of a light with the change that ends it. A light goes through the steps
+-- 1 (green), 2 (yellow), 3 (red clearance) and 4 (red clearance over). 0 is dark.
+with logged_changes as (
     select
         *,
-        lag(step) over in_order as last_step,
-        at_ds - lag(at_ds) over in_order as last_ds,
-        step = lag(step) over in_order and at_ds - lag(at_ds) over in_order <= 20
-        or step = lead(step) over in_order and (lead(at_ds) over in_order) - at_ds <= 20 as is_doubled
+        lag(step) over in_order as previous_step,
+        at_ds - lag(at_ds) over in_order as since_previous_ds,
+        step = lag(step) over in_order and at_ds - lag(at_ds) over in_order <= {{ duplicate_ds }}
+        or step = lead(step) over in_order and (lead(at_ds) over in_order) - at_ds <= {{ duplicate_ds }}
+            as is_duplicated
     from {{ nearby_days(ref('int_changes')) }} as changes
     window in_order as ({{ in_order }})
 ),
 
 changes as (
-    -- A stand-in, such as 9 for 10, counts only where the proper code is not logged beside it.
     select
         intersection_id,
         log_date,
@@ -26,27 +32,30 @@ changes as (
         step,
         is_seen,
         is_sampled,
-        -- A change with an unknown time shows as step -1 to the changes before it.
-        case when is_seen then step else -1 end as seen_step
-    from neighbours
+        case when is_seen then step else {{ UNSEEN }} end as seen_step
+    from logged_changes
     where
-        not (is_stand_in and coalesce(is_doubled, false))
-        -- Walks and overlaps repeat their events, and a phase may be called inactive late.
+        -- A fallback event, such as 9 (end of yellow), is needed only where the preferred one, here 10
+        -- (start of red clearance), is not logged beside it.
+        not (is_stand_in and coalesce(is_duplicated, false))
+        -- Drop events that only restate the colour. Pedestrian signals and overlaps repeat theirs, and
+        -- event 12 (phase inactive) may come long after the red clearance has ended.
         and not coalesce(
             (is_stand_in and step = {{ CLEARED }} or not {{ is_vehicle() }} and is_seen)
-            and step != {{ GREEN }} and last_ds <= {{ longest }}
-            and (step = last_step or step = {{ RED }} and last_step = {{ CLEARED }}),
+            and step != {{ GREEN }} and since_previous_ds <= {{ longest }}
+            and (step = previous_step or step = {{ RED }} and previous_step = {{ CLEARED }}),
             false
         )
 ),
 
-runs as (
+sequences as (
+    -- Each change with the one before it and the next three, which are enough to finish a split.
     select
         *,
         case
             when at_ds - lag(at_ds) over in_order <= {{ longest }} then lag(step) over in_order
-        end as step_before,
-        lag(at_ds) over in_order as before_ds,
+        end as previous_step,
+        lag(at_ds) over in_order as previous_ds,
         {% for ahead in (1, 2, 3) %}
             lead(seen_step, {{ ahead }}) over in_order as step_{{ ahead }},
             lead(at_ds, {{ ahead }}) over in_order as at_{{ ahead }}{{ ',' if not loop.last }}
@@ -55,32 +64,35 @@ runs as (
     window in_order as ({{ in_order }})
 ),
 
-habits as (
+daily_yellows as (
+    -- What a light does that day tells a step that it never has from a step whose row was lost.
     select
         intersection_id,
         phase,
         log_date,
         count_if(step = {{ YELLOW }}) = 0 as has_no_yellow,
-        -- Where red clearance is timed, an overlong yellow has lost the event that began it.
+        -- The limit for a yellow that goes straight to step 4. If the light has a red clearance at
+        -- other times, a longer yellow probably includes one whose start was lost.
         case
             when count_if(step = {{ RED }}) = 0 then {{ longest }}
-            else 3 + min(
+            else {{ var('yellow_margin_ds') }} + min(
                 case
                     when step = {{ YELLOW }} and step_1 = {{ RED }} and {{ is_within_day('at_ds', 'at_1') }}
                         then at_1 - at_ds
                 end
             )
         end as longest_yellow_ds
-    from runs
+    from sequences
     group by intersection_id, phase, log_date
 ),
 
-kinds as (
-    select * from runs
-    inner join habits using (intersection_id, phase, log_date)
+sequences_with_yellows as (
+    select * from sequences
+    inner join daily_yellows using (intersection_id, phase, log_date)
 ),
 
-colours as (
+colour_intervals as (
+    -- A driver sees steps 3 and 4 as one red. It starts at step 3, or at step 4 if no step 3 came first.
     select
         intersection_id,
         log_date,
@@ -89,15 +101,17 @@ colours as (
             as state,
         at_ds as started_ds,
         offset_ds,
+        -- Step 4 is the true start of a red only if there was no red clearance before it.
         is_seen and coalesce(
             step != {{ CLEARED }}
-            or step_before = {{ YELLOW }} and at_ds - before_ds <= longest_yellow_ds
-            or step_before = {{ GREEN }} and has_no_yellow,
+            or previous_step = {{ YELLOW }} and at_ds - previous_ds <= longest_yellow_ds
+            or previous_step = {{ GREEN }} and has_no_yellow,
             false
         ) as has_start,
         case when step = {{ RED }} and step_1 = {{ CLEARED }} then at_2 else at_1 end as ended_ds,
         case when step = {{ RED }} and step_1 = {{ CLEARED }} then step_2 else step_1 end
             as end_step,
+        -- The step that ends this interval if no row was lost.
         case
             when step >= {{ RED }} then {{ GREEN }}
             when step_1 = {{ CLEARED }} and has_no_yellow then {{ CLEARED }}
@@ -105,15 +119,15 @@ colours as (
             when has_no_yellow then {{ RED }}
             else step + 1
         end as expected_step
-    from kinds
+    from sequences_with_yellows
     where step between {{ GREEN }} and {{ RED }}
-        or (step = {{ CLEARED }} and step_before is distinct from {{ RED }})
+        or (step = {{ CLEARED }} and previous_step is distinct from {{ RED }})
 ),
 
-services as (
-    -- How many changes after the start of green the phase is done.
+split_starts as (
     select
         *,
+        -- Which of the next three changes ends the split.
         case
             when step != {{ GREEN }} then 0
             when step_1 = {{ YELLOW }} and step_2 = {{ RED }} and step_3 = {{ CLEARED }} then 3
@@ -121,11 +135,12 @@ services as (
             when step_1 = {{ YELLOW }} then 2
             else 1
         end as n_steps
-    from kinds
-    -- A service that shows no start still marks its cycle as incomplete, unless a green begins at
-    -- that very instant: a phase has one split at a time.
+    from sequences_with_yellows
+    -- A split starts at a green. If the steps go backwards or repeat with no green, a green was lost:
+    -- that gives an invalid split, so that its cycle is not taken for complete. It is left out if a
+    -- green begins at the same instant, since a phase has only one split at a time.
     where {{ is_vehicle() }} and (
-        step = {{ GREEN }} or step > {{ GREEN }} and step_before >= step
+        step = {{ GREEN }} or step > {{ GREEN }} and previous_step >= step
         {% for ahead in (1, 2, 3) %}
             and not coalesce(step_{{ ahead }} = {{ GREEN }} and at_{{ ahead }} = at_ds, false)
         {% endfor %}
@@ -148,53 +163,55 @@ splits as (
             when n_steps > 1 then {{ CLEARED }}
             else {{ YELLOW }}
         end as expected_step
-    from services
+    from split_starts
 ),
 
-open_clearances as (
+unfinished_splits as (
+    -- The end of their red clearance is not logged. Bucket by 10 s, so that the next join is an
+    -- equi-join and not a range join.
     select
         *,
-        {{ each_integer(div('ended_ds', 100), div('ended_ds + 80', 100)) }} as bucket
+        {{ each_integer(div('ended_ds', 100), div('ended_ds + ' ~ clearance_ds, 100)) }} as bucket
     from splits
     where end_step = {{ RED }} and expected_step = {{ RED }}
 ),
 
-clearances as (
-    -- Where the end of red clearance is not logged, it is when the next green begins, within 8 s:
-    -- the next in the phase's own ring, else any.
+inferred_split_ends as (
+    -- Such a clearance ends when the next green begins: one in the same ring if there is one, else any.
     select
-        open_clearances.intersection_id,
-        open_clearances.phase,
-        open_clearances.started_ds,
+        unfinished.intersection_id,
+        unfinished.phase,
+        unfinished.started_ds,
         coalesce(
             min(case when own.ring = other.ring then greens.at_ds end), min(greens.at_ds)
         ) as cleared_ds
-    from open_clearances
+    from unfinished_splits as unfinished
     inner join changes as greens
         on
-            open_clearances.intersection_id = greens.intersection_id
-            and open_clearances.bucket = {{ div('greens.at_ds', 100) }}
+            unfinished.intersection_id = greens.intersection_id
+            and unfinished.bucket = {{ div('greens.at_ds', 100) }}
     left join {{ ref('dim_rings') }} as own
-        on open_clearances.intersection_id = own.intersection_id and open_clearances.phase = own.phase
+        on unfinished.intersection_id = own.intersection_id and unfinished.phase = own.phase
     left join {{ ref('dim_rings') }} as other
         on greens.intersection_id = other.intersection_id and greens.phase = other.phase
     where
         greens.seen_step = {{ GREEN }} and {{ is_vehicle('greens.phase') }}
-        and greens.at_ds between open_clearances.ended_ds and open_clearances.ended_ds + 80
-    group by open_clearances.intersection_id, open_clearances.phase, open_clearances.started_ds
+        and greens.at_ds between unfinished.ended_ds and unfinished.ended_ds + {{ clearance_ds }}
+    group by unfinished.intersection_id, unfinished.phase, unfinished.started_ds
 ),
 
 ring_splits as (
+    -- Ring samples have no colours. A split lasts until its ring moves on to another phase.
     select
         *,
         lead(at_ds) over in_order as ended_ds,
-        case when lead(is_seen) over in_order then {{ CLEARED }} else -1 end as end_step
+        case when lead(is_seen) over in_order then {{ CLEARED }} else {{ UNSEEN }} end as end_step
     from {{ nearby_days(ref('int_ring_changes')) }} as ring_changes
     window in_order as (partition by intersection_id, ring order by at_ds)
 ),
 
-stays as (
-    select * from colours
+intervals as (
+    select * from colour_intervals
     union all
     select
         splits.intersection_id,
@@ -204,17 +221,17 @@ stays as (
         splits.started_ds,
         splits.offset_ds,
         splits.has_start,
-        coalesce(clearances.cleared_ds, splits.ended_ds) as ended_ds,
+        coalesce(inferred.cleared_ds, splits.ended_ds) as ended_ds,
         splits.end_step,
         splits.expected_step
     from splits
-    left join clearances
+    left join inferred_split_ends as inferred
         on
-            splits.intersection_id = clearances.intersection_id
-            and splits.phase = clearances.phase
-            and splits.started_ds = clearances.started_ds
+            splits.intersection_id = inferred.intersection_id
+            and splits.phase = inferred.phase
+            and splits.started_ds = inferred.started_ds
     union all
-    -- Both rings may name one phase.
+    -- Grouped, because both rings may report the same phase.
     select
         intersection_id,
         min(log_date) as log_date,
@@ -241,10 +258,10 @@ select
     case when ended_ds - started_ds <= {{ longest }} then ended_ds end as ended_ds,
     case
         when ended_ds is null or ended_ds - started_ds > {{ longest }} then 'no_end'
-        when end_step = -1 then 'hole'
+        when end_step = {{ UNSEEN }} then 'hole'
+        -- Going dark is normal for an overlap: it does so whenever a green arrow takes over its head.
         when end_step = {{ n.dark }} and not {{ is_overlap() }} then 'flash'
         when not has_start then 'no_start'
-        -- An overlap goes dark whenever a green arrow takes over its head.
         when end_step not in (expected_step, {{ n.dark }}) then 'broken_order'
-    end as fault
-from stays
+    end as invalid_reason
+from intervals

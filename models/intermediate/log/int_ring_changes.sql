@@ -11,7 +11,7 @@ with samples as (
 
 select *
 from ({{ sample_changes('samples', 'ring', 'phase') }}) as sampled
--- Colours give the same splits and more.
+-- Use ring samples only on days with no colours of vehicle phases, which give the same splits and more.
 where not exists (
     select 1 from {{ pending_days(ref('int_changes')) }} as colours
     where

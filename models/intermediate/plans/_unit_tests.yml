@@ -1,11 +1,11 @@
 unit_tests:
-  - name: the_rhythm_with_most_beats_wins_and_a_near_length_joins_it
+  - name: the_length_with_most_repeats_wins_and_a_close_length_is_merged_into_it
     model: int_cycle_length_by_minute
     given:
       - input: ref('int_cycle_length_candidates')
         format: csv
         rows: |
-          intersection_id,log_date,cycle_length_s,first_ds,last_ds,n_day_beats
+          intersection_id,log_date,cycle_length_s,first_ds,last_ds,n_day_repeats
           a,1970-01-01,33,0,1800,27
           a,1970-01-01,66,600,1200,10
           a,1970-01-01,34,1800,2400,12
@@ -18,7 +18,7 @@ unit_tests:
         2,33
         3,33
 
-  - name: a_whole_cycle_skips_the_phases_in_use_unless_their_rows_were_lost
+  - name: an_unserved_phase_is_skipped_only_if_it_is_in_use_and_lost_no_rows
     model: int_skipped_phases
     given:
       - input: ref('fct_intervals')

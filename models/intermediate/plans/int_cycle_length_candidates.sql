@@ -1,4 +1,11 @@
-with ends as (
+{% set whole_second_ds = var('whole_second_tolerance_ds') %}
+{% set position_ds = var('cycle_position_tolerance_ds') %}
+{% set candidate = 'intersection_id, log_date, phase, cycle_length_s, position_s' %}
+
+-- Under coordination, some phase's green ends once a cycle, always at the same position on the cycle
+-- clock (seconds since midnight, modulo the cycle length). A candidate is a phase, a cycle length and
+-- a position. This model finds the stretches of the day in which the log bears a candidate out.
+with green_ends as (
     select distinct
         intersection_id,
         log_date,
@@ -7,7 +14,8 @@ with ends as (
     from {{ pending_days(ref('int_changes')) }} as changes
     where step = {{ numbers().yellow }} and is_seen and {{ is_vehicle() }}
     union all
-    -- Ring samples show no end of green, but the next phase starts a fixed time after it.
+    -- Ring samples show no end of green. The start of the next phase does as well, since it comes
+    -- a fixed time later.
     select
         intersection_id,
         log_date,
@@ -24,12 +32,12 @@ gaps as (
             partition by intersection_id, log_date, phase order by local_ds
         ) as gap_ds,
         count(*) over (partition by intersection_id, log_date, phase) as n_ends
-    from ends
+    from green_ends
 ),
 
-beats as (
-    -- A beat is a green that ends a whole number of seconds after the phase's last one. Only
-    -- gaps that occur propose a length, so a divisor of the true one is never tried.
+whole_second_gaps as (
+    -- A programmed cycle length is a whole number of seconds. Only gaps that really occur are tried as
+    -- lengths, so a 130 s cycle is never taken for 65 s, although its positions fit that length too.
     select
         intersection_id,
         log_date,
@@ -37,75 +45,87 @@ beats as (
         local_ds,
         cast({{ div('gap_ds + 5', 10) }} as integer) as cycle_length_s
     from gaps
-    where gap_ds between 300 and 5100 and (gap_ds + 3) % 10 <= 6
+    where
+        gap_ds between {{ var('min_inferred_cycle_ds') }} and {{ var('max_inferred_cycle_ds') }}
+        and (gap_ds + {{ whole_second_ds }}) % 10 <= {{ 2 * whole_second_ds }}
 ),
 
-places as (
-    -- Coordination returns to one place on the cycle clock all day. A transition or a free
-    -- signal at its limits can repeat a length too, but each time at another place.
+candidates as (
+    -- The position matters because a signal in transition, or running free with every phase at its
+    -- maximum, can repeat a length too. Only coordination returns to the same position all day.
     select
         intersection_id,
         log_date,
         phase,
         cycle_length_s,
-        {{ div(time_of_day_ds('local_ds') ~ ' % (10 * cycle_length_s)', 10) }} as place_s
-    from beats
+        {{ div(time_of_day_ds('local_ds') ~ ' % (10 * cycle_length_s)', 10) }} as position_s
+    from whole_second_gaps
     group by all
-    having count(*) >= 2
+    having count(*) >= {{ var('min_stretch_repeats') }}
 ),
 
-hits as (
+ends_on_position as (
+    -- The green ends in a candidate's second of the cycle, or close to it. One that also comes a single
+    -- cycle after the phase's last end is a repeat.
     select
-        places.*,
+        candidates.*,
         gaps.local_ds,
         gaps.n_ends,
-        abs(gaps.gap_ds - 10 * places.cycle_length_s) <= 10 as is_beat
-    from places
+        abs(gaps.gap_ds - 10 * candidates.cycle_length_s) <= {{ var('cycle_repeat_tolerance_ds') }} as is_repeat
+    from candidates
     inner join gaps
         on
-            places.intersection_id = gaps.intersection_id
-            and places.log_date = gaps.log_date
-            and places.phase = gaps.phase
-    where ({{ time_of_day_ds('gaps.local_ds') }} - 10 * places.place_s + 10 * places.cycle_length_s + 10)
-        % (10 * places.cycle_length_s) < 30
+            candidates.intersection_id = gaps.intersection_id
+            and candidates.log_date = gaps.log_date
+            and candidates.phase = gaps.phase
+    -- Adding one cycle keeps the left side of the modulo from going negative.
+    where (
+        {{ time_of_day_ds('gaps.local_ds') }} - 10 * candidates.position_s
+        + 10 * candidates.cycle_length_s + {{ position_ds }}
+    ) % (10 * candidates.cycle_length_s) < {{ 10 + 2 * position_ds }}
 ),
-
-{% set rhythm = 'intersection_id, log_date, phase, cycle_length_s, place_s' %}
 
 pauses as (
     select
         *,
-        local_ds - lag(local_ds) over (partition by {{ rhythm }} order by local_ds) as pause_ds
-    from hits
+        local_ds - lag(local_ds) over (partition by {{ candidate }} order by local_ds) as pause_ds
+    from ends_on_position
 ),
 
-runs as (
-    -- A signal that skips its side street, or falls out of step, is back within a few cycles.
+numbered_ends as (
+    -- A signal that skips its side street, or falls out of step, is back on position within a few cycles.
+    -- A longer pause starts a new stretch.
     select
         *,
-        count(case when pause_ds > 55 * cycle_length_s then 1 end)
-            over (partition by {{ rhythm }} order by local_ds) as run
+        count(case when pause_ds > {{ (10 * var('max_cycles_off_position')) | int }} * cycle_length_s then 1 end)
+            over (partition by {{ candidate }} order by local_ds) as stretch_number
     from pauses
 ),
 
-spans as (
+stretches as (
     select
-        {{ rhythm }},
-        min(case when is_beat then local_ds - 10 * cycle_length_s end) as first_ds,
-        max(case when is_beat then local_ds end) as last_ds,
-        count_if(is_beat) as n_beats,
-        max(max(n_ends)) over (partition by intersection_id, log_date) as n_cycles,
-        cast(sum(count_if(is_beat)) over (partition by {{ rhythm }}) as bigint) as n_day_beats,
-        sum(count(*)) over (partition by {{ rhythm }}) as n_day_hits
-    from runs
-    group by {{ rhythm }}, run
+        {{ candidate }},
+        min(case when is_repeat then local_ds - 10 * cycle_length_s end) as first_ds,
+        max(case when is_repeat then local_ds end) as last_ds,
+        count_if(is_repeat) as n_repeats,
+        max(max(n_ends)) over (partition by intersection_id, log_date) as n_day_cycles,
+        cast(sum(count_if(is_repeat)) over (partition by {{ candidate }}) as bigint) as n_day_repeats,
+        sum(count(*)) over (partition by {{ candidate }}) as n_day_on_position
+    from numbered_ends
+    group by {{ candidate }}, stretch_number
 )
 
 select
-    {{ rhythm }},
+    {{ candidate }},
     first_ds,
     last_ds,
-    n_day_beats
-from spans
--- Chance gives a free signal a few beats. Ask for ten, or in a short log for a third of it.
-where n_beats >= 2 and 5 * n_day_beats >= n_day_hits and n_day_beats >= least(10, greatest(3, n_cycles / 3))
+    n_day_repeats
+from stretches
+-- A free-running signal has a few repeats by chance, so ask for more than a few.
+where
+    n_repeats >= {{ var('min_stretch_repeats') }}
+    and 100 * n_day_repeats >= {{ var('min_repeat_percent') }} * n_day_on_position
+    and n_day_repeats >= least(
+        {{ var('min_day_repeats') }},
+        greatest({{ var('short_log_min_repeats') }}, n_day_cycles / {{ var('short_log_cycles_per_repeat') }})
+    )

@@ -9,13 +9,15 @@ with splits as (
     where splits.state = 'split'
 ),
 
-crossings as (
+flagged_splits as (
+    -- A cycle begins when the controller leaves the coordinated side of the barrier: at a split on another
+    -- side that follows a coordinated one. Phases that are in no ring are passed over.
     select
         *,
         not is_coordinated
         and {{ last_known('is_coordinated') }} over earlier
         and started_ds - {{ last_known('case when ring is not null then started_ds end') }} over earlier
-        <= {{ var('longest_interval_ds') }} as is_first
+        <= {{ var('longest_interval_ds') }} as is_first_in_cycle
     from splits
     window earlier as (
         partition by intersection_id order by started_ds asc, is_coordinated desc nulls last, phase asc
@@ -23,12 +25,13 @@ crossings as (
     )
 ),
 
-members as (
+splits_with_cycle as (
+    -- Every split belongs to the latest cycle to have begun, and takes that cycle's date.
     select
         *,
-        max(case when is_first then started_ds end) over in_order as cycle_started_ds,
-        max(case when is_first then log_date end) over in_order as cycle_date
-    from crossings
+        max(case when is_first_in_cycle then started_ds end) over in_order as cycle_started_ds,
+        max(case when is_first_in_cycle then log_date end) over in_order as cycle_date
+    from flagged_splits
     window in_order as (partition by intersection_id order by started_ds)
 )
 
@@ -39,11 +42,11 @@ select
     phase,
     ring,
     is_coordinated,
-    coalesce(is_first, false) as is_first,
+    coalesce(is_first_in_cycle, false) as is_first_in_cycle,
     started_ds,
     ended_ds,
     offset_ds,
     invalid_reason,
     is_preempted
-from members
+from splits_with_cycle
 where started_ds - cycle_started_ds <= {{ var('longest_interval_ds') }}

@@ -1,9 +1,9 @@
 models:
   - name: fct_histograms
     description: >
-      One row per intersection, cycle length, phase, state and duration seen in the window.
-      Every valid interval outside a mode counts, under the plan at its start. A phase that a whole,
-      valid cycle skipped adds a split of 0.
+      One row per intersection, cycle length, light, state and duration seen in the training window. It
+      counts every valid interval that was not preempted, under the plan in force at its start. A phase
+      that a complete, valid cycle skipped counts as a split of 0.
     data_tests:
       - one_row_per:
           name: fct_histograms_keeps_its_grain
@@ -21,7 +21,9 @@ models:
       - &phase
         name: phase
         data_type: integer
-        description: "The light: a vehicle phase to 255; 1000 + a walk's, 2000 + an overlap's, 3000 + an overlap walk's number."
+        description: >
+          The light's number. 1 to 255 are vehicle phases. Pedestrian signal n is 1000 + n, overlap n is
+          2000 + n, and pedestrian overlap n is 3000 + n.
       - &state
         name: state
         data_type: string
@@ -35,8 +37,9 @@ models:
 
   - name: fct_survivors
     description: >
-      One row per histogram bin above 0 s, with the cases at least that long. The first row with
-      min_s above an elapsed time describes its survivors exactly, whole second or not.
+      One row per row of fct_histograms with a duration above 0 s. It describes the intervals at least
+      that long. For the survivors at any elapsed time, whole second or not, take the row with the
+      smallest min_s above that time.
     data_tests:
       - one_row_per:
           name: fct_survivors_keeps_its_grain
@@ -49,24 +52,24 @@ models:
       - *state
       - name: min_s
         data_type: double
-        description: "The bin's duration, the shortest of these cases."
+        description: The duration of that row of fct_histograms.
       - name: n
         data_type: bigint
-        description: Cases at least min_s long.
+        description: The number of intervals at least min_s long.
       - name: n_longer
         data_type: bigint
-        description: Cases longer than min_s.
+        description: The number longer than min_s.
       - name: mean_s
         data_type: double
-        description: Mean duration of the n cases.
+        description: The mean duration of the n intervals.
       - name: max_s
         data_type: double
         description: The longest of them.
 
   - name: fct_residuals
     description: >
-      One row per intersection, cycle length, phase, state and whole elapsed second with a
-      survivor. Survivors are the cases that lasted strictly longer than elapsed_s.
+      One row per intersection, cycle length, light, state and whole elapsed second that has a survivor.
+      The survivors are the past intervals that lasted strictly longer than elapsed_s.
     data_tests:
       - one_row_per:
           name: fct_residuals_keeps_its_grain
@@ -80,16 +83,16 @@ models:
       - &elapsed_s
         name: elapsed_s
         data_type: integer
-        description: Whole seconds since the phase began this state.
+        description: Whole seconds since the light entered this state.
       - name: n
         data_type: bigint
-        description: Survivors.
+        description: The number of survivors.
       - name: mean_s
         data_type: double
-        description: "Their mean duration, the conditional expectation."
+        description: "Their mean duration: the expected duration, given that elapsed_s has passed."
       - name: residual_s
         data_type: double
-        description: "mean_s less elapsed_s, the time expected to remain."
+        description: "The time expected to remain: mean_s minus elapsed_s."
       - name: min_s
         data_type: double
         description: The shortest survivor.
@@ -99,8 +102,8 @@ models:
 
   - name: fct_quantiles
     description: >
-      One row per row of fct_residuals and probability. The bound at confidence a is the quantile
-      1 - a.
+      One row per row of fct_residuals and probability, with that quantile of the survivors. For a
+      duration that the state reaches with 80% confidence, take probability 0.2.
     data_tests:
       - one_row_per:
           name: fct_quantiles_keeps_its_grain
@@ -117,12 +120,12 @@ models:
         description: "0.05, 0.2, 0.5, 0.8 or 0.95."
       - name: duration_s
         data_type: double
-        description: The smallest duration that this share of the survivors does not exceed.
+        description: The shortest survivor with at least this share of the survivors at or below it.
 
   - name: fct_errors
     description: >
-      One row per row of fct_residuals and predictor, with its error over the survivors. Leave-
-      one-out needs two of them.
+      One row per row of fct_residuals and predictor, with the error that the predictor makes on those
+      survivors. They are also what it was trained on: fct_backtests has errors on unseen days.
     data_tests:
       - one_row_per:
           name: fct_errors_keeps_its_grain
@@ -137,11 +140,12 @@ models:
       - name: predictor
         data_type: string
         description: >
-          mean, median, confidence_80, mean_leave_one_out, or history_only (the mean of all non-
-          zero durations, whatever has elapsed).
+          mean or median: of the survivors. confidence_80: their 20th percentile. mean_leave_one_out:
+          the mean of the other survivors, so it needs at least two. history_only: the mean of all
+          durations above 0, whatever has elapsed.
       - name: n
         data_type: bigint
-        description: Survivors.
+        description: The number of survivors.
       - name: mae_s
         data_type: double
         description: Mean absolute error.

@@ -70,8 +70,9 @@ unit_tests:
     model: fct_errors
     given: [*tails]
     expect:
-      # At 1 s the others' means miss 1.5, 1.5, 2 and 3 by 2/3, 2/3, 0 and 4/3. A lone survivor
-      # has no others. history_only says 1.5 s throughout.
+      # At 1 s the survivors are 1.5, 1.5, 2 and 3. Leave-one-out predicts each by the mean of the other
+      # three, and misses by 2/3, 2/3, 0 and 4/3. At 2 s there is one survivor, so it has no row.
+      # history_only predicts 1.5 s throughout.
       format: csv
       rows: |
         elapsed_s,predictor,n,mae_s,mse_s2

@@ -2,7 +2,7 @@ with tails as (
     select * from {{ pending_intersections(ref('int_tail_sums')) }} as pending
 ),
 
-guesses as (
+predictions as (
     {{ paper_predictions('tails', paper_key()) }}
 ),
 
@@ -10,7 +10,7 @@ errors as (
     select
         *,
         {{ each_integer('first_s', 'last_s') }} as elapsed_s
-    from ({{ tail_errors('tails', paper_key(), 'guesses') }}) as spans
+    from ({{ tail_errors('tails', paper_key(), 'predictions') }}) as spans
 )
 
 select
@@ -22,7 +22,8 @@ select
     mse_s2
 from errors
 union all
--- Leaving a case out moves the mean away from it, which grows its error by exactly n / (n - 1).
+-- Leave-one-out needs no second pass. Removing a duration moves the mean away from it, which multiplies
+-- its error by exactly n / (n - 1).
 select
     {{ paper_key() }},
     cast(elapsed_s as integer) as elapsed_s,

@@ -4,7 +4,7 @@ with seconds as (
         total_ds / (10 * n) as mean_s,
         {{ each_integer('first_s', 'last_s') }} as elapsed_s
     from {{ pending_intersections(ref('int_tail_sums')) }} as tails
-    -- A bin in the same second as a shorter one starts no row.
+    -- Skip a bin if no whole second lies between it and the next shorter bin.
     where first_s <= last_s
 )
 

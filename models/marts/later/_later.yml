@@ -1,10 +1,11 @@
 models:
   - name: fct_later_start_histograms
     description: >
-      One row per intersection, cycle length, pair of phases and outcome in the window. The
-      target's next start is the first after the phase's own, with nothing lost and no mode
-      between them. Sum over split_s and end_s for the sum approach's histogram; as it stands
-      it is the joint approach's.
+      One row per intersection, cycle length, phase, target phase and combination of split_s, start_s
+      and end_s seen in the training window. A case is one split of the phase, with the target's first
+      start after it began. Cases in which a split of the target may have been lost, or a mode
+      intervened, are left out. The paper's joint approach uses this histogram as it is. Its sum
+      approach uses it summed over split_s and end_s.
     columns:
       - &intersection_id
         name: intersection_id
@@ -17,14 +18,16 @@ models:
       - &phase
         name: phase
         data_type: integer
-        description: "The light: a vehicle phase to 255; 1000 + a walk's, 2000 + an overlap's, 3000 + an overlap walk's number."
+        description: >
+          The light's number. 1 to 255 are vehicle phases. Pedestrian signal n is 1000 + n, overlap n is
+          2000 + n, and pedestrian overlap n is 3000 + n.
       - &target_phase
         name: target_phase
         data_type: integer
         description: The phase whose next start is predicted.
       - name: split_s
         data_type: double
-        description: The phase's own split.
+        description: The length of the phase's own split.
       - name: start_s
         data_type: double
         description: Seconds from the phase's start to the target's next start.
@@ -37,8 +40,8 @@ models:
 
   - name: fct_later_starts
     description: >
-      One row per intersection, cycle length, pair of phases, approach and whole elapsed second
-      with a case.
+      One row per intersection, cycle length, phase, target phase, approach and whole elapsed second
+      that has a case. It predicts when the target next turns green, given how long ago the phase did.
     data_tests:
       - one_row_per:
           name: fct_later_starts_keeps_its_grain
@@ -52,21 +55,21 @@ models:
       - name: approach
         data_type: string
         description: >
-          sum keeps the cases whose target starts after elapsed_s, joint those whose phase still
-          runs then.
+          Which past cases are kept. sum: those in which the target started after elapsed_s. joint:
+          those in which the phase's split was still running at elapsed_s.
       - &elapsed_s
         name: elapsed_s
         data_type: integer
-        description: Whole seconds since the phase began this state.
+        description: Whole seconds since the phase turned green.
       - name: n
         data_type: bigint
-        description: Cases kept.
+        description: The number of cases kept.
       - name: mean_s
         data_type: double
         description: "Mean start of the target, counted from the start of the phase."
       - name: bound_s
         data_type: double
-        description: The start that 80% of the cases reach or exceed.
+        description: The target starts no earlier than this in at least 80% of the cases kept.
       - name: mae_s
         data_type: double
         description: Mean absolute error of mean_s over the cases kept.
@@ -76,5 +79,5 @@ models:
       - name: running_mse_s2
         data_type: double
         description: >
-          Mean squared error over the cases whose phase still runs, on which the two approaches
-          compare fairly. Null if there are none.
+          Mean squared error of mean_s over the cases that the joint approach keeps. Use it to compare
+          the two approaches on the same cases. Null if there are none.

@@ -1,5 +1,5 @@
 unit_tests:
-  - name: a_skipped_target_starts_in_a_later_cycle_but_never_across_a_gap
+  - name: a_skipped_target_starts_in_a_later_cycle_unless_its_red_is_invalid
     model: fct_later_start_histograms
     given:
       - input: ref('fct_intervals')
@@ -48,7 +48,8 @@ unit_tests:
           a,100,4,2,1,3,1
           a,100,4,2,2,2,1
     expect:
-      # At 1 s only the second case still runs. It starts at 2 s, which sum misses by 0.5 s.
+      # At 1 s the phase is still running only in the second case. There the target starts at 2 s, which
+      # the sum approach's 2.5 s misses by 0.5 s.
       format: csv
       rows: |
         approach,elapsed_s,n,mean_s,bound_s,mae_s,mse_s2,running_mse_s2

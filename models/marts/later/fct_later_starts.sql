@@ -1,6 +1,12 @@
 {% set key = 'intersection_id, cycle_length_s, phase, target_phase' %}
+{# bound_s is this percentile of the starts, so 80% of them reach or exceed it. #}
+{% set bound_percent = 20 %}
+{# A band of starts is 2^7 tenths, or 12.8 s, wide. The width affects only speed. #}
+{% set band_bits = 7 %}
 
 with cases as (
+    -- duration_ds is the time from the phase's start to the target's. last_running_s is the last whole
+    -- second at which the phase's own split was still running.
     select
         {{ key }},
         cast(ceil(split_s) as integer) - 1 as last_running_s,
@@ -19,7 +25,7 @@ starts as (
     group by all
 ),
 
--- The sum approach treats the start as one duration.
+-- The sum approach treats the time to the target's start like any other duration, so tail sums apply.
 tails as (
     {{ tail_sums('starts', key) }}
 ),
@@ -29,26 +35,29 @@ means as (
         {{ key }},
         first_s,
         'mean' as predictor,
-        total_ds / n as guess_ds
+        total_ds / n as predicted_ds
     from tails
     where first_s <= last_s
 ),
 
-sums as (
+{% set percents = '(values (' ~ bound_percent ~ ')) as percents (percent)' %}
+
+sum_estimates as (
     select
         {{ key }},
         errors.n,
-        errors.guess_ds as mean_ds,
+        errors.predicted_ds as mean_ds,
         bounds.quantile_ds as bound_ds,
         errors.mae_s,
         errors.mse_s2,
         {{ each_integer('first_s', 'last_s') }} as elapsed_s
     from ({{ tail_errors('tails', key, 'means') }}) as errors
-    inner join ({{ tail_quantiles('tails', key, '(values (20)) as percents (percent)') }}) as bounds
+    inner join ({{ tail_quantiles('tails', key, percents) }}) as bounds
         using ({{ key }}, first_s, last_s)
 ),
 
--- The joint approach keeps the cases whose phase still runs. That set shrinks at these seconds.
+-- The joint approach keeps the cases whose phase is still running. A span is a range of elapsed seconds,
+-- first_s to last_s, over which that set of cases does not change.
 spans as (
     select
         {{ key }},
@@ -64,13 +73,14 @@ spans as (
 ),
 
 bands as (
-    -- A span's cases are many, so its bound is sought first among bands of 12.8 s, then within one.
+    -- Sorting all the cases of every span is slow. So count them in bands, find the band that holds the
+    -- bound, and sort only that one. The same pass adds up the absolute errors of the mean.
     select
         {{ key }},
         spans.last_s,
-        cases.duration_ds >> 7 as band,
+        cases.duration_ds >> {{ band_bits }} as band,
         cast(sum(cases.n) as bigint) as n_band,
-        {{ exact_sum('abs(cases.duration_ds - spans.total_ds / spans.n) / 10', 'cases.n') }} as misses
+        {{ exact_sum('abs(cases.duration_ds - spans.total_ds / spans.n) / 10', 'cases.n') }} as band_error
     from spans
     inner join cases using ({{ key }})
     where cases.last_running_s >= spans.last_s
@@ -82,28 +92,29 @@ ranked_bands as (
         *,
         sum(n_band) over (partition by {{ key }}, last_s order by band rows unbounded preceding) - n_band as n_below,
         sum(n_band) over whole_span as n_all,
-        sum(misses) over whole_span as all_misses
+        sum(band_error) over whole_span as total_error
     from bands
     window whole_span as (partition by {{ key }}, last_s)
 ),
 
 ranked_cases as (
+    -- The cases of the band that holds the bound, each with the number of cases at or below it.
     select
         {{ key }},
         ranked_bands.last_s,
-        ranked_bands.all_misses,
+        ranked_bands.total_error,
         cases.duration_ds,
         ranked_bands.n_below
         + sum(cases.n) over (partition by {{ key }}, ranked_bands.last_s order by cases.duration_ds) as n_up_to
     from ranked_bands
     inner join cases using ({{ key }})
     where
-        5 * ranked_bands.n_below < ranked_bands.n_all
-        and 5 * (ranked_bands.n_below + ranked_bands.n_band) >= ranked_bands.n_all
-        and cases.duration_ds >> 7 = ranked_bands.band and cases.last_running_s >= ranked_bands.last_s
+        100 * ranked_bands.n_below < {{ bound_percent }} * ranked_bands.n_all
+        and 100 * (ranked_bands.n_below + ranked_bands.n_band) >= {{ bound_percent }} * ranked_bands.n_all
+        and cases.duration_ds >> {{ band_bits }} = ranked_bands.band and cases.last_running_s >= ranked_bands.last_s
 ),
 
-joints as (
+joint_spans as (
     select
         {{ key }},
         spans.first_s,
@@ -111,23 +122,23 @@ joints as (
         spans.n,
         spans.total_ds / spans.n as mean_ds,
         min(ranked_cases.duration_ds) as bound_ds,
-        {{ mean_of('max(ranked_cases.all_misses)', 'spans.n') }} as mae_s,
+        {{ mean_of('max(ranked_cases.total_error)', 'spans.n') }} as mae_s,
         greatest(spans.total_ds2 / spans.n - (spans.total_ds / spans.n) * (spans.total_ds / spans.n), 0) / 100 as mse_s2
     from ranked_cases
     inner join spans using ({{ key }}, last_s)
-    where 5 * ranked_cases.n_up_to >= spans.n
+    where 100 * ranked_cases.n_up_to >= {{ bound_percent }} * spans.n
     group by {{ key }}, spans.first_s, last_s, spans.n, spans.total_ds, spans.total_ds2
 ),
 
-joint_seconds as (
+joint_estimates as (
     select
         *,
         {{ each_integer('first_s', 'last_s') }} as elapsed_s
-    from joints
+    from joint_spans
 ),
 
 estimates as (
-    {% for approach, rows in [('sum', 'sums'), ('joint', 'joint_seconds')] %}
+    {% for approach, rows in [('sum', 'sum_estimates'), ('joint', 'joint_estimates')] %}
         select
             {{ key }},
             '{{ approach }}' as approach,
@@ -151,8 +162,9 @@ select
     {{ to_s('estimates.bound_ds') }} as bound_s,
     estimates.mae_s,
     estimates.mse_s2,
-    -- Over the running cases, any guess has their variance plus the square of its bias.
-    joint_seconds.mse_s2 + power(estimates.mean_ds - joint_seconds.mean_ds, 2) / 100
+    -- The mean squared error of any prediction over the joint approach's cases is their variance plus
+    -- the square of its distance from their mean.
+    joint_estimates.mse_s2 + power(estimates.mean_ds - joint_estimates.mean_ds, 2) / 100
         as running_mse_s2
 from estimates
-left join joint_seconds using ({{ key }}, elapsed_s)
+left join joint_estimates using ({{ key }}, elapsed_s)

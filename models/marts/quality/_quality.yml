@@ -1,8 +1,8 @@
 models:
   - name: dim_intersections
     description: >
-      One row per intersection with data up to the as-of date. Stray days, with under an hour of
-      log a month away from the rest, do not count.
+      One row per intersection with data up to the as-of date. Days that hold under an hour of log
+      together, and lie over 30 days from the rest, are put down to a wrong clock and ignored.
     data_tests:
       - one_row_per:
           name: dim_intersections_keeps_its_grain
@@ -27,13 +27,13 @@ models:
         description: "Last minute with data, on the intersection's clock."
       - name: window_first_date
         data_type: date
-        description: First day that the estimates learn from.
+        description: First day of the training window.
       - name: window_last_date
         data_type: date
-        description: Last day that they learn from.
+        description: Last day of the training window.
 
   - name: fct_coverage
-    description: One row per intersection and day with a landed row.
+    description: One row per intersection and day with any ingested row.
     data_tests:
       - one_row_per:
           name: fct_coverage_keeps_its_grain
@@ -46,7 +46,7 @@ models:
         description: The local day.
       - name: n_rows
         data_type: bigint
-        description: Rows of log. A row that several files have counts once for each.
+        description: Rows of log. A row that is in several files counts once for each file.
       - name: n_minutes
         data_type: bigint
         description: Minutes of the local clock with a row, out of 1,440.
@@ -70,10 +70,11 @@ models:
         description: n_regular_cycles over n_cycles. Null if there are none.
       - name: is_in_window
         data_type: boolean
-        description: Whether the estimates learn from this day.
+        description: Whether this day is in the training window.
 
   - name: fct_exclusions
-    description: One row per intersection, day, kind of thing left out, and reason.
+    description: >
+      One row per intersection, day, kind and reason, counting the rows, intervals and cycles left out.
     data_tests:
       - one_row_per:
           name: fct_exclusions_keeps_its_grain
@@ -94,15 +95,15 @@ models:
       - name: reason
         data_type: string
         description: >
-          Why ingest rejected the row, ambiguous_time, or unknown_light for a colour event
-          whose parameter is outside 1 to 255; fct_intervals.invalid_reason, or preemption; or
-          fct_cycles.irregular_reason.
+          For a row: why ingest rejected it, or ambiguous_time, or unknown_light (a colour event whose
+          parameter is outside 1 to 255). For an interval: its invalid_reason, or preemption. For a
+          cycle: its irregular_reason.
       - name: n
         data_type: bigint
         description: How many were left out.
 
   - name: fct_loads
-    description: One row per landed file. Loads that were taken back are not listed.
+    description: One row per ingested file. Loads that `spat undo` removed are not listed.
     data_tests:
       - one_row_per:
           name: fct_loads_keeps_its_grain
@@ -120,10 +121,10 @@ models:
         description: The file's path, as it was given.
       - name: format
         data_type: string
-        description: The format that its content showed.
+        description: The file's format, as detected from its content.
       - name: kind
         data_type: string
-        description: "events, samples (of phases) or rings."
+        description: events, samples (of colours) or rings (samples of each ring's active phase).
       - name: n_rows
         data_type: bigint
         description: "Its rows: landed, duplicate and rejected together."
@@ -132,15 +133,15 @@ models:
         description: Rows that were new.
       - name: n_duplicate
         data_type: bigint
-        description: Rows that an earlier file had when this one landed.
+        description: Rows that had already been ingested from an earlier file.
       - name: n_rejected
         data_type: bigint
         description: Rows that could not be read. fct_exclusions gives the reasons.
 
   - name: fct_status
     description: >
-      One row per intersection, with whether its tables can be trusted. Errors are those of
-      fct_scores, from tables that had not seen the held-out days.
+      One row per intersection, with a verdict on whether its predictions can be relied on. The errors
+      come from fct_scores: they are measured on holdout days, by tables trained without those days.
     data_tests:
       - one_row_per:
           name: fct_status_keeps_its_grain
@@ -156,15 +157,15 @@ models:
         description: The figure that decided the verdict, in words.
       - name: severity
         data_type: integer
-        description: "0 to 4 for the verdicts in that order, to sort by."
+        description: The verdict as a number to sort by, from 0 (good) to 4 (stale).
       - name: last_date
         data_type: date
         description: Last day with data.
       - name: days_behind
         data_type: integer
         description: >
-          Days from last_date to the fleet's latest day, leaving out the tenth of the fleet that is
-          furthest ahead.
+          Days from last_date to the fleet's latest day. That is the 90th percentile of the
+          intersections' last days, so that one wrong clock does not move it.
       - name: stale_date
         data_type: date
         description: The day on which it turns stale if no more data comes.
@@ -173,35 +174,43 @@ models:
         description: Days of the window with data.
       - name: logged_share
         data_type: double
-        description: Share of the window's minutes with a row. A signal that rests at night logs none.
+        description: >
+          Share of the window's minutes that have a row. A signal that rests at night may log nothing
+          then.
       - name: valid_share
         data_type: double
         description: Share of the vehicle phases' intervals in the window that are valid.
       - name: scored_date
         data_type: date
         description: >
-          The day judged: the latest held-out one with at least a quarter of the fullest one's
-          seconds.
+          The day judged: the latest holdout day with at least a quarter as many scored seconds as the
+          fullest holdout day.
       - name: mae60_s
         data_type: double
-        description: "Mean absolute error on that day, with times left capped at 60 s."
+        description: >
+          Mean absolute error on that day, with the predicted and the true time left both capped at 60
+          s.
       - name: usual_mae60_s
         data_type: double
-        description: The same on the held-out days before it. Null if there are none.
+        description: The mean of that error over the earlier holdout days. Null if there are none.
       - name: baseline_mae60_s
         data_type: double
-        description: The error on the day judged of the median under the paper's key alone.
+        description: >
+          The baseline's error on the day judged. The baseline is the median of the survivors, by cycle
+          length, light and state alone.
       - name: usual_baseline_mae60_s
         data_type: double
-        description: That predictor's error on the window's median day, from fct_backtests.
+        description: The median, over the window's days, of the baseline's daily error in fct_backtests.
       - name: bound_held
         data_type: double
         description: Share of 80% bounds that held on the day judged.
       - name: off_plan_share
         data_type: double
-        description: Share of that day's answers given while out of step or just preempted.
+        description: >
+          Share of that day's predictions made while the signal was out of step with its plan, or just
+          after a preemption.
       - name: learned_share
         data_type: double
         description: >
-          Share of the window's logged time, over the vehicle phases, that lies in intervals which
-          teach. Rejected rows count as time lost, and a hole for an hour at most.
+          Share of the vehicle phases' logged time in the window that is used for training. Rejected
+          rows count as lost time. An interval with a hole counts as an hour of lost time at most.

@@ -1,5 +1,5 @@
 unit_tests:
-  - name: a_stray_day_does_not_move_the_window
+  - name: a_day_with_a_wrong_date_does_not_move_the_window
     model: dim_intersections
     overrides:
       vars: {as_of: "", window_days: 14}
@@ -27,7 +27,7 @@ unit_tests:
     model: fct_coverage
     given:
       - *days
-      - &tallies
+      - &counts
         input: ref('int_exclusion_counts')
         format: csv
         rows: |
@@ -49,7 +49,7 @@ unit_tests:
   - name: rejected_rows_are_counted_even_with_no_day
     model: fct_exclusions
     given:
-      - *tallies
+      - *counts
       - input: ref('stg_rejects')
         rows: [{intersection_id: a, reason: bad_time}, {intersection_id: a, reason: bad_time}]
     expect:
@@ -88,7 +88,7 @@ unit_tests:
           loose,2024-03-11,2024-03-20
           no-gain,2024-03-11,2024-03-20
           held,2024-03-11,2024-03-20
-      # One row stands for all the days that were learned from. The 16th is a Saturday.
+      # One row stands for all the training days. The 16th is a Saturday.
       - input: ref('fct_coverage')
         format: csv
         rows: |
@@ -110,12 +110,12 @@ unit_tests:
       - input: ref('int_usable_log_share')
         format: csv
         rows: |
-          intersection_id,valid_share,learned_share,chief_loss
+          intersection_id,valid_share,learned_share,largest_loss_reason
           good,1,0.6,flash
           ahead,,0,no_colours
           broken,0.4,0.9,hole
           held,0.9,0.3,manual_control
-      # The good one is always much off its schedule, and its last day is a few bad minutes.
+      # The signal named good is always often off plan, and its last day is only a few bad minutes.
       - input: ref('fct_scores')
         format: csv
         rows: |

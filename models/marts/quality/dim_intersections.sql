@@ -9,15 +9,16 @@ with days as (
     {% if as_of() %}where log_date <= date '{{ as_of() }}'{% endif %}
 ),
 
-spells as (
+day_groups as (
+    -- A long gap between days starts a new group.
     select
         *,
-        count(case when days_apart > 30 then 1 end)
-            over (partition by intersection_id order by day_number) as spell
+        count(case when days_apart > {{ var('stray_gap_days') }} then 1 end)
+            over (partition by intersection_id order by day_number) as group_number
     from days
 ),
 
-sizes as (
+group_sizes as (
     select
         intersection_id,
         min(log_date) as first_date,
@@ -27,8 +28,8 @@ sizes as (
         count(*) as n_days,
         sum(n_minutes) as n_minutes,
         max(sum(n_minutes)) over (partition by intersection_id) as most_minutes
-    from spells
-    group by intersection_id, spell
+    from day_groups
+    group by intersection_id, group_number
 )
 
 select
@@ -39,7 +40,8 @@ select
     max(last_minute_at) as last_logged_at,
     greatest(max(last_date) - {{ window_days() - 1 }}, min(first_date)) as window_first_date,
     max(last_date) as window_last_date
-from sizes
--- Under an hour of log, a month away from the rest, comes from a clock that was wrong.
-where n_minutes >= least(60, most_minutes)
+from group_sizes
+-- A scrap of log far from all the rest comes from a clock that was set wrong, and must not move the
+-- window. The largest group is always kept.
+where n_minutes >= least({{ var('stray_log_minutes') }}, most_minutes)
 group by intersection_id

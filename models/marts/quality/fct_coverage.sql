@@ -7,17 +7,17 @@ with counts as (
         days.n_rows,
         days.n_minutes,
         {% for name, condition in {
-            'n_intervals': "tallies.kind = 'interval'",
-            'n_valid_intervals': "tallies.kind = 'interval' and tallies.is_valid",
-            'n_cycles': "tallies.kind = 'cycle'",
-            'n_regular_cycles': "tallies.kind = 'cycle' and tallies.reason is null"
+            'n_intervals': "counted.kind = 'interval'",
+            'n_valid_intervals': "counted.kind = 'interval' and counted.is_valid",
+            'n_cycles': "counted.kind = 'cycle'",
+            'n_regular_cycles': "counted.kind = 'cycle' and counted.reason is null"
         }.items() %}
-            cast(sum(case when {{ condition }} then tallies.n else 0 end) as bigint) as {{ name }}
+            cast(sum(case when {{ condition }} then counted.n else 0 end) as bigint) as {{ name }}
             {{- ',' if not loop.last }}
         {% endfor %}
     from {{ ref('int_days') }} as days
-    left join {{ ref('int_exclusion_counts') }} as tallies
-        on days.intersection_id = tallies.intersection_id and days.log_date = tallies.log_date
+    left join {{ ref('int_exclusion_counts') }} as counted
+        on days.intersection_id = counted.intersection_id and days.log_date = counted.log_date
     group by days.intersection_id, days.log_date, days.n_rows, days.n_minutes
 )
 

@@ -10,7 +10,7 @@ from {{ ref('int_exclusion_counts') }}
 where reason is not null
 group by intersection_id, log_date, kind, reason
 union all
--- A rejected row may have no day to be redone with, so these are counted afresh in every build.
+-- Rows that ingest rejected may have no date, so they cannot be counted day by day as the rest are.
 select
     intersection_id,
     log_date,

@@ -1,8 +1,8 @@
 models:
   - name: dim_rings
     description: >
-      One row per intersection and phase that has a place in the ring diagram, from
-      settings/rings.csv or else the standard eight-phase layout.
+      One row per intersection and phase in its ring diagram. The diagram comes from settings/rings.csv,
+      or else is the standard eight-phase layout.
     data_tests:
       - one_row_per:
           name: dim_rings_keeps_its_grain
@@ -16,19 +16,21 @@ models:
       - &phase
         name: phase
         data_type: integer
-        description: "The light: a vehicle phase to 255; 1000 + a walk's, 2000 + an overlap's, 3000 + an overlap walk's number."
+        description: >
+          The light's number. 1 to 255 are vehicle phases. Pedestrian signal n is 1000 + n, overlap n is
+          2000 + n, and pedestrian overlap n is 3000 + n.
       - name: ring
         data_type: integer
-        description: Phases of one ring never run together.
+        description: The phase's ring. Phases of one ring never run together.
       - name: side
         data_type: integer
-        description: Side of the barrier. Phases of different sides never run together.
+        description: Its side of the barrier. Phases on different sides never run together.
       - name: is_coordinated
         data_type: boolean
-        description: Whether the side holds the coordinated phases.
+        description: Whether this side has the coordinated phases. True for every phase on that side.
 
   - name: dim_lights
-    description: One row per intersection and light that its window shows.
+    description: One row per intersection and light that appears in its training window.
     data_tests:
       - one_row_per:
           name: dim_lights_keeps_its_grain
@@ -40,23 +42,27 @@ models:
       - *phase
       - name: name
         data_type: string
-        description: "The light as it is typed: 2, P2, OA or POA."
+        description: The name that commands accept for it, such as 2, P2, OA or POA.
       - name: kind
         data_type: string
         description: "vehicle, pedestrian, overlap or pedestrian_overlap."
       - name: set_bit
         data_type: integer
         description: >
-          Its bit in the sets of phases that key the contexts: the phase less 1, or, where any phase
-          is above 16, its place among them from 0. Null for other kinds, and past the 60th.
+          Its bit, counted from 0, in the bit masks that store sets of vehicle phases. Phase n has bit n
+          - 1, unless the intersection has a phase above 16: then its phases are numbered in order. Null
+          for other kinds of light, for a phase above 16 with no valid interval, and past the 60th
+          phase.
       - name: flashing_arrow
         data_type: integer
-        description: For a turn with a flashing yellow arrow, the overlap that is green while it flashes.
+        description: >
+          For a turn phase with a flashing yellow arrow, the light number of the overlap that is green
+          while the arrow flashes. Otherwise null.
 
   - name: fct_intervals
     description: >
-      One row per stay of a light in a state. Doubtful stays are kept, flagged, and never learned
-      from.
+      One row per interval: the time that one light spends in one state. A doubtful interval is kept and
+      flagged, and is never used for training.
     data_tests:
       - one_row_per:
           name: fct_intervals_keeps_its_grain
@@ -79,35 +85,41 @@ models:
       - name: ended_at
         data_type: timestamp
         description: >
-          End, on the clock as it was set at the start. Null if no end came within ten hours.
+          End, on the same clock as started_at even if daylight saving time changed in between. Null if
+          no end came within ten hours.
       - name: duration_s
         data_type: double
         description: "True elapsed time, to 0.1 s."
       - name: is_valid
         data_type: boolean
-        description: "Whether both ends were seen, in order, with nothing lost between them."
+        description: >
+          Whether both ends were logged, in order, with no lost rows or other disruption between them.
       - name: invalid_reason
         data_type: string
         description: >
-          no_start, no_end, broken_order, hole, lost_changes, flash (or a dark head), manual_control,
-          stop_time, power_loss, clock_set or ambiguous_time. Null if valid.
+          Why it is invalid, or null. no_start or no_end: that end is not in the log. broken_order: the
+          light's changes are out of order. hole: the log has a gap. lost_changes: rows of this light
+          are missing. flash: the signal was in flash, or the head went dark. manual_control, stop_time,
+          power_loss or clock_set: that happened during the interval. ambiguous_time: a daylight saving
+          change leaves its time in doubt.
       - name: is_preempted
         data_type: boolean
-        description: Whether any of it fell in a preemption. It then teaches nothing, even if valid.
+        description: >
+          Whether it overlaps a preemption. If so it is not used for training, even if it is valid.
       - name: started_ds
         data_type: bigint
         description: >
-          Start in tenths of a second from 1970: UTC if the zone is known, else as logged.
+          Start, in tenths of a second from 1970. In UTC if the time zone is known, otherwise as logged.
       - name: ended_ds
         data_type: bigint
         description: "End, counted like started_ds."
       - name: offset_ds
         data_type: integer
-        description: Tenths to add to started_ds for the local clock.
+        description: Tenths of a second to add to started_ds to get the intersection's clock.
 
   - name: fct_plans
     description: >
-      One row per stretch of an intersection's day with one cycle length. The rows of a day cover
+      One row per stretch of an intersection's day with one cycle length and source. A day's rows cover
       it from its first logged minute to its last.
     data_tests:
       - one_row_per:
@@ -130,8 +142,8 @@ models:
       - name: source
         data_type: string
         description: >
-          logged (events 131 and 132 of this day or the day before), or inferred from the rhythm
-          of green ends, also where that plainly contradicts the logged length.
+          logged: from events 131 and 132 of this day or the day before. inferred: from the times at
+          which greens end, because no length was logged or the greens plainly contradict it.
 
   - name: fct_cycles
     description: >
@@ -155,21 +167,22 @@ models:
       - name: is_regular
         data_type: boolean
         description: >
-          Whether it fits its plan's length to 2 s and is otherwise sound. Only regular cycles
-          are in fct_splits.
+          Whether it is within 2 s of its plan's length and has none of the other faults in
+          irregular_reason. Only regular cycles are in fct_splits.
       - name: irregular_reason
         data_type: string
         description: >
-          free_running, off_length, phase_served_twice, ring_conflict, preemption, no_end, or the
-          invalid_reason of one of its splits. Null if regular.
+          Why it is irregular, or null. off_length: over 2 s from its plan's length. ring_conflict: its
+          splits do not fit dim_rings. no_end: no next cycle was found. Otherwise free_running,
+          phase_served_twice, preemption, or the invalid_reason of one of its splits.
       - name: cycle_started_ds
         data_type: bigint
         description: "Start, counted like fct_intervals.started_ds."
 
   - name: fct_splits
     description: >
-      One row per regular cycle and phase in use. A phase is in use if it is served on that day or
-      on one beside it.
+      One row per regular cycle and phase in use, whether the cycle served or skipped it. A phase is in
+      use if it is served on that day, the day before or the day after.
     data_tests:
       - one_row_per:
           name: fct_splits_keeps_its_grain

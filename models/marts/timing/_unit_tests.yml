@@ -23,13 +23,13 @@ unit_tests:
         a,11,false
         b,2,true
 
-  - name: a_disruption_spoils_only_the_stays_that_it_falls_in
+  - name: a_disruption_affects_only_the_intervals_that_it_overlaps
     model: fct_intervals
     given:
       - input: ref('int_paired_intervals')
         format: csv
         rows: |
-          intersection_id,phase,state,started_ds,ended_ds,offset_ds,fault
+          intersection_id,phase,state,started_ds,ended_ds,offset_ds,invalid_reason
           a,2,green,0,305,36000,
           a,2,yellow,305,345,36000,
           a,2,red,345,1000,36000,
@@ -76,7 +76,7 @@ unit_tests:
         1970-01-01 06:40:00,1970-01-01 06:50:00,0,logged
         1970-01-01 06:50:00,1970-01-01 10:01:00,300,logged
 
-  - name: a_plan_spans_the_minutes_between_its_claims_and_none_is_free_running
+  - name: an_inferred_plan_fills_gaps_in_its_evidence_and_the_rest_is_free_running
     model: fct_plans
     given:
       - *morning
@@ -89,7 +89,7 @@ unit_tests:
           a,1970-01-01,419,130
       - input: ref('event_codes')
     expect:
-      # The beats end at 07:00, and a plan outlasts them by two minutes.
+      # The evidence ends at 07:00, and the plan is taken to last two minutes longer.
       format: csv
       rows: |
         started_at,cycle_length_s,source
@@ -102,7 +102,7 @@ unit_tests:
       - input: ref('int_splits_by_cycle')
         format: csv
         rows: |
-          intersection_id,log_date,offset_ds,cycle_started_ds,phase,ring,is_coordinated,is_first,started_ds,ended_ds,invalid_reason,is_preempted
+          intersection_id,log_date,offset_ds,cycle_started_ds,phase,ring,is_coordinated,is_first_in_cycle,started_ds,ended_ds,invalid_reason,is_preempted
           a,1970-01-01,0,0,4,1,false,true,0,400,,false
           a,1970-01-01,0,0,2,1,true,false,400,1020,,false
           a,1970-01-01,0,1020,4,1,false,true,1020,1400,,false

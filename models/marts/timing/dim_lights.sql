@@ -2,7 +2,7 @@ with arrows as (
     select * from {{ pending_intersections(ref('int_flashing_yellow_arrows')) }} as pending
 ),
 
-seen as (
+logged_lights as (
     select
         intersection_id,
         phase,
@@ -12,25 +12,27 @@ seen as (
 ),
 
 lights as (
-    -- A stray row with an odd number gets no bit, and so moves no other phase's.
+    -- Sets of phases are stored as bit masks, with a bit for each vehicle phase. A phase above 16 gets one
+    -- only if it has a valid interval, so that one corrupt row does not renumber the other phases' bits.
     select
         intersection_id,
         phase,
         arrows.flashing_arrow,
-        case when {{ is_vehicle() }} and (phase <= 16 or seen.has_valid) then phase end as member
-    from seen
+        case when {{ is_vehicle() }} and (phase <= 16 or logged_lights.has_valid) then phase end as phase_with_bit
+    from logged_lights
     full outer join arrows using (intersection_id, phase)
 ),
 
-placed as (
+numbered_lights as (
+    -- With no phase above 16, phase n has bit n - 1. Otherwise the phases are numbered in order from 0.
     select
         *,
         phase % 1000 as own_number,
         case
-            when member is null then null
-            when max(member) over (partition by intersection_id) <= 16 then phase - 1
-            else count(member) over (partition by intersection_id order by phase) - 1
-        end as place
+            when phase_with_bit is null then null
+            when max(phase_with_bit) over (partition by intersection_id) <= 16 then phase - 1
+            else count(phase_with_bit) over (partition by intersection_id order by phase) - 1
+        end as bit_number
     from lights
 )
 
@@ -47,6 +49,6 @@ select
         when 2 then 'overlap'
         else 'pedestrian_overlap'
     end as kind,
-    cast(case when place < {{ numbers().most_bits }} then place end as integer) as set_bit,
+    cast(case when bit_number < {{ numbers().most_bits }} then bit_number end as integer) as set_bit,
     flashing_arrow
-from placed
+from numbered_lights

@@ -1,7 +1,8 @@
 {{ config(materialized='table') }}
 
 with layouts as (
-    -- An intersection's own rows replace the fleet's (id *), which replace the standard layout.
+    -- Use an intersection's own rows of settings/rings.csv if it has any, else the rows with the id *.
+    -- With neither, it gets the standard layout.
     select
         intersections.intersection_id,
         max(case when rings.intersection_id = '*' then 1 else 2 end) as priority

@@ -1,13 +1,13 @@
-with stays as (
+with paired as (
     select * from {{ nearby_days(ref('int_paired_intervals')) }} as nearby
 ),
 
-hours as (
-    -- Meeting by the hour keeps the join with disruptions an equality.
+interval_hours as (
+    -- Bucket by hour, so that the join with disruptions is an equi-join and not a range join.
     select
         *,
         {{ each_integer(div('started_ds', 36000), div('ended_ds', 36000)) }} as hour_number
-    from stays
+    from paired
     where ended_ds is not null
 ),
 
@@ -18,45 +18,48 @@ disruptions as (
     from {{ nearby_days(ref('int_disruptions')) }} as nearby
 ),
 
-disturbed as (
+disrupted as (
     select
-        hours.intersection_id,
-        hours.phase,
-        hours.state,
-        hours.started_ds,
+        interval_hours.intersection_id,
+        interval_hours.phase,
+        interval_hours.state,
+        interval_hours.started_ds,
         max(disruptions.reason = 'preemption') as is_preempted,
-        -- A flash or a power loss explains the hole that it leaves.
+        -- Prefer the cause to its symptom: a flash or a power loss also leaves a hole in the log.
+        -- Preemption is flagged apart, and does not make an interval invalid.
         coalesce(
             min(case when disruptions.reason not in ('preemption', 'hole', 'lost_changes') then disruptions.reason end),
             min(nullif(disruptions.reason, 'preemption'))
         ) as reason
-    from hours
+    from interval_hours
     inner join disruptions
-        on hours.intersection_id = disruptions.intersection_id and hours.hour_number = disruptions.hour_number
+        on
+            interval_hours.intersection_id = disruptions.intersection_id
+            and interval_hours.hour_number = disruptions.hour_number
     where
-        disruptions.last_ds >= hours.started_ds and disruptions.first_ds < hours.ended_ds
-        and coalesce(disruptions.only_phase = hours.phase, true)
-    group by hours.intersection_id, hours.phase, hours.state, hours.started_ds
+        disruptions.last_ds >= interval_hours.started_ds and disruptions.first_ds < interval_hours.ended_ds
+        and coalesce(disruptions.only_phase = interval_hours.phase, true)
+    group by interval_hours.intersection_id, interval_hours.phase, interval_hours.state, interval_hours.started_ds
 )
 
 select
-    stays.intersection_id,
-    stays.log_date,
-    stays.phase,
-    stays.state,
-    {{ from_ds('stays.started_ds + stays.offset_ds') }} as started_at,
-    {{ from_ds('stays.ended_ds + stays.offset_ds') }} as ended_at,
-    {{ to_s('stays.ended_ds - stays.started_ds') }} as duration_s,
-    coalesce(disturbed.reason, stays.fault) is null as is_valid,
-    coalesce(disturbed.reason, stays.fault) as invalid_reason,
-    coalesce(disturbed.is_preempted, false) as is_preempted,
-    stays.started_ds,
-    stays.ended_ds,
-    stays.offset_ds
-from stays
-left join disturbed
+    paired.intersection_id,
+    paired.log_date,
+    paired.phase,
+    paired.state,
+    {{ from_ds('paired.started_ds + paired.offset_ds') }} as started_at,
+    {{ from_ds('paired.ended_ds + paired.offset_ds') }} as ended_at,
+    {{ to_s('paired.ended_ds - paired.started_ds') }} as duration_s,
+    coalesce(disrupted.reason, paired.invalid_reason) is null as is_valid,
+    coalesce(disrupted.reason, paired.invalid_reason) as invalid_reason,
+    coalesce(disrupted.is_preempted, false) as is_preempted,
+    paired.started_ds,
+    paired.ended_ds,
+    paired.offset_ds
+from paired
+left join disrupted
     on
-        stays.intersection_id = disturbed.intersection_id
-        and stays.phase = disturbed.phase
-        and stays.state = disturbed.state
-        and stays.started_ds = disturbed.started_ds
+        paired.intersection_id = disrupted.intersection_id
+        and paired.phase = disrupted.phase
+        and paired.state = disrupted.state
+        and paired.started_ds = disrupted.started_ds

@@ -1,3 +1,5 @@
+-- The cycle length comes from the controller's plan events where it logs them. Otherwise, or where the
+-- greens plainly contradict those events, it is inferred from the times at which greens end.
 with days as (
     select
         intersection_id,
@@ -14,21 +16,23 @@ minutes as (
     from days
 ),
 
-neighbours as (
+nearest_evidence as (
+    -- For every minute, the nearest minute before it and after it with an observed cycle length. A minute
+    -- that has one itself is its own nearest, at a distance of 0.
     select
         minutes.*,
         {% for name, direction in [('before', 'asc'), ('after', 'desc')] %}
-            {{ last_known('claims.cycle_length_s') }} over looking_{{ name }} as length_{{ name }},
+            {{ last_known('observed.cycle_length_s') }} over looking_{{ name }} as length_{{ name }},
             abs(
-                minutes.minute_number - {{ last_known('claims.minute_number') }} over looking_{{ name }}
+                minutes.minute_number - {{ last_known('observed.minute_number') }} over looking_{{ name }}
             ) as minutes_{{ name }}{{ ',' if not loop.last }}
         {% endfor %}
     from minutes
-    left join {{ pending_days(ref('int_cycle_length_by_minute')) }} as claims
+    left join {{ pending_days(ref('int_cycle_length_by_minute')) }} as observed
         on
-            minutes.intersection_id = claims.intersection_id
-            and minutes.log_date = claims.log_date
-            and minutes.minute_number = claims.minute_number
+            minutes.intersection_id = observed.intersection_id
+            and minutes.log_date = observed.log_date
+            and minutes.minute_number = observed.minute_number
     window
         looking_before as (
             partition by minutes.intersection_id, minutes.log_date order by minutes.minute_number
@@ -40,29 +44,35 @@ neighbours as (
 ),
 
 inferred as (
+    -- Fill the gaps between observed lengths. A minute that no rule fills is free running (0).
     select
         intersection_id,
         log_date,
         minute_number * 600 as local_ds,
         (last_minute + 1) * 600 as day_ended_ds,
-        case when minutes_before = 0 then length_before end as claimed_length_s,
+        case when minutes_before = 0 then length_before end as observed_length_s,
         case
-            when minutes_before + minutes_after <= 90 and length_before = length_after
+            -- The same length on both sides: the plan went on.
+            when minutes_before + minutes_after <= {{ var('same_plan_gap_minutes') }} and length_before = length_after
                 then length_after
-            -- The minutes before a plan's rhythm shows are the transition into it.
-            when minutes_after <= 5 then length_after
-            when minutes_before + minutes_after <= 45
-                then case when minutes_after <= 12 then length_after else length_before end
-            when minutes_before <= 2 then length_before
-            when minutes_before + last_minute - minute_number <= 20 then length_before
-            when minutes_after + minute_number - first_minute <= 20 then length_after
+            -- Just before a length is observed, the controller is in transition to that plan.
+            when minutes_after <= {{ var('plan_lead_minutes') }} then length_after
+            -- A short gap between two plans is shared between them.
+            when minutes_before + minutes_after <= {{ var('plan_change_gap_minutes') }}
+                then case
+                    when minutes_after <= {{ var('plan_change_lead_minutes') }} then length_after else length_before
+                end
+            when minutes_before <= {{ var('plan_trail_minutes') }} then length_before
+            -- A short gap at the end or the start of the day's log.
+            when minutes_before + last_minute - minute_number <= {{ var('day_edge_gap_minutes') }} then length_before
+            when minutes_after + minute_number - first_minute <= {{ var('day_edge_gap_minutes') }} then length_after
             else 0
         end as cycle_length_s
-    from neighbours
+    from nearest_evidence
 ),
 
-notices as (
-    -- A plan is logged on change only, so yesterday's last notice holds from midnight.
+plan_events as (
+    -- A plan is logged only when it changes, so the day before is read too: its last plan is still in force.
     select
         days.intersection_id,
         days.log_date,
@@ -79,58 +89,64 @@ notices as (
     group by days.intersection_id, days.log_date, events.at_ds + events.offset_ds
 ),
 
-news as (
+timeline as (
+    -- The minutes and the plan events on one time axis.
     select
-        coalesce(inferred.intersection_id, notices.intersection_id) as intersection_id,
-        coalesce(inferred.log_date, notices.log_date) as log_date,
-        coalesce(inferred.local_ds, notices.local_ds) as local_ds,
+        coalesce(inferred.intersection_id, plan_events.intersection_id) as intersection_id,
+        coalesce(inferred.log_date, plan_events.log_date) as log_date,
+        coalesce(inferred.local_ds, plan_events.local_ds) as local_ds,
         inferred.day_ended_ds,
-        inferred.claimed_length_s,
+        inferred.observed_length_s,
         inferred.cycle_length_s as inferred_length_s,
-        notices.logged_length_s,
-        -- A new length with no word on the pattern ends free running.
-        coalesce(notices.is_free, case when notices.logged_length_s > 0 then false end) as is_free
+        plan_events.logged_length_s,
+        -- A cycle length that is logged with no pattern event ends free running.
+        coalesce(plan_events.is_free, case when plan_events.logged_length_s > 0 then false end) as is_free
     from inferred
-    full outer join notices
+    full outer join plan_events
         on
-            inferred.intersection_id = notices.intersection_id
-            and inferred.log_date = notices.log_date
-            and inferred.local_ds = notices.local_ds
+            inferred.intersection_id = plan_events.intersection_id
+            and inferred.log_date = plan_events.log_date
+            and inferred.local_ds = plan_events.local_ds
 ),
 
-known as (
+filled_timeline as (
+    -- Carry the latest logged and inferred values forward.
+    -- The minutes and the plan events on one time axis.
     select
         intersection_id,
         log_date,
         local_ds,
-        claimed_length_s,
-        count(coalesce(logged_length_s, cast(is_free as integer))) over in_order as notice,
+        observed_length_s,
+        count(coalesce(logged_length_s, cast(is_free as integer))) over in_order as plan_event_number,
         max(day_ended_ds) over in_order as day_ended_ds,
         {{ last_known('inferred_length_s') }} over in_order as inferred_length_s,
         case
             when {{ last_known('is_free') }} over in_order then 0
             else {{ last_known('logged_length_s') }} over in_order
         end as logged_length_s
-    from news
+    from timeline
     window in_order as (partition by intersection_id, log_date order by local_ds)
 ),
 
-checked as (
-    -- A notice gives way to a rhythm that has contradicted it for 20 minutes: a later one was lost.
-    -- But a plan that skips its side street also beats at multiples of its own length.
+checked_timeline as (
+    -- The minutes and the plan events on one time axis.
+    -- If the greens show another length for long enough, a later plan event must have been lost, and the
+    -- logged length is overruled. The exception is a multiple of the logged length, while that length
+    -- is observed too: a plan that skips its side street in some cycles looks like that.
     select
         *,
-        abs(inferred_length_s - logged_length_s) > 2
-        and count(claimed_length_s) over (partition by intersection_id, log_date, notice, inferred_length_s) >= 20
+        abs(inferred_length_s - logged_length_s) > {{ var('same_plan_tolerance_s') }}
+        and count(observed_length_s) over (partition by intersection_id, log_date, plan_event_number, inferred_length_s)
+        >= {{ var('overrule_logged_plan_minutes') }}
         and not (
             coalesce(inferred_length_s % nullif(logged_length_s, 0) = 0, false)
-            and count(case when claimed_length_s = logged_length_s then 1 end)
-                over (partition by intersection_id, log_date, notice) > 0
+            and count(case when observed_length_s = logged_length_s then 1 end)
+                over (partition by intersection_id, log_date, plan_event_number) > 0
         ) as is_contradicted
-    from known
+    from filled_timeline
 ),
 
-states as (
+chosen_lengths as (
     select
         intersection_id,
         log_date,
@@ -138,17 +154,17 @@ states as (
         day_ended_ds,
         coalesce(case when not is_contradicted then logged_length_s end, inferred_length_s) as cycle_length_s,
         logged_length_s is not null and not is_contradicted as is_logged
-    from checked
-    -- A time that rounds up to midnight belongs to the next day.
+    from checked_timeline
+    -- Keep only this day's own times. An event whose time rounds up to midnight belongs to the next day.
     where inferred_length_s is not null and local_ds < day_ended_ds
 ),
 
-starts as (
+compared_lengths as (
     select
         *,
         cycle_length_s = lag(cycle_length_s) over in_order
         and is_logged = lag(is_logged) over in_order as is_unchanged
-    from states
+    from chosen_lengths
     window in_order as (partition by intersection_id, log_date order by local_ds)
 )
 
@@ -161,5 +177,5 @@ select
     ) }} as ended_at,
     cycle_length_s,
     case when is_logged then 'logged' else 'inferred' end as source
-from starts
+from compared_lengths
 where not coalesce(is_unchanged, false)

@@ -3,13 +3,13 @@ select
     cycles.log_date,
     cycles.cycle_started_at,
     cycles.cycle_length_s,
-    services.phase,
-    {{ to_s('services.ended_ds - services.started_ds') }} as split_s,
-    {{ to_s('services.started_ds - cycles.cycle_started_ds') }} as start_in_cycle_s,
+    splits.phase,
+    {{ to_s('splits.ended_ds - splits.started_ds') }} as split_s,
+    {{ to_s('splits.started_ds - cycles.cycle_started_ds') }} as start_in_cycle_s,
     cycles.cycle_started_ds
 from {{ pending_days(ref('fct_cycles')) }} as cycles
-inner join {{ pending_days(ref('int_splits_by_cycle')) }} as services
-    on cycles.intersection_id = services.intersection_id and cycles.cycle_started_ds = services.cycle_started_ds
+inner join {{ pending_days(ref('int_splits_by_cycle')) }} as splits
+    on cycles.intersection_id = splits.intersection_id and cycles.cycle_started_ds = splits.cycle_started_ds
 where cycles.is_regular
 union all
 select
