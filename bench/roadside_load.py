@@ -27,8 +27,8 @@ from spat.messages import MessageTables
 from spat.messages.display import Display
 from spat.roadside.datagram import decode, encode
 from spat.roadside.feeds import Feed
-from spat.roadside.played import simulated_rows
 from spat.roadside.player import displays
+from spat.roadside.player_rows import simulated_rows
 from spat.roadside.reading import Reading
 from spat.roadside.station import Settings, Station
 

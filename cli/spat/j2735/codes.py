@@ -22,7 +22,7 @@ class Edition(StrEnum):
 
     @property
     def beyond_hour_mark(self) -> int:
-        """The TimeMark of a time an hour or more away. Only 2016 tells it from unknown."""
+        """The TimeMark of a time an hour or more away. After 2016 it is the same as unknown."""
         return 36_000 if self is Edition.Y2016 else self.unknown_mark
 
 
@@ -70,14 +70,14 @@ class Status(IntFlag):
 
 # By confidence code.
 CONFIDENCE_PERCENTS = (21, 36, 47, 56, 62, 68, 73, 77, 81, 85, 88, 91, 94, 96, 98, 100)
-# Dividing gives the same float as writing 0.56, where 0.56 * 100 is not 56.
+# Compare as probabilities: 56 / 100 equals the float 0.56, but 0.56 * 100 is not exactly 56.
 _CONFIDENCE_PROBABILITIES = [percent / 100 for percent in CONFIDENCE_PERCENTS]
 
 
 def confidence_code(probability: float) -> int | None:
-    """The highest code that claims no more than `probability`.
+    """The highest code whose probability does not exceed `probability`.
 
-    None where even the lowest would claim too much: leave the field out then.
+    None if even the lowest code exceeds it. The field is then left out of the message.
     """
     if not 0 <= probability <= 1:
         raise SpatError(f"confidence is {probability}. Give a probability from 0 to 1.")

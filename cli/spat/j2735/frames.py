@@ -30,13 +30,13 @@ def uper_frame(spat: Spat, edition: Edition) -> bytes:
 
 def json_frame(spat: Spat, edition: Edition) -> str:
     """One line of JER."""
-    encode_spat(spat, edition)  # The same ranges hold in JSON.
+    encode_spat(spat, edition)  # Only to check the ranges, which also hold in JSON.
     frame = {"messageId": SPAT_MESSAGE_ID, "value": {"SPAT": spat}}
     return json.dumps(frame, separators=(",", ":"))
 
 
 def spatem_frame(spat: Spat, station_id: int | None = None) -> bytes:
-    """The SPAT must be of the 2016 edition. The default sender is 65536 * its region + its id."""
+    """The SPAT must be of the 2016 edition. The default station id is 65536 * region + id."""
     body = encode_spat(spat, Edition.Y2016)
     if station_id is None:
         reference = spat["intersections"][0]["id"]

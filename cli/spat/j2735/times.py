@@ -5,9 +5,10 @@ from datetime import UTC, datetime, timedelta
 from spat.j2735.codes import Edition
 
 HOUR_DS = 36_000
-# The USDOT converter takes a mark into the next hour only after minute 50, and only this far.
+# The USDOT conflict monitor's converter reads a TimeMark as being in the next hour only if it is
+# sent after minute 50, and lies in the first ten minutes of that hour.
 _LAST_MINUTES_DS, _NEXT_HOUR_DS = 5400, 5999
-# The last mark of an hour that is no leap second.
+# The last TimeMark of an hour that does not stand for a leap second.
 _LAST_MARK = 35_990
 
 
@@ -26,8 +27,9 @@ def d_second(at: datetime) -> int:
 def time_mark(at_ds: int | None, now_ds: int, edition: Edition) -> int:
     """The TimeMark of a time, or of an unknown one, in a message stamped `now_ds`.
 
-    Both count tenths from 1970. A mark counts them past the hour and does not say which hour. So
-    a time an hour or more ahead is "beyond an hour", and a start an hour or more ago is unknown.
+    Both are tenths of a second since 1970. A TimeMark counts tenths past the hour, and does not
+    say which hour. So a time an hour or more ahead is "beyond an hour", and a start an hour or
+    more ago is unknown.
     """
     if at_ds is None:
         return edition.unknown_mark
@@ -43,7 +45,7 @@ def _utc(at: datetime) -> datetime:
 
 
 def last_readable_ds(now_ds: int, edition: Edition) -> int:
-    """The latest end that consumers of a message sent now will not take for an earlier one."""
+    """The latest end time that receivers of a message sent now will not mistake for a past one."""
     if edition is not Edition.Y2016:
         return now_ds + HOUR_DS - 1
     hour_ds = now_ds - now_ds % HOUR_DS

@@ -1,7 +1,7 @@
 """SPAT in ASN.1's unaligned packed encoding (UPER).
 
-Bits gather in one integer, most significant first. It begins as 1, which keeps leading zeros.
-Each function takes the bits so far and returns them with its own part appended.
+Bits are collected in one integer, most significant first. It starts as 1, so that leading zeros
+are not lost. Each function takes the bits so far and returns them with its own part appended.
 """
 
 import re
@@ -21,7 +21,7 @@ _STATUS = re.compile("[0-9A-Fa-f]{4}")
 
 
 class _Sequence:
-    """The bits that open a SEQUENCE: one if it can be extended, then one an optional field."""
+    """The bits that open a SEQUENCE: one if it is extensible, then one for each optional field."""
 
     def __init__(
         self, name: str, required: str, optional: str, n_unused: int, is_extensible: bool = True

@@ -3,29 +3,32 @@
 from collections.abc import Callable
 
 from spat.j2735 import Edition, Spat
-from spat.messages.colours import Colours
+from spat.messages.colours import ColourFilter
 from spat.messages.composer import UNAVAILABLE, Composer, status_of
-from spat.messages.promises import Costs, Promises
+from spat.messages.end_times import Costs, EndTimes
+from spat.messages.recent_accuracy import RecentAccuracy
 from spat.messages.samples import SampledSignal
 from spat.messages.tables import MessageTables
 from spat.messages.timing import UNKNOWN, Timing
-from spat.messages.track_record import TrackRecord
 from spat.spat_reader import UPSET_DS, Answer
 
 Revision = Callable[[dict[int, Answer], int], dict[int, Answer]]
-_EVEN = Costs()
+_EQUAL_COSTS = Costs()
 
 
 class Broadcast:
-    """Takes events in order of time, and gives a SPAT at any tick. Times are as in the reader."""
+    """Takes one intersection's events in order of time, and gives a SPAT for any instant.
+
+    Times are tenths of a second since 1970, as in the reader.
+    """
 
     def __init__(
         self,
         tables: MessageTables,
         edition: Edition = Edition.Y2024,
         *,
-        green_costs: Costs = _EVEN,
-        red_costs: Costs = _EVEN,
+        green_costs: Costs = _EQUAL_COSTS,
+        red_costs: Costs = _EQUAL_COSTS,
     ) -> None:
         self.tables, self._edition = tables, edition
         self._costs = {"green": green_costs, "red": red_costs}
@@ -33,21 +36,21 @@ class Broadcast:
         self.restart()
 
     def restart(self) -> None:
-        """Forget all events, as after a jump of the clock. Only the revision counts on."""
+        """Forget all events, as after a jump of the clock. The revision number keeps counting."""
         self._signal = SampledSignal(self.tables)
-        # The modes at the last tick, if there was one, and whether one of them began at it.
+        # The modes at the previous message (None before the first), and whether one began at it.
         self._modes: set[str] | None = None
         self._is_mode_new = False
         self._recovered_ds = 0
-        self._record = TrackRecord()
+        self._accuracy = RecentAccuracy()
         self._timed: dict[int, Timing] = {}
         self.take_up(self.tables)
 
     def take_up(self, tables: MessageTables) -> None:
-        """Answer from other tables. The events seen are kept, and the promises begin anew."""
+        """Switch to other tables. The events seen are kept, and the bounds sent are forgotten."""
         self.tables = self._signal.tables = tables
-        self._colours = Colours(tables)
-        self._promises = Promises(tables, self._costs, self._edition)
+        self._colour_filter = ColourFilter(tables)
+        self._end_times = EndTimes(tables, self._costs, self._edition)
 
     def event(self, at_ds: int, code: int, parameter: int) -> None:
         self._signal.event(at_ds, code, parameter)
@@ -57,11 +60,14 @@ class Broadcast:
         self._signal.sample(at_ds, phase, colour)
 
     def show(self, at_ds: int, light: int, colour: str) -> None:
-        """Take a light's colour, as if it began now."""
+        """Set a light's colour, as if that colour began at `at_ds`."""
         self._signal.show(at_ds, light, colour)
 
     def message(self, now_ds: int) -> Spat:
-        """Give every event up to `now_ds` first. Later calls keep this one's promises."""
+        """The SPAT at `now_ds`. Pass in every event up to that time first.
+
+        Later messages stay within the minimum and maximum end times that this one sends.
+        """
         timings = self.timings(now_ds)
         movements = {
             number: self._composer.in_order(number, group.movement(timings), now_ds)
@@ -69,27 +75,34 @@ class Broadcast:
         }
         modes = self._signal.modes(now_ds)
         if self._is_mode_new:
-            # Consumers let a bound go only with its state, so one message takes both back.
+            # Receivers forget a bound only when the state changes. So send `unavailable` once,
+            # which withdraws the bounds that were sent before the mode began.
             movements = dict.fromkeys(movements, UNAVAILABLE)
         is_known = any(timing is not UNKNOWN for timing in timings.values())
         status = status_of(modes, self._signal.is_fault(now_ds), is_known)
         return self._composer.compose(self.tables.reference, movements, status, 100 * now_ds)
 
     def timings(self, now_ds: int, revise: Revision | None = None) -> dict[int, Timing]:
-        """By light. `revise` may change the reader's answers, with what else the caller knows."""
+        """The timing of each light.
+
+        `revise` may change the reader's answers first. A live feed uses it to apply the
+        controller's own minimum and maximum.
+        """
         answers, modes = self._signal.answers(now_ds), self._follow_modes(now_ds)
-        self._record.temper(answers, now_ds)
-        # A controller may cut any phase short to get back in step.
+        self._accuracy.adjust(answers, now_ds)
+        # Just after a mode the controller may cut any phase short to get back in step, so the
+        # learned minimums do not hold.
         for answer in answers.values() if now_ds < self._recovered_ds else ():
             answer.min_ds = None
         answers = revise(answers, now_ds) if revise else answers
         untimed = {light: UNKNOWN for light in self.tables.phases if self._signal.has_shown(light)}
         for phase, colour in self._signal.untimed(now_ds).items():
-            # A gap in the samples takes the bounds back, which needs a message of unknown.
+            # After a gap in the samples the phase is unknown for one message, to withdraw its
+            # bounds. From then on it has a colour but no times.
             if answers.pop(phase, None) and colour and phase not in self._timed:
                 untimed[phase] = Timing(colour)
-        answers = self._colours.believed(answers, now_ds)
-        self._timed = timings = self._promises.renew(answers, now_ds, self._signal.cleared_at)
+        answers = self._colour_filter.plausible(answers, now_ds)
+        self._timed = timings = self._end_times.update(answers, now_ds, self._signal.cleared_at)
         if "stop_time" in modes:
             return untimed | {p: Timing(t.state, t.started_ds) for p, t in timings.items()}
         cycle_length_s = self.tables.slot(self.tables.local_ds(now_ds))[0].cycle_length_s
@@ -103,13 +116,13 @@ class Broadcast:
         self._is_mode_new = self._modes is not None and not modes <= self._modes
         self._modes = modes
         if self._is_mode_new:
-            self._promises.withdraw()
+            self._end_times.withdraw()
         if modes:
             self._recovered_ds = now_ds + UPSET_DS
         return modes
 
     def _next_green(self, phase: int, timing: Timing, cycle_length_s: int) -> int | None:
-        """The likely end, and then the colours still to come at their usual lengths."""
+        """When the next green should start: the likely end, plus any yellow and red to come."""
         if timing.state == "red" or timing.likely_end_ds is None:
             return timing.likely_end_ds
         red_ds = self.tables.median_red_ds(cycle_length_s, phase)

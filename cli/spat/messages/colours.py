@@ -1,28 +1,30 @@
-"""Which of the colours that a log gives can be believed. A lost event leaves a wrong one behind."""
+"""Drops the colours that cannot be right. A lost event leaves a light in its old colour."""
 
 from spat.messages.tables import MessageTables
 from spat.spat_reader import Answer
 
-_FOLLOWERS = {"green": ("yellow",), "yellow": ("red", "green"), "red": ("green",)}
+_NEXT_COLOURS = {"green": ("yellow",), "yellow": ("red", "green"), "red": ("green",)}
 
 
-class Colours:
+class ColourFilter:
     """Filters the reader's answers, message after message."""
 
     def __init__(self, tables: MessageTables) -> None:
         self._tables = tables
         self._sent: dict[int, Answer] = {}
         self._sent_at = 0
-        # For each phase, the start of the last green that a conflicting one overtook.
-        self._overtaken: dict[int, int] = {}
+        # For each phase, the start of its last green during which a conflicting phase turned green.
+        # That green must have ended, although the log does not say so.
+        self._ended_unlogged: dict[int, int] = {}
 
-    def believed(self, answers: dict[int, Answer], now_ds: int) -> dict[int, Answer]:
+    def plausible(self, answers: dict[int, Answer], now_ds: int) -> dict[int, Answer]:
+        """The answers, without the lights whose colour must be wrong."""
         greens = {phase: a.started_ds for phase, a in answers.items() if a.state == "green"}
         for phase, started in greens.items():
             if any(
-                greens.get(rival, -1) >= started for rival in self._tables.rivals.get(phase, ())
+                greens.get(other, -1) >= started for other in self._tables.rivals.get(phase, ())
             ):
-                self._overtaken[phase] = started
+                self._ended_unlogged[phase] = started
         self._sent = {
             phase: answer
             for phase, answer in answers.items()
@@ -32,14 +34,14 @@ class Colours:
         return self._sent
 
     def _is_over(self, phase: int, answer: Answer) -> bool:
-        return answer.is_overdue or self._overtaken.get(phase) == answer.started_ds
+        return answer.is_overdue or self._ended_unlogged.get(phase) == answer.started_ds
 
     def _skips(self, phase: int, answer: Answer, now_ds: int) -> bool:
-        """Whether a colour is missing since the last message, with no time for it to have shown."""
+        """Whether the light skipped a colour since the last message, too fast to have shown it."""
         before = self._sent.get(phase)
         return (
             before is not None
             and before.started_ds != answer.started_ds
-            and answer.state not in _FOLLOWERS[before.state]
+            and answer.state not in _NEXT_COLOURS[before.state]
             and now_ds - self._sent_at < (self._tables.phase(phase).yellow_ds or 0)
         )

@@ -1,4 +1,4 @@
-"""Writes movements as one SPAT after another."""
+"""Writes the movements of an intersection's signal groups as a series of SPATs."""
 
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
@@ -33,15 +33,18 @@ _MODE_BITS = {
     "stop_time": Status.STOP_TIME,
 }
 _FLASHING = (EventState.FLASHING_RED, EventState.FLASHING_YELLOW)
-# A conflict monitor reports most changes into and out of flashing, so none is sent directly.
+# The USDOT conflict monitor reports most changes into and out of flashing as faults, so
+# `unavailable` is always sent in between.
 _NEVER_ADJACENT = FORBIDDEN | {
     pair
     for flashing in _FLASHING
     for other in set(EventState) - {flashing, EventState.UNAVAILABLE}
     for pair in ((flashing, other), (other, flashing))
 }
-# Between messages this far apart, a yellow may have come and gone.
+# If two messages are this far apart or more, a whole yellow may have passed between them.
 _SHORTEST_YELLOW_DS = 30
+# J2735's revision number wraps around to 0 after 127.
+_N_REVISIONS = 128
 
 
 def status_of(modes: Iterable[str], is_fault: bool, is_known: bool) -> Status:
@@ -52,17 +55,17 @@ def status_of(modes: Iterable[str], is_fault: bool, is_known: bool) -> Status:
 
 
 class Composer:
-    """Remembers the last message, for the revision and for the order of states."""
+    """Remembers the last message, to number the revisions and to avoid forbidden changes."""
 
     def __init__(self, edition: Edition) -> None:
         self._edition = edition
-        self._revision = 127
+        self._revision = _N_REVISIONS - 1
         self._content: object = None
         self._sent: dict[int, EventState] = {}
         self._sent_at = 0
 
     def in_order(self, group: int, movement: Movement, now_ds: int) -> Movement:
-        """The movement, or `unavailable` if it may not follow the group's last."""
+        """The movement, or `unavailable` if it may not directly follow the group's last state."""
         is_adjacent = now_ds - self._sent_at < _SHORTEST_YELLOW_DS
         is_forbidden = (self._sent.get(group), movement[0]) in _NEVER_ADJACENT
         return UNAVAILABLE if is_adjacent and is_forbidden else movement
@@ -86,7 +89,7 @@ class Composer:
             for group, (state, timing) in movements.items()
         ]
         if (status, states) != self._content:
-            self._content, self._revision = (status, states), (self._revision + 1) % 128
+            self._content, self._revision = (status, states), (self._revision + 1) % _N_REVISIONS
         now = EPOCH + timedelta(milliseconds=now_ms)
         minute = minute_of_year(now)
         intersection: IntersectionState = {
@@ -100,7 +103,7 @@ class Composer:
         return {"timeStamp": minute, "intersections": [intersection]}
 
     def _details(self, timing: Timing, now_ds: int) -> TimeChangeDetails:
-        """The fields that CTI 4501 requires are always there, if only as unknown."""
+        """The timing as TimeMarks. The fields that CTI 4501 requires are sent even if unknown."""
         edition = self._edition
         timing = _readable(timing, last_readable_ds(now_ds, edition))
         details: TimeChangeDetails = {
@@ -117,7 +120,11 @@ class Composer:
 
 
 def _readable(timing: Timing, last_ds: int) -> Timing:
-    """A later minimum or likely end is brought forward, and a later maximum is unknown."""
+    """Limit a timing to `last_ds`, the latest time that receivers read correctly.
+
+    A later minimum or likely end is brought forward to it. A later maximum or next green becomes
+    unknown.
+    """
     _, _, low, likely, high, confidence, next_green = timing
     if max(low or 0, likely or 0, high or 0, next_green or 0) <= last_ds:
         return timing

@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 from spat.spat_reader import OVERLAPS
 
+# The parameters of event 173 (flash status) that mean a fault: fault monitor, and MMU.
+_FAULT_FLASHES = (5, 6)
+
 
 class Bounds(NamedTuple):
-    """The controller's own least and most tenths until a light changes. None is unknown."""
+    """The controller's own minimum and maximum time until a light changes. None is unknown."""
 
     min_ds: int
     max_ds: int | None
@@ -17,7 +20,7 @@ class Bounds(NamedTuple):
 
 @dataclass(frozen=True)
 class Display:
-    """Lights are numbered as in the reader. One with no colour is dark."""
+    """The colours, calls and modes. Lights are numbered as in the reader; dark ones are absent."""
 
     colours: Mapping[int, str] = field(default_factory=dict)
     flashing: frozenset[int] = frozenset()
@@ -28,8 +31,8 @@ class Display:
 
     @property
     def is_fault(self) -> bool:
-        """Whether the cabinet's relays flash the heads, whatever the controller shows."""
-        return self.modes.get("flash") in (5, 6)
+        """Whether this is a fault flash, in which the cabinet drives the heads by itself."""
+        return self.modes.get("flash") in _FAULT_FLASHES
 
     @cached_property
     def arrows(self) -> frozenset[int]:
@@ -43,7 +46,11 @@ class Display:
 
     @cached_property
     def timed(self) -> dict[int, str]:
-        """The colours as a log has them: a flashing arrow is green, other flashing is none."""
+        """The colours as an event log would record them.
+
+        A flashing yellow arrow counts as green. Any other flashing red or yellow is left out, and
+        so is every light while the signal is in flash.
+        """
         return {
             light: "green" if light in self.arrows else colour
             for light, colour in self.colours.items()

@@ -16,7 +16,7 @@ _PERMISSIVE = _EITHER | {
 
 _GREENS = (EventState.PROTECTED_GREEN, EventState.PERMISSIVE_GREEN)
 _YELLOWS = (EventState.PROTECTED_YELLOW, EventState.PERMISSIVE_YELLOW)
-# The changes between these states that a conflict monitor reports.
+# The changes of state that the USDOT conflict monitor reports as faults.
 FORBIDDEN = {
     *((green, EventState.RED) for green in _GREENS),
     *((EventState.RED, yellow) for yellow in _YELLOWS),
@@ -29,18 +29,22 @@ FORBIDDEN = {
 
 
 class Group(NamedTuple):
-    """With both lights it is a protected-permissive turn."""
+    """The lights that a signal group follows. With both, it is a protected-permissive turn."""
 
     protected: int | None
     permissive: int | None
-    # The permissive light is then the head's own overlap, which says when the flashing ends.
+    # If true, the permissive light is the overlap that drives the head's flashing yellow arrow.
     has_flashing_arrow: bool = False
 
     def movement(self, timings: Mapping[int, Timing]) -> tuple[EventState, Timing]:
-        """`timings` lacks a light that has shown nothing yet, and has UNKNOWN for a doubted one."""
+        """The group's state and timing.
+
+        A light that has shown no colour yet is missing from `timings`. One whose colour is in doubt
+        is UNKNOWN there.
+        """
         arrow, ball = (timings.get(light or 0, UNKNOWN) for light in self[:2])
         if self.protected not in timings and self.permissive:
-            # Had the arrow been served since the other light was last seen, the log would say so.
+            # The protected phase has no events yet, so it has not been served: take it as red.
             arrow = Timing("red")
         if self.protected and (not self.permissive or arrow.state != "red"):
             return _PROTECTED[arrow.state], arrow

@@ -33,7 +33,11 @@ def log_messages(
 
 
 def landed_rows(scratch: Warehouse, intersection_id: str) -> Iterator[Row]:
-    """In order of time. Where a log has both, its events are more exact than its samples."""
+    """An intersection's rows in order of time.
+
+    If a log has both events and colour samples, the events are used, since they are more exact. The
+    samples are used only if no event begins a green.
+    """
     with scratch_connection(scratch.folder / "spill") as db:
         db.execute(f"set memory_limit = {sql_text(memory_limit())}")
         queries = [

@@ -1,4 +1,4 @@
-"""When an intersection's messages are due, by the clock of its own rows."""
+"""Decides when an intersection's messages are due, going by the timestamps of its rows."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -10,13 +10,13 @@ from zoneinfo import ZoneInfo
 from spat.errors import SpatError
 from spat.j2735 import Edition, Spat
 from spat.messages.broadcast import Broadcast
-from spat.messages.promises import Costs
+from spat.messages.end_times import Costs
 from spat.messages.sources import Source
 from spat.spat_reader import LAST_PHASE, instant
 
-# Across a hole in a log, messages go on for this long after they have turned to unknown.
-_LAST_WORDS_DS = 100
-# As in the reader, rows may be this late without the clock having been set back.
+# In a gap in the log, messages turn to unknown, continue for this long, and then stop.
+_UNKNOWN_FOR_DS = 100
+# A row may be up to this much out of order, as in the reader. More means the clock was set back.
 _JITTER_DS = 10
 
 
@@ -58,7 +58,7 @@ class Sending:
         self.every_ds = round(tenths)
 
     def pacer(self, source: Source, intersection_id: str, zone: str | None) -> "Pacer | None":
-        """None, after noting why, if the intersection cannot be sent."""
+        """A pacer for the intersection. None if it cannot be sent, with the reason in `errors`."""
         try:
             tables = source.tables(intersection_id)
         except SpatError as error:
@@ -93,7 +93,7 @@ class Pacer:
             self.last_ds = row.at_ds
             self.due_ds = self.due_ds if self._sending.at else self._tick_from(row.at_ds)
         elif not self._sending.at:
-            quiet_from = self.last_ds + self.tables.longest_silence_ds + _LAST_WORDS_DS
+            quiet_from = self.last_ds + self.tables.longest_silence_ds + _UNKNOWN_FOR_DS
             yield from self.until(min(row.at_ds - 1, quiet_from))
             self.due_ds = max(self.due_ds or 0, self._tick_from(row.at_ds))
         yield from self.until(row.at_ds - 1)
@@ -104,7 +104,7 @@ class Pacer:
             self._broadcast.event(row.at_ds, row.what, row.number)
 
     def until(self, now_ds: int) -> Iterator[Message]:
-        """The messages due up to a time, which no row still to come may precede."""
+        """The messages due up to `now_ds`. Every row before that time must have been taken."""
         while (due_ds := self.due_ds) is not None and due_ds <= now_ds:
             self.due_ds = None if self._sending.at else due_ds + self._sending.every_ds
             if self.tables.is_expired(due_ds):

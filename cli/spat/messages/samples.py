@@ -1,10 +1,15 @@
-"""Phase samples as events. A sample gives a colour, but not always when it began."""
+"""Turns colour samples into events. A sample gives a colour, but not always when it began."""
 
 from collections import deque
 from dataclasses import dataclass, field
 
 from spat.spat_reader import Signal, Tables
 
+# A feed that repeats its colours has stopped if it is silent for _GAPS_IN_HOLE times its usual gap
+# between samples, and for at least _SHORTEST_HOLE_DS. The usual gap is the second longest of the
+# last _N_GAPS.
+_N_GAPS = 8
+_GAPS_IN_HOLE = 3
 _SHORTEST_HOLE_DS = 30
 
 
@@ -15,11 +20,11 @@ class _SampledPhase:
     is_start_seen: bool = False
     _at_ds: int = 0
     # The latest gaps between samples that repeated a colour, and how many changes followed them.
-    _gaps: deque[int] = field(default_factory=lambda: deque(maxlen=8))
+    _gaps: deque[int] = field(default_factory=lambda: deque(maxlen=_N_GAPS))
     _n_changes: int = 0
 
     def take(self, at_ds: int, colour: str) -> bool:
-        """Whether the sample is news."""
+        """Take a sample, and return whether the colour changed."""
         is_new = colour != self.colour
         if not self.colour or self.is_missing(at_ds):
             self.is_start_seen = False
@@ -34,10 +39,10 @@ class _SampledPhase:
         return is_new
 
     def is_missing(self, now_ds: int) -> bool:
-        """Whether a feed that repeats itself steadily has stopped. One of changes cannot tell."""
-        if len(self._gaps) < 8 or self._n_changes > 1:
+        """Whether the samples have stopped. Always False for a feed that sends only changes."""
+        if len(self._gaps) < _N_GAPS or self._n_changes > 1:
             return False
-        return now_ds - self._at_ds > max(3 * sorted(self._gaps)[-2], _SHORTEST_HOLE_DS)
+        return now_ds - self._at_ds > max(_GAPS_IN_HOLE * sorted(self._gaps)[-2], _SHORTEST_HOLE_DS)
 
 
 class SampledSignal(Signal):
@@ -52,7 +57,7 @@ class SampledSignal(Signal):
             self.show(at_ds, phase, colour)
 
     def untimed(self, now_ds: int) -> dict[int, str | None]:
-        """The sampled phases that the reader must not time, each with its colour if it has one."""
+        """The sampled phases that get no times, each with its colour, or None if unknown."""
         found: dict[int, str | None] = {}
         for phase, sampled in self._sampled.items():
             if sampled.colour == "dark" or sampled.is_missing(now_ds):

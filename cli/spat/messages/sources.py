@@ -13,13 +13,13 @@ if TYPE_CHECKING:
 
 
 class WarehouseSource:
-    """Exports an intersection when it is first needed, so that both sources say the same."""
+    """A warehouse. It exports each intersection on demand, so its messages equal a bundle's."""
 
     def __init__(self, warehouse: "Warehouse") -> None:
         from spat.bundle import Numbering
 
         self._warehouse = warehouse
-        # Which region each recorded id belongs to. A bundle does not say.
+        # The file that assigns recorded J2735 ids to regions. A bundle has no such file.
         self.regions: Path | None = warehouse.settings / "regions.csv"
         with warehouse.connect() as db:
             rows = db.sql(
@@ -27,7 +27,7 @@ class WarehouseSource:
                     intersection_id in (select intersection_id from fct_phases)
                 from dim_intersections order by 1"""
             ).fetchall()
-        # Of every intersection that has tables: its time zone, if one is known.
+        # The time zone of every intersection that has tables, or None if it is not known.
         self.zones: dict[str, str | None] = {i: zone for i, zone, is_learned in rows if is_learned}
         self._numbering = Numbering(warehouse, [row[0] for row in rows])
 
@@ -57,14 +57,14 @@ class BundleSource:
             self.folders[intersection_id] = folder
             self.zones[intersection_id] = _stated_zone(folder)
         if not self.folders:
-            raise SpatError(f"{bundle} is no bundle. Give the folder that `spat export` wrote.")
+            raise SpatError(f"{bundle} is not a bundle. Give the folder that `spat export` wrote.")
 
     def tables(self, intersection_id: str) -> MessageTables:
         return MessageTables(self.folders[intersection_id])
 
 
 def _stated_zone(folder: Path) -> str | None:
-    """The zone in a folder's settings, before their checksum is checked."""
+    """The time zone in a folder's settings.csv, read without verifying the checksum."""
     try:
         settings = dict(line.split(",") for line in (folder / "settings.csv").read_text().split())
         return ZoneInfo(settings["timezone"]).key

@@ -11,14 +11,14 @@ from spat.answers.paper import listed
 from spat.errors import SpatError
 from spat.ingest import IngestOptions
 from spat.ingest.logfile import printable
-from spat.messages.arrivals import Arrivals
 from spat.messages.pacing import Message, Pacer, Row, Sending
+from spat.messages.pipe_reader import PipeReader
 from spat.messages.sources import Source
 from spat.messages.stream_text import Event, EventLines
 from spat.spat_reader import instant
 
-# A message waits this long for the events of its own tenth.
-_PATIENCE_S = 0.03
+# A message is held back this long, in case events of the same tenth of a second still arrive.
+_HOLD_BACK_S = 0.03
 _MOST_WARNINGS = 20
 
 
@@ -27,12 +27,12 @@ def stream_messages(
 ) -> Iterator[Message]:
     """Messages as they fall due, until the file descriptor closes."""
     options = options or IngestOptions()
-    arrivals, stream = Arrivals(descriptor, options.encoding), _Stream(source, sending, options)
-    while arrivals.is_open:
-        lines = arrivals.lines(stream.wait_s())
+    pipe, stream = PipeReader(descriptor, options.encoding), _Stream(source, sending, options)
+    while pipe.is_open:
+        lines = pipe.lines(stream.wait_s())
         for line in lines or ():
             yield from stream.take(line)
-        yield from stream.run_on(is_idle=lines is None)
+        yield from stream.while_idle(is_idle=lines is None)
     yield from stream.finish()
 
 
@@ -41,7 +41,7 @@ class _Stream:
         self._source, self._sending, self._options = source, sending, options
         self._text = EventLines(options)
         self._pacers: dict[str, Pacer | None] = {}
-        # When each intersection's clock last moved on, by this machine's stopwatch.
+        # When each intersection's latest event time last advanced, by the monotonic clock.
         self._heard_s: dict[Pacer, float] = {}
         self._n_lines = self._n_warnings = 0
 
@@ -64,15 +64,15 @@ class _Stream:
     def wait_s(self) -> float | None:
         """How long until the next message is due, if no event comes first."""
         dues = [
-            heard_s + (pacer.due_ds - pacer.last_ds) / 10 + _PATIENCE_S
+            heard_s + (pacer.due_ds - pacer.last_ds) / 10 + _HOLD_BACK_S
             for pacer, heard_s in self._heard_s.items()
             if pacer.due_ds is not None and pacer.last_ds is not None
         ]
         return min(max(min(dues) - monotonic(), 0.001), 60) if dues else None
 
-    def run_on(self, is_idle: bool) -> Iterator[Message]:
+    def while_idle(self, is_idle: bool) -> Iterator[Message]:
         for pacer, heard_s in self._heard_s.items() if is_idle else ():
-            quiet_ds = int(10 * (monotonic() - heard_s - _PATIENCE_S) // 1)
+            quiet_ds = int(10 * (monotonic() - heard_s - _HOLD_BACK_S) // 1)
             yield from pacer.until((pacer.last_ds or 0) + quiet_ds)
 
     def finish(self) -> Iterator[Message]:
@@ -90,7 +90,9 @@ class _Stream:
             if intersection_id not in self._source.zones:
                 if self._n_warnings <= _MOST_WARNINGS:
                     self._pacers[intersection_id] = None
-                self._warn(f"nothing is learned, and so nothing is said, for {intersection_id}.")
+                self._warn(
+                    f"no messages are sent for {intersection_id}: nothing is learned for it."
+                )
                 return None
             zone, given = self._source.zones[intersection_id], self._options.timezone
             if zone and given and zone != given:

@@ -26,7 +26,7 @@ class Event(NamedTuple):
 
 
 class EventLines:
-    """The header may have any spelling that ingest knows, or be absent."""
+    """Parses one line at a time. The header may be any that ingest knows, or be absent."""
 
     def __init__(self, options: IngestOptions) -> None:
         self._options = options
@@ -36,7 +36,10 @@ class EventLines:
         self._above: list[str] = []
 
     def read(self, line: str) -> Event | None:
-        """None for a line with no event. Raises ValueError for a bad one, SpatError for all."""
+        """The line's event, or None if it has none, as with a header.
+
+        Raises ValueError if this line is bad, and SpatError if the whole stream is unusable.
+        """
         if self._layout is None:
             self._find_layout(line)
         cells = _cells(line, self._separator)
@@ -57,7 +60,7 @@ class EventLines:
         return None
 
     def _find_layout(self, line: str) -> None:
-        """Lines above the header are titles. The first that holds a time must fit a layout."""
+        """Look for the header. Titles may come first, but a line with a time must fit a layout."""
         self._above.append(line)
         separator = max(",;\t|", key=lambda mark: len(_cells(line, mark)))
         records = [(n, _cells(text, separator)) for n, text in enumerate(self._above, 1)]
@@ -110,5 +113,5 @@ def _cells(line: str, separator: str) -> list[str]:
 
 def _whole(text: str) -> int:
     if not (number := _WHOLE.fullmatch(text.strip())):
-        raise ValueError(f'"{text[:40]}" is no whole number')
+        raise ValueError(f'"{text[:40]}" is not a whole number')
     return int(number[1])

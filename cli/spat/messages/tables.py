@@ -1,4 +1,4 @@
-"""An intersection's folder, with the parts that only messages need."""
+"""One intersection's bundle tables, with the extra parts that only messages need."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,10 +12,13 @@ _UNLEARNED = Phase(None, None, 0, 0)
 
 
 def sure_rivals(rivals: Mapping[int, Sequence[int]]) -> dict[int, list[int]]:
-    """Each phase's rivals, less those that may only not have been green with it yet.
+    """Each phase's conflicting phases, without those that may only seem to conflict.
 
-    Two lefts, 1 and 5, can run apart for hours. Their companions 6 and 2 run together, which puts
-    all four on one side of the barrier. Two phases of one ring there would share a companion.
+    Phases are taken to conflict if the log never shows them green together. That can be chance:
+    left turns 1 and 5 may not run together for hours. But 1 runs with 6, 5 runs with 2, and 6 runs
+    with 2, which puts all four on one side of the barrier. If 1 and 5 were in the same ring there,
+    they would share a companion, a phase that runs with both. They share none, so their conflict is
+    not sure.
     """
     phases = {phase for phase, others in rivals.items() if others}
     companions = {phase: phases - {phase, *rivals[phase]} for phase in phases}
@@ -33,7 +36,7 @@ class MessageTables(Tables):
     def __init__(
         self, folder: str | Path, reference: IntersectionReferenceId | None = None
     ) -> None:
-        """`reference` stands in if the folder has no J2735 id."""
+        """`reference` is used if the folder has no J2735 id."""
         self._stand_in = reference
         try:
             super().__init__(folder)
@@ -68,7 +71,7 @@ class MessageTables(Tables):
             if self._stand_in:
                 return self._stand_in
             raise self._refusal(
-                "J2735 needs a number from 0 to 65535 that no other signal goes by", "j2735_ids"
+                "J2735 needs a number from 0 to 65535 that no other signal uses", "j2735_ids"
             )
         for name, value in (("id", j2735_id), ("region", region)):
             if not 0 <= value <= 65_535:
@@ -97,7 +100,7 @@ class MessageTables(Tables):
         groups = {}
         for group in sorted({group for group, _ in phases}):
             protected, permissive = phases.get((group, True)), phases.get((group, False))
-            # A head with a flashing arrow shows that, whichever permissive phase is named.
+            # If the head has a flashing yellow arrow, that replaces any permissive phase named.
             arrow = self.arrows.get(protected or 0)
             groups[group] = Group(protected, arrow or permissive, has_flashing_arrow=bool(arrow))
         return groups

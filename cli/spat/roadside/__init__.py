@@ -1,6 +1,9 @@
 """The service between a controller and a roadside unit. docs/roadside.md is its manual.
 
-`service` owns the sockets and the clock. It gives each intersection's `station` the readings that
-`datagram` or `snmp` make. The station finds their `changes`, has the `recorder` keep those, and
-sends what `spat.messages.live` says through an `outlet`. Only `played` needs DuckDB.
+`service` owns the sockets and the clock. `datagram` and `snmp` turn what a controller sends into
+readings, and `service` passes each to that intersection's `station`. The station turns readings
+into events (`changes`), logs them (`recorder`), gets a message from `spat.messages.live`, and sends
+it through an `outlet`.
+
+`player` imitates a controller for `spat play`. Only its input, `player_rows`, needs DuckDB.
 """

@@ -18,13 +18,16 @@ class Address(NamedTuple):
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
 
     def resolve(self) -> tuple[socket.AddressFamily, Any]:
-        """The family and socket address. IPv4 comes first, as controllers have little else."""
+        """The address family and socket address. IPv4 is preferred: few controllers have IPv6."""
         family, _, _, _, place = min(_look_up(self.host, self.port), key=lambda found: found[0])
         return family, place
 
 
 def parse_address(text: str, scheme: str) -> Address:
-    """Raises ValueError with the form to use. It never quotes the text: that may be secret."""
+    """Parse SCHEME://HOST:PORT, or raise ValueError with the form to use.
+
+    The error never quotes the text, which may hold a secret such as an SNMP community.
+    """
     found = _ADDRESS.fullmatch(text.strip())
     if not (found and found["scheme"].lower() == scheme and 0 < int(found["port"]) < 65_536):
         raise ValueError(f"{scheme}://HOST:PORT, with a port from 1 to 65535 and nothing more")

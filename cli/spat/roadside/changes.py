@@ -8,24 +8,27 @@ from spat.spat_reader import LAST_PHASE, OVERLAPS, WALKS
 # Time in tenths, code, parameter.
 Event = tuple[int, int, int]
 
-# The codes for lost and restored power stand for a feed: no interval across them is learned.
+# A lost feed is logged with the codes for power failure and power restored, so that no interval
+# across the gap is used for training.
 FEED_LOST, FEED_FOUND, CLOCK_SET = 182, 184, 181
 ARROW_BEGINS, ARROW_ENDS = 32, 33
-# A log has no code for a dark phase. The nearest is 12, which says that it is not being served.
+# There is no event code for a dark phase. The nearest is 12, phase inactive.
 _COLOUR_CODES = {
     0: {"green": 1, "yellow": 8, "red": 10, "dark": 12},
     WALKS: {"green": 21, "yellow": 22, "red": 23, "dark": 24},
     OVERLAPS: {"green": 61, "yellow": 63, "red": 64, "dark": 66},
 }
 _CALL, _CALL_DROPPED, _WALK_CALL = 43, 44, 45
-# Each mode's code to begin, and its code and parameter to end. None repeats the start's.
+# For each mode: the code that begins it, the code that ends it, and the parameter of that end. None
+# means the same parameter as at the start.
 _MODE_CODES = {
     "flash": (173, 173, 2),
     "manual_control": (178, 178, 0),
     "stop_time": (180, 180, 0),
     "preemption": (105, 111, None),
 }
-# A logged mode lapses after a time, in case its end was lost. A feed knows better.
+# Whoever reads the log ends a mode after a time limit, in case its end event was lost. So while a
+# mode lasts, its start event is repeated this often.
 _RENEW_MODES_DS = 6000
 
 
@@ -36,7 +39,10 @@ class Changes:
         self._modes_said_ds = self._found_ds = 0
 
     def take(self, at_ds: int, display: Display) -> list[Event]:
-        """The colours of a first display give no events: nobody saw them begin."""
+        """The events that lead from the last display to this one.
+
+        The colours of the first display give no events, because their start times are unknown.
+        """
         last, is_first = self._last, self._heard_ds is None
         self._last, self._heard_ds = display, at_ds
         is_due = is_first or (
@@ -50,7 +56,8 @@ class Changes:
             found += _modes(last, display, is_due)
         if not (is_first or "flash" in last.modes or "flash" in display.modes):
             found += _colours(last, display)
-            # Datagrams that queued up in a gap arrive together, and their times are lost.
+            # Datagrams that queued up during a gap arrive together, so the times of their changes
+            # are unknown. Mark the feed as lost again.
             if at_ds == self._found_ds and display.timed != last.timed:
                 found.append((FEED_LOST, 0))
         self._found_ds = at_ds if is_first else self._found_ds

@@ -5,21 +5,30 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from spat.messages.display import Bounds, Display
-from spat.roadside.reading import KINDS, Reading, UnusableError, around, colours_of, lights_in
+from spat.roadside.reading import (
+    KINDS,
+    Reading,
+    UnusableError,
+    colours_of,
+    lights_in,
+    wrap_half_day,
+)
 from spat.spat_reader import OVERLAPS, WALKS
 
 SHORT_FORM, LONG_FORM = 241, 245
 _OPENING = b"\xcd\x10"
-# For each number to 16: itself, then a min and a max for its phase, its walk and its overlap.
+# 16 blocks. Each has its number, then a minimum and a maximum for that phase, walk and overlap.
 _TIMES = struct.Struct(">" + "x6H" * 16)
 _NUMBERS = bytes(range(1, 17))
-# Red, yellow and green of each kind; flashing phases and overlaps; status.
+# Bit masks: red, yellow and green for phases, walks and overlaps; then flashing phases and flashing
+# overlaps. The status byte follows.
 _MASKS = struct.Struct(">11HB")
 _COLOURS = ("red", "yellow", "green")
 _UNKNOWN = 0xFFFF
-# J2735's marks reach just under an hour ahead.
+# Longer times are taken as unknown: a J2735 TimeMark reaches just under an hour ahead.
 _FURTHEST_DS = 35_000
-# A status bit's mode, and the parameter of its start. A fault's flash beats a programmed one.
+# For each status bit: its mode, and the parameter of the event that begins that mode. Fault flash
+# (bit 2) comes last so that it overrides programmed flash (bit 7).
 _MODE_BITS = {
     0: ("manual_control", 1),
     1: ("stop_time", 1),
@@ -28,10 +37,12 @@ _MODE_BITS = {
     2: ("flash", 5),
 }
 _PRIORITY_BIT = 4
+# A datagram with an earlier time is still the newer one if its counter is at most this far ahead.
+_LONGEST_COUNTER_STEP = 10
 
 
 def decode(data: bytes) -> Reading:
-    """Raises UnusableError. There is no checksum, so all that can be checked is."""
+    """Raises UnusableError. A datagram has no checksum, so its framing and ranges are checked."""
     if len(data) < SHORT_FORM:
         raise UnusableError("short")
     numbers = data[2:210:13]
@@ -44,7 +55,7 @@ def decode(data: bytes) -> Reading:
     for light in display.colours:
         place = 6 * (light % 1000 - 1) + 2 * (light // 1000)
         low, high = times[place], times[place + 1]
-        # Controllers leave the times that they do not fill at zero.
+        # A controller that gives no times leaves both at zero.
         if (low or high) and low < _FURTHEST_DS:
             bounds[light] = Bounds(low, high if low <= high < _FURTHEST_DS else None)
     return Reading(display, bounds, 1000 * second + ms, counter=data[235])
@@ -66,14 +77,17 @@ def _display(state: bytes, calls: bytes) -> Display:
 
 
 def is_older(reading: Reading, last: Reading) -> bool:
-    """Whether it was sent before the last. If the counter goes on, the clock was only set back."""
+    """Whether `reading` was sent before `last`.
+
+    If its time is earlier but its counter has advanced, the controller's clock was set back.
+    """
     step = (reading.counter - last.counter) % 256
-    later_ms = around((reading.time_of_day_ms or 0) - (last.time_of_day_ms or 0))
-    return not 0 < step <= 10 if later_ms < 0 else later_ms == 0 and step >= 128
+    later_ms = wrap_half_day((reading.time_of_day_ms or 0) - (last.time_of_day_ms or 0))
+    return not 0 < step <= _LONGEST_COUNTER_STEP if later_ms < 0 else later_ms == 0 and step >= 128
 
 
 def encode(reading: Reading) -> bytes:
-    """The long form. Lights above number 16 have no place in it, nor have vehicle calls."""
+    """A datagram of 245 bytes. It cannot carry lights above number 16, or vehicle calls."""
     display, blocks = reading.display, b""
     for number in _NUMBERS:
         pairs = (reading.bounds.get(base + number, (None, None)) for base in KINDS)

@@ -14,15 +14,15 @@ class Exports:
     def __init__(
         self, bundle: Path, references: Mapping[str, IntersectionReferenceId | None]
     ) -> None:
-        """`references` name the intersections whose tables have no J2735 id."""
+        """`references` has the J2735 ids to use for intersections whose tables have none."""
         self._bundle, self._references = bundle, references
         # For each intersection, the folder and the manifest of the tables last loaded.
         self._loaded: dict[str, tuple[Path, bytes]] = {}
-        # The files of each folder when it was last tried. Unchanged, they would only fail again.
+        # Each folder's files when it was last tried. It is tried again only if they change.
         self._tried: dict[Path, set[tuple[str, int, int]]] = {}
 
-    def news(self, intersection_ids: Iterable[str]) -> Iterator[tuple[str, MessageTables | str]]:
-        """Each intersection whose tables have changed, with the new ones or why there are none."""
+    def updates(self, intersection_ids: Iterable[str]) -> Iterator[tuple[str, MessageTables | str]]:
+        """Each intersection whose export has changed, with its new tables or an error message."""
         source = cache(lambda: BundleSource(self._bundle))
         for name in intersection_ids:
             known = self._loaded.get(name)

@@ -1,4 +1,4 @@
-"""Where each intersection is heard and sent: from options, or from a line of the feeds file."""
+"""Each intersection's input and output addresses, from the options or from a feeds file."""
 
 import csv
 import io
@@ -32,7 +32,7 @@ class Feed:
 
     @property
     def reference(self) -> IntersectionReferenceId | None:
-        """Its name in messages, unless its tables give one."""
+        """Its J2735 region and id, which are used unless its tables give them."""
         number = self.j2735_id
         if number is None and re.fullmatch("[0-9]{1,9}", self.intersection_id):
             number = int(self.intersection_id)
@@ -71,14 +71,18 @@ _COLUMNS: dict[str, Callable[[str], Any]] = {
     "region": partial(_number, 65_535),
     "station_id": partial(_number, LAST_STATION_ID),
 }
-# A column for people. Any other is refused: a misspelt controller would admit every sender.
+# The one column of free text. Any other unknown column is refused, because a misspelt `controller`
+# would silently let every sender in.
 _NOTES = "notes"
-# As options beside --feeds, these fill the cells that are empty.
+# When given as options together with --feeds, these fill the file's empty cells.
 _SHARED = ("listen", "send", "community_file", "timezone", "region")
 
 
 def feeds_from(options: Mapping[str, str | None], path: Path | None) -> list[Feed]:
-    """The feeds of a file, or else the one that the options describe. They are named as columns."""
+    """The feeds in the file, or else the one feed that the options describe.
+
+    The keys of `options` are the file's column names.
+    """
     given = _parsed(options, _flag)
     if path is None:
         if "intersection_id" not in given:
@@ -94,7 +98,7 @@ def feeds_from(options: Mapping[str, str | None], path: Path | None) -> list[Fee
                 values["community_file"] = path.parent / values["community_file"]
             shared = {k: v for k, v in given.items() if k != "listen" or "poll" not in values}
             feed = _feed(shared | values, str)
-            _check_apart(feed, feeds)
+            _check_distinct(feed, feeds)
         except SpatError as error:
             raise SpatError(f"{path}, line {line}: {error}") from None
         feeds.append(feed)
@@ -126,11 +130,11 @@ def _feed(values: dict[str, Any], label: Callable[[str], str]) -> Feed:
     if "controller" in values and "poll" in values:
         raise SpatError(f"{label('controller')} is for {label('listen')}. Leave it out.")
     if "send" in values and values["send"] == values.get("listen"):
-        raise SpatError(f"{label('send')} is where the feed is heard. Give the roadside unit's.")
+        raise SpatError(f"{label('send')} is the address listened on. Give the roadside unit's.")
     return Feed(**values)
 
 
-def _check_apart(feed: Feed, earlier: list[Feed]) -> None:
+def _check_distinct(feed: Feed, earlier: list[Feed]) -> None:
     for other in earlier:
         if feed.intersection_id == other.intersection_id:
             raise SpatError(f"{feed.intersection_id} has an earlier line. Keep one of the two.")

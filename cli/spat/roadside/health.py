@@ -14,7 +14,7 @@ _MOST_SECONDS = 600
 
 
 class Health:
-    """Counts, and scores each second's message once the feed has shown the true end."""
+    """Counts datagrams and messages, and scores one message a second against the true ends."""
 
     def __init__(self) -> None:
         self.counts: Counter[str] = Counter()
@@ -36,7 +36,7 @@ class Health:
                 self._said[group].append((now_ds, timing))
 
     def line(self, seconds: float) -> str:
-        """Of the time since the last line."""
+        """The summary of the `seconds` since the last line. It resets the counts."""
         counts, self.counts = self.counts, Counter()
         drops = ", ".join(f"{counts[name]} {name}" for name in DROPS if counts[name])
         parts = [
@@ -59,7 +59,7 @@ class Health:
                 min(timing.likely_end_ds, horizon) - min(end_ds, horizon)
             )
         if timing.min_end_ds is not None:
-            # A feed shows an end only to the tenth.
+            # A feed shows an end only to a tenth of a second, so allow that much.
             self.counts["bounded"] += 1
             self.counts["held"] += (
                 timing.min_end_ds - 1 <= end_ds <= (timing.max_end_ds or end_ds) + 1

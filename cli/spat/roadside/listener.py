@@ -9,7 +9,7 @@ from spat.roadside.addresses import Address
 from spat.roadside.datagram import LONG_FORM
 from spat.roadside.station import Station
 
-# Read at one go, so that a flooded port leaves time for the others.
+# At most this many datagrams are read in a row, so that a flooded port leaves time for the others.
 _MOST_AT_ONCE = 32
 
 
@@ -25,9 +25,9 @@ class Listener:
                 f"cannot listen on {address}: {error.strerror}. Give an address of this machine "
                 "and a port that nothing else uses."
             ) from None
-        # By the controller's IP address. None takes any.
+        # Stations by their controller's IP address. The key None accepts any sender.
         self._stations: dict[str | None, Station] = {}
-        # The first two senders that were taken for want of a controller's address.
+        # The first two senders that were accepted only because no controller was named.
         self._unnamed: list[str] = []
 
     def add(self, station: Station, controllers: set[str] | None) -> None:
@@ -39,8 +39,12 @@ class Listener:
         self._stations |= dict.fromkeys(senders, station)
 
     def arrivals(self) -> Iterator[tuple[Station, bytes]]:
-        """The datagrams that wait. A stranger's count against every station of the port."""
-        strangers = []
+        """The waiting datagrams, each with its station.
+
+        One from an unknown sender is dropped, and counted as `foreign` by every station on the
+        port.
+        """
+        ignored_senders = []
         for _ in range(_MOST_AT_ONCE):
             try:
                 data, sender = self.socket.recvfrom(LONG_FORM + 1)
@@ -53,10 +57,10 @@ class Listener:
                 self._note_sender(station, host)
                 yield station, data
             else:
-                strangers.append(host)
-        for station in set(self._stations.values()) if strangers else ():
-            station.health.counts["foreign"] += len(strangers)
-            station.stranger = strangers[0]
+                ignored_senders.append(host)
+        for station in set(self._stations.values()) if ignored_senders else ():
+            station.health.counts["foreign"] += len(ignored_senders)
+            station.ignored_sender = ignored_senders[0]
 
     def _note_sender(self, station: Station, host: str) -> None:
         if len(self._unnamed) < 2 and host not in self._unnamed:
@@ -64,6 +68,6 @@ class Listener:
             if len(self._unnamed) == 2:
                 station.warn(
                     "senders",
-                    f"both {' and '.join(self._unnamed)} send to its port, and both are believed. "
+                    f"both {' and '.join(self._unnamed)} send to its port, and both are accepted. "
                     "Give --controller.",
                 )

@@ -20,11 +20,12 @@ _CALLS = dict(zip((0, WALKS), _groups(1, 8, 9), strict=True))
 _FLASH, _PATTERN = f"{_ASC}.3.6.0", f"{_ASC}.4.10.0"
 _PREEMPTS = {number: f"{_ASC}.6.2.1.16.{number}" for number in range(1, 9)}
 _CLOCK = "1.3.6.1.4.1.1206.4.2.6.3.1.0"
-_NOT_FLASHING, _FLASH_PATTERN = 2, 255
-# From entry to dwell and beyond, but not the exit, at which a log also ends it.
+_NOT_FLASHING, _FLASH_PATTERN, _PROGRAMMED_FLASH = 2, 255, 3
+# The values of preemptState that count as preemption: from entry to dwell and beyond. The exit is
+# not among them, because an event log also ends the preemption there.
 _PREEMPTING = (4, 5, 6, 7, 9)
 
-# A light's colours stand side by side, so that they stay in one request if it has to be split.
+# A light's three colours are adjacent, so that they stay in one request if the poll is split.
 OBJECTS = (
     *(oid for columns in _COLOURS.values() for own in zip(*columns, strict=True) for oid in own),
     *(oid for column in _CALLS.values() for oid in column),
@@ -35,7 +36,7 @@ WANTED = {"flash": [_FLASH], "preemptions": [*_PREEMPTS.values()], "calls": _CAL
 
 
 def reading_of(values: Mapping[str, int]) -> Reading:
-    """From the objects that the controller has. Raises UnusableError."""
+    """A reading from the polled values; missing objects are left out. Raises UnusableError."""
 
     def mask(oids: list[str]) -> int:
         low, high = (values.get(oid, 0) for oid in oids)
@@ -52,7 +53,7 @@ def reading_of(values: Mapping[str, int]) -> Reading:
     if (flash := values.get(_FLASH) or _NOT_FLASHING) != _NOT_FLASHING:
         modes["flash"] = flash
     elif values.get(_PATTERN) == _FLASH_PATTERN:
-        modes["flash"] = 3
-    # The clock counts whole seconds.
+        modes["flash"] = _PROGRAMMED_FLASH
+    # The controller's clock counts whole seconds, so take the middle of the second.
     utc_ms = 1000 * values[_CLOCK] + 500 if _CLOCK in values else None
     return Reading(Display(colours, calls=calls, modes=modes), {}, utc_ms=utc_ms)

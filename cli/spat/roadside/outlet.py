@@ -36,7 +36,7 @@ class Outlet:
         self._place: Any = None
 
     def open(self) -> None:
-        """May wait for a name server. Raises SpatError."""
+        """Open the socket. This may block on a DNS look-up. Raises SpatError."""
         if self._feed.send and not self._socket:
             family, self._place = self._feed.send.resolve()
             opened = socket.socket(family, socket.SOCK_DGRAM)
@@ -44,7 +44,7 @@ class Outlet:
             self._socket = opened
 
     def send(self, spat: Spat) -> bool:
-        """Whether the message left. One that cannot leave at once is not worth sending later."""
+        """Return whether the message was sent. It is never retried, since it would be stale."""
         if not self._feed.send:
             if isinstance(self._stdout.error, BrokenPipeError):
                 raise self._stdout.error

@@ -14,22 +14,25 @@ from spat.roadside.datagram import encode
 from spat.roadside.reading import Reading
 from spat.spat_reader import CALL_EVENTS, COLOURS, LAST_PHASE, LIGHT_EVENTS, OVERLAPS, Modes
 
+# Datagrams leave this far into each tenth of a second, so that jitter does not move one to another.
+_INTO_TENTH_S = 0.03
+
 
 def displays(rows: Iterable[Row]) -> Iterator[tuple[int, Display]]:
-    """What the controller shows in each tenth, from the first row to the last."""
-    panel, display, next_ds = _Panel(), Display(), None
+    """What the controller shows in each tenth of a second, from the first row to the last."""
+    lights, display, next_ds = _Lights(), Display(), None
     for at_ds, instant in groupby(rows, key=lambda row: row.at_ds):
         for now_ds in range(at_ds if next_ds is None else next_ds, at_ds):
-            yield now_ds, panel.display(now_ds) if display.modes else display
-        panel.take(at_ds, list(instant))
-        display, next_ds = panel.display(at_ds), at_ds + 1
+            yield now_ds, lights.display(now_ds) if display.modes else display
+        lights.take(at_ds, list(instant))
+        display, next_ds = lights.display(at_ds), at_ds + 1
         yield at_ds, display
 
 
 def play(shown: Iterable[Display], to: Address) -> int:
-    """Send one in each tenth of the host's clock, stamped with that. Returns how many."""
+    """Send a display every tenth of a second, stamped by the host's clock. Returns how many."""
     family, place = to.resolve()
-    n_sent, first_s = 0, time.monotonic() + (0.03 - time.time()) % 0.1
+    n_sent, first_s = 0, time.monotonic() + (_INTO_TENTH_S - time.time()) % 0.1
     with socket.socket(family, socket.SOCK_DGRAM) as out:
         for n_sent, display in enumerate(shown, 1):
             time.sleep(max(first_s + (n_sent - 1) / 10 - time.monotonic(), 0))
@@ -39,8 +42,8 @@ def play(shown: Iterable[Display], to: Address) -> int:
     return n_sent
 
 
-class _Panel:
-    """A light is dark until the log first gives it a colour."""
+class _Lights:
+    """The lights' state as rows are played. A light is dark until the log gives it a colour."""
 
     def __init__(self) -> None:
         self._colours: dict[int, str] = {}

@@ -1,4 +1,4 @@
-"""Prints from another thread, so that a reader that stops reading stalls no feed."""
+"""Prints from another thread, so that a blocked stdout or stderr does not stall the feeds."""
 
 import os
 from queue import Full, Queue
@@ -11,11 +11,11 @@ _CLOSING_S = 1
 
 class Printer:
     def __init__(self, stream: TextIO | None) -> None:
-        """None is a stream that was closed from the start."""
+        """`stream` is None if it was already closed when the program started."""
         self._number, self._encoding = (
             (stream.fileno(), stream.encoding) if stream else (-1, "ascii")
         )
-        # An empty line is the last.
+        # Empty bytes tell the thread to stop.
         self._waiting: Queue[bytes] = Queue(_MOST_WAITING)
         self._thread = Thread(target=self._write_all, daemon=True)
         # Why the latest line was not written, if it was not.
@@ -33,7 +33,7 @@ class Printer:
         self._thread.join(_CLOSING_S)
 
     def print(self, line: str) -> bool:
-        """Whether lines are getting through. Those that find no room are dropped."""
+        """Queue a line, or drop it if the queue is full. Returns whether output is working."""
         try:
             self._waiting.put_nowait(f"{line}\n".encode(self._encoding, "backslashreplace"))
         except Full:
@@ -41,7 +41,8 @@ class Printer:
         return self.error is None
 
     def _write_all(self) -> None:
-        # Not through the stream, whose lock a blocked write would hold when Python exits.
+        # Write to the descriptor directly. A blocked write to the stream would still hold its lock
+        # when Python exits.
         while data := self._waiting.get():
             try:
                 while data:

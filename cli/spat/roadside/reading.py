@@ -1,4 +1,4 @@
-"""What one datagram or one poll tells."""
+"""A reading: the content of one datagram or one SNMP poll."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -20,26 +20,31 @@ class Reading(NamedTuple):
     # The controller's clock: its local time of day, or milliseconds from 1970.
     time_of_day_ms: int | None = None
     utc_ms: int | None = None
-    # The low byte of its up-time in tenths.
+    # The low byte of the controller's up-time, in tenths of a second.
     counter: int = 0
 
 
 def lights_in(mask: int, base: int = 0) -> Iterator[int]:
-    """The lights of one kind that a mask names. Its lowest bit is number 1."""
+    """The lights whose bits are set. The lowest bit is light `base` + 1."""
     return (base + bit + 1 for bit in range(mask.bit_length()) if mask >> bit & 1)
 
 
 def colours_of(base: int, reds: int, yellows: int, greens: int) -> dict[int, str]:
-    """The colours of one kind of light. One that is green and also not has none."""
+    """The colours of one kind of light, from its three bit masks.
+
+    A walk or overlap that is green and also red or yellow gets no colour. A vehicle phase in that
+    state makes the whole reading unusable.
+    """
     doubtful = greens & (reds | yellows)
     if doubtful and not base:
         raise UnusableError("garbled")
-    # A pedestrian clearance lights the don't walk. A red and amber still means stop.
+    # If red and yellow are both set, a walk is in its clearance (flashing don't walk), and a
+    # vehicle light shows red and amber, which still means stop.
     reds, yellows = (reds & ~yellows, yellows) if base == WALKS else (reds, yellows & ~reds)
     masks = {"red": reds, "yellow": yellows, "green": greens}
     return {light: c for c, mask in masks.items() for light in lights_in(mask & ~doubtful, base)}
 
 
-def around(difference_ms: int) -> int:
-    """The difference of two times of day, the short way round the clock."""
+def wrap_half_day(difference_ms: int) -> int:
+    """Wrap a difference between two times of day into the range from -12 to +12 hours."""
     return (difference_ms + DAY_MS // 2) % DAY_MS - DAY_MS // 2

@@ -27,7 +27,8 @@ class Recorder:
         is_plain = not set(intersection_id) & set(',"')
         self._cell = intersection_id if is_plain else '"' + intersection_id.replace('"', '""') + '"'
         self._waiting: deque[Event] = deque()
-        # The first event that is missing from the log, until the log says so.
+        # The time of the first event that could not be written, until that gap is marked in the
+        # log.
         self._missing_ds: int | None = None
         self.is_failing = False
 
@@ -39,7 +40,7 @@ class Recorder:
                 self._waiting.append((event[0], FEED_LOST, 0))
 
     def check_folder(self) -> None:
-        """Warn now, and not at the first event, of a folder that takes no file."""
+        """Warn at start-up, and not only at the first event, if the folder cannot be written."""
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             TemporaryFile(dir=self._folder).close()
@@ -47,7 +48,7 @@ class Recorder:
             self._fail(self._folder, error)
 
     def flush(self, zone: tzinfo | None) -> None:
-        """Times are written in the zone, else in the host's, with their offset."""
+        """Write the waiting events. Times are in `zone`, else the host's, with the UTC offset."""
         events = [self._waiting.popleft() for _ in range(len(self._waiting))]
         if not events:
             return
@@ -76,8 +77,8 @@ class Recorder:
     def _fail(self, path: Path, error: OSError) -> None:
         if not self.is_failing:
             self._tell(
-                f"warning: {path}: {error.strerror}. Messages go on, and recording will "
-                "once the folder has space and can be written."
+                f"warning: {path}: {error.strerror}. Messages are still sent, and recording "
+                "resumes once the folder has space and can be written."
             )
         self.is_failing = True
 

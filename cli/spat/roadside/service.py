@@ -1,4 +1,4 @@
-"""Runs the stations in one event loop. Disks and name servers are left to other threads."""
+"""Runs all stations in one event loop. Disk access and DNS look-ups run in other threads."""
 
 import asyncio
 import signal
@@ -22,9 +22,10 @@ from spat.roadside.snmp import Poller, read_community
 from spat.roadside.station import TICK_MS, Settings, Station
 
 _FLUSH_S, _WATCH_S, _REOPEN_S = 1, 5, 10
-# While another thread parses tables, the loop waits this long after every system call.
+# While another thread parses tables, the loop waits this long for the GIL after each system call.
+# Python's default of 5 ms would delay messages.
 _SWITCH_INTERVAL_S = 0.0001
-_POLL_TROUBLES = {
+_POLL_WARNINGS = {
     "unanswered": "does not answer. Check its port and community.",
     "garbled": "answers with errors or impossible values. Check that it speaks NTCIP 1202.",
 }
@@ -86,7 +87,8 @@ class Service:
             self._check_start()
             await self._open_all()
             for n, station in enumerate(self._stations.values()):
-                # Spread over the tenth, so that no change waits behind everyone's tick.
+                # Stagger the stations over the tenth of a second, so that a change of colour never
+                # waits behind every other station's message.
                 station.begin(self._clock() + TICK_MS * n // len(self._stations))
                 self._tick(station)
             self._spawn(self._keep_recording())
@@ -106,7 +108,7 @@ class Service:
                 poller.close()
 
     def _finish(self) -> None:
-        """The last message says that nothing is known any more."""
+        """Finish the logs, and send a last message with every group `unavailable`."""
         for station in self._stations.values():
             station.lose()
             if station.recorder:
@@ -126,7 +128,7 @@ class Service:
                 station.recorder.check_folder()
             if not station.reference:
                 problem = (
-                    "with no tables it has no number for its messages. Give --j2735-id, or a "
+                    "it has no tables, and so no J2735 id for its messages. Give --j2735-id, or a "
                     "--bundle that has it."
                 )
                 if len(self._stations) == 1 and not record:
@@ -134,7 +136,7 @@ class Service:
                 station.warn("number", problem)
 
     async def _open_all(self) -> None:
-        """A feed that does not open is tried again, unless none does."""
+        """Open every feed. Those that fail are retried later, but if all fail it is an error."""
         failures = {}
         for station in self._stations.values():
             if problem := await self._open(station):
@@ -153,7 +155,7 @@ class Service:
         station.tell("its feed is open now.")
 
     async def _open(self, station: Station) -> str | None:
-        """What went wrong, if anything."""
+        """Open the station's sockets. Returns what went wrong, or None."""
         feed = station.feed
         try:
             await asyncio.to_thread(self._outlets[feed].open)
@@ -168,7 +170,7 @@ class Service:
         except SpatError as error:
             return str(error)
         except OSError as error:
-            return f"no socket opens: {error.strerror}. Check the limit on open files."
+            return f"cannot open a socket: {error.strerror}. Check the limit on open files."
         return None
 
     async def _listen(self, station: Station, address: Address) -> None:
@@ -191,7 +193,10 @@ class Service:
             asyncio.get_running_loop().call_later(wait_ms / 1000, self._tick, station)
 
     def _guarded(self, station: Station, step: Callable[..., None], *arguments: object) -> None:
-        """One station's fault must not stop the others. A closed stdout stops them all."""
+        """Run a station's step, so that its errors do not stop the others.
+
+        Only a closed stdout stops the whole service.
+        """
         try:
             step(*arguments, self._clock())
         except BrokenPipeError as error:
@@ -207,16 +212,16 @@ class Service:
             try:
                 self._guarded(station, station.hear, await poller.read())
                 station.warn("poll", None)
-                station.warn("objects", poller.shortcoming)
+                station.warn("objects", poller.missing_objects_warning)
             except UnusableError as error:
                 station.health.counts[error.args[0]] += 1
                 if not station.is_heard:
-                    station.warn("poll", f"{station.feed.poll} {_POLL_TROUBLES[error.args[0]]}")
+                    station.warn("poll", f"{station.feed.poll} {_POLL_WARNINGS[error.args[0]]}")
             except SpatError as error:
                 station.warn("poll", str(error))
                 await asyncio.sleep(_REOPEN_S)
             except Exception as error:
-                # Only its kind is told: the library's text may quote a packet, community and all.
+                # Log only the error's type: pysnmp's text may quote a packet, with the community.
                 station.health.counts["faults"] += 1
                 station.warn("poll", f"a poll failed with {type(error).__name__}.")
             await asyncio.sleep(began_s + TICK_MS / 1000 - time.monotonic())
@@ -237,9 +242,9 @@ class Service:
             await self._take_up_exports()
 
     async def _take_up_exports(self) -> None:
-        """One intersection's at a time, so that memory never holds two whole bundles."""
-        news = self._exports.news(self._stations) if self._exports else iter(())
-        while not self._stopped.is_set() and (new := await asyncio.to_thread(next, news, None)):
+        """Load new tables, an intersection at a time so that two bundles are never in memory."""
+        updates = self._exports.updates(self._stations) if self._exports else iter(())
+        while not self._stopped.is_set() and (new := await asyncio.to_thread(next, updates, None)):
             station, tables = self._stations[new[0]], new[1]
             if isinstance(tables, MessageTables):
                 station.warn("tables", None)
@@ -273,6 +278,9 @@ class Service:
         self._stopped.set()
 
     def _note_stray_error(self, _: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
-        """pysnmp raises in the loop on a reply that it cannot parse. That poll then times out."""
+        """Ignore the errors that pysnmp raises in the loop on a bad reply; that poll times out.
+
+        Without pollers, any such error stops the service.
+        """
         if not self._pollers:
             self._fail(context.get("exception") or RuntimeError(context["message"]))

@@ -16,9 +16,10 @@ from spat.roadside.reading import Reading, UnusableError
 COMMUNITY_VARIABLE = "SPAT_COMMUNITY"
 _TIMEOUT_S = 0.6
 _TOO_BIG, _NO_SUCH_NAME = 1, 2
-# After this many failures in a row, another controller may be the one that answers next.
+# After this many failures in a row, forget which objects the controller has: it may have been
+# replaced.
 _MOST_FAILURES = 20
-# An object may be missing only for a while, so one is asked for again after so many polls.
+# An object may be missing only for a while, so one is asked for again at every this many polls.
 _RETRY_EVERY = 10
 
 
@@ -42,7 +43,7 @@ def read_community(path: Path | None) -> bytes:
 
 
 class Poller:
-    """Finds out which objects the controller has, and how many it gives at a time."""
+    """Polls one controller, and learns which objects it has and how many fit in one request."""
 
     def __init__(self, address: Address, community: bytes) -> None:
         try:
@@ -60,13 +61,13 @@ class Poller:
         self._forget()
 
     @property
-    def shortcoming(self) -> str | None:
-        """What the messages cannot know, for want of objects."""
+    def missing_objects_warning(self) -> str | None:
+        """A warning if the controller lacks the objects for flash, preemptions or calls."""
         lacking = [name for name, oids in ntcip.WANTED.items() if self._given.isdisjoint(oids)]
         if not lacking:
             return None
         return (
-            f"{self._address} does not tell its {' or '.join(lacking)}, so messages go without. "
+            f"{self._address} does not tell its {' or '.join(lacking)}, so messages lack them. "
             "Check what the community may read."
         )
 
@@ -78,7 +79,7 @@ class Poller:
         self._dispatcher = self._library.SnmpDispatcher()
 
     async def read(self) -> Reading:
-        """Raises UnusableError, or SpatError if the agent is no signal controller."""
+        """Poll once. Raises UnusableError, or SpatError if the agent is not a signal controller."""
         self._n_polls += 1
         try:
             if self._missing and self._n_polls % _RETRY_EVERY == 0:
@@ -112,7 +113,7 @@ class Poller:
             self._missing.popleft()
 
     async def _values(self) -> dict[str, int] | None:
-        """None if the agent refused, and the next request will ask for less."""
+        """The objects' values. None if the agent refused; the next request then asks for less."""
         values, objects = {}, [oid for oid in ntcip.OBJECTS if oid not in self._missing]
         for first in range(0, len(objects), self._at_a_time):
             asked = objects[first : first + self._at_a_time]

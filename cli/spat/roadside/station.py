@@ -1,4 +1,4 @@
-"""One intersection's service, apart from sockets and clocks: the caller says what time it is."""
+"""Serves one intersection. It has no socket or clock: the caller passes in data and the time."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -7,23 +7,28 @@ from pathlib import Path
 
 from spat.j2735 import Edition, IntersectionReferenceId, Spat
 from spat.messages.display import Display
+from spat.messages.end_times import Costs
 from spat.messages.live import LiveBroadcast
-from spat.messages.promises import Costs
 from spat.messages.tables import MessageTables
 from spat.roadside import datagram
 from spat.roadside.changes import CLOCK_SET, Changes, Event
 from spat.roadside.feeds import Feed
 from spat.roadside.health import Health
-from spat.roadside.reading import Reading, UnusableError, around
+from spat.roadside.reading import Reading, UnusableError, wrap_half_day
 from spat.roadside.recorder import Recorder
 from spat.spat_reader import LAST_PHASE
 
 TICK_MS, SILENCE_MS, REPORT_MS = 100, 1000, 60_000
-# A change is sent at once, in place of the next tick, unless messages are this far ahead.
+# A change of colour is sent at once, in place of the next scheduled message, unless that one is due
+# more than this far ahead. This keeps the rate at ten a second.
 _MOST_AHEAD_MS = 180
 _MOST_READINGS_A_SECOND = 50
+# Warn if the controller's clock differs from the host's by more than this.
 _CLOCK_TOLERANCE_MS = 2000
-_FIRST_WORD_MS = 3000
+# Warn if nothing usable has arrived this long after the start.
+_FIRST_READING_MS = 3000
+# If the host's clock steps back by more than this, the station starts afresh.
+_LONGEST_STEP_BACK_MS = 300
 # After a silence, this many older datagrams in a row show that the controller's clock went back.
 _ENOUGH_OLDER = 3
 
@@ -40,12 +45,12 @@ class Settings:
 
 
 class Station:
-    """Times are milliseconds of UTC from 1970. Call `tick` when `due_ms` has come."""
+    """Times are milliseconds since 1970 in UTC. Call `tick` when `due_ms` is reached."""
 
     def __init__(
         self, feed: Feed, settings: Settings, send: Callable[[Spat], bool], first_ms: int
     ) -> None:
-        """`send` says whether the message left."""
+        """`send` sends a message, and returns whether it succeeded."""
         self.feed, self._settings, self._send = feed, settings, send
         self.health, self._changes = Health(), Changes()
         self.recorder = (
@@ -59,16 +64,16 @@ class Station:
         self.begin(first_ms)
         self._now_ms = self._checked_ms = self._n_taken_back = 0
         self._last: Reading | None = None
-        # The last datagram that was taken, which a silence does not erase.
+        # The last datagram that was accepted. Unlike `_last`, it is kept through a silence.
         self._newest: Reading | None = None
         self._last_data, self._n_older = b"", 0
-        # A sender that was ignored, and the phases that were green though the tables lack them.
-        self.stranger: str | None = None
+        # An ignored sender's address, and the phases seen green that are not in the tables.
+        self.ignored_sender: str | None = None
         self._unlearned: set[int] = set()
         self._heard_ms = self._second = self._n_this_second = 0
         self._follows_host = False
-        # What is wrong just now, by subject, so that each trouble is told once.
-        self._troubles: dict[str, str | None] = {}
+        # The current warning on each subject, so that each is logged only once.
+        self._warnings: dict[str, str | None] = {}
 
     @property
     def is_heard(self) -> bool:
@@ -85,7 +90,7 @@ class Station:
     def sign_off(self, now_ms: int) -> None:
         """Send a last message, with every group unavailable, and log a last line."""
         self.lose()
-        self._say(self._advance(now_ms))
+        self._send_message(self._advance(now_ms))
         self.report(now_ms)
 
     def tell(self, line: str) -> None:
@@ -94,10 +99,10 @@ class Station:
         self._settings.tell(name + line if level else mark + name + rest)
 
     def warn(self, subject: str, warning: str | None) -> None:
-        """Tell a trouble when it begins or changes. None says that it is over."""
-        if warning and warning != self._troubles.get(subject):
+        """Log a warning if it is new for this subject. None says that the problem is over."""
+        if warning and warning != self._warnings.get(subject):
             self.tell(f"warning: {warning}")
-        self._troubles[subject] = warning
+        self._warnings[subject] = warning
 
     def take_up(self, tables: MessageTables, now_ms: int) -> None:
         if tables.zone and self.feed.timezone and tables.zone != self.feed.timezone:
@@ -141,13 +146,13 @@ class Station:
         display = reading.display
         events = self._record(self._changes.take(now_ms // 100, display))
         self._live.hear(now_ms // 100, display, reading.bounds, events)
-        is_news = last is None or (display is not last.display and display != last.display)
-        if is_news and self.due_ms - now_ms <= _MOST_AHEAD_MS:
-            self._say(now_ms)
-        if is_news:
+        has_changed = last is None or (display is not last.display and display != last.display)
+        if has_changed and self.due_ms - now_ms <= _MOST_AHEAD_MS:
+            self._send_message(now_ms)
+        if has_changed:
             self._check_phases(display)
         if last is None:
-            if self._troubles.pop("silence", None):
+            if self._warnings.pop("silence", None):
                 self.tell("the feed is back.")
             self._check_clock()
 
@@ -157,7 +162,7 @@ class Station:
             self._check_tables(now_ms)
             self._check_heard(now_ms)
         if now_ms >= self.due_ms:
-            self._say(now_ms)
+            self._send_message(now_ms)
         if now_ms - self._reported_ms >= REPORT_MS:
             self.report(now_ms)
 
@@ -166,7 +171,7 @@ class Station:
         self.health.counts["bounds taken back"] = self._n_taken_back - before
         line = self.health.line(max(now_ms - self._reported_ms, TICK_MS) / 1000)
         self._reported_ms = now_ms
-        line += "; no likely times" * (not self._live.is_trusted)
+        line += "; no likely times" * (not self._live.are_tables_usable)
         line += "; not recording" * bool(self.recorder and self.recorder.is_failing)
         off_ms = self._check_clock()
         self.tell(line + (f"; clock off by {off_ms / 1000:+.1f} s" if off_ms else ""))
@@ -178,8 +183,11 @@ class Station:
         self._last = None
 
     def _advance(self, now_ms: int) -> int:
-        """The time, which stands still while the host's clock makes a small step back."""
-        if (back_ms := self._now_ms - now_ms) > TICK_MS * 3:
+        """Move on to `now_ms`, and notice a silent feed or a host clock that was set back.
+
+        Returns the time to use. That stands still if the host's clock makes a small step back.
+        """
+        if (back_ms := self._now_ms - now_ms) > _LONGEST_STEP_BACK_MS:
             self.tell(f"warning: the host's clock went back {back_ms / 1000:.1f} s.")
             self.lose()
             self._record([(now_ms // 100, CLOCK_SET, back_ms // 1000 + 1)])
@@ -190,8 +198,8 @@ class Station:
             self.lose()
         return now_ms
 
-    def _say(self, now_ms: int) -> None:
-        # Ticks that were missed are not made up for, and the later ones keep their place.
+    def _send_message(self, now_ms: int) -> None:
+        # Skip any messages that were missed, and keep the later ones on the same 100 ms grid.
         self.due_ms += TICK_MS * (1 + max(now_ms - self.due_ms, 0) // TICK_MS)
         if spat := self._live.message(now_ms):
             self.health.counts["sent" if self._send(spat) else "unsent"] += 1
@@ -213,16 +221,18 @@ class Station:
             problem = f"its tables expired on {tables.expires_on}"
         elif tables.manifest.get("verdict") == "retimed":
             problem = "the signal was retimed since its tables were learned"
-        self._live.is_trusted = problem is None
+        self._live.are_tables_usable = problem is None
         self.warn("trust", problem and f"{problem}, so no likely time is sent. Export newer ones.")
 
     def _check_heard(self, now_ms: int) -> None:
         is_due = (
-            self.feed.listen and not self._heard_ms and now_ms > self._began_ms + _FIRST_WORD_MS
+            self.feed.listen and not self._heard_ms and now_ms > self._began_ms + _FIRST_READING_MS
         )
-        if is_due and not (self._troubles.get("unheard") or self._troubles.get("open")):
+        if is_due and not (self._warnings.get("unheard") or self._warnings.get("open")):
             fix = "Check that the controller sends its broadcast of 241 or 245 bytes there."
-            fix = f"{self.stranger} sends there. Check --controller." if self.stranger else fix
+            fix = (
+                f"{self.stranger} sends there. Check --controller." if self.ignored_sender else fix
+            )
             self.warn("unheard", f"nothing usable has been heard on {self.feed.listen}. {fix}")
 
     def _check_phases(self, display: Display) -> None:
@@ -244,13 +254,13 @@ class Station:
         host_ms = 1000 * (3600 * local.hour + 60 * local.minute + local.second)
         off_ms = 0
         if self._last.time_of_day_ms is not None:
-            off_ms = around(self._last.time_of_day_ms - host_ms - self._heard_ms % 1000)
+            off_ms = wrap_half_day(self._last.time_of_day_ms - host_ms - self._heard_ms % 1000)
         elif self._last.utc_ms is not None:
             off_ms = self._last.utc_ms - self._heard_ms
         if abs(off_ms) <= _CLOCK_TOLERANCE_MS:
-            self._troubles.pop("clock", None)
+            self._warnings.pop("clock", None)
             return 0
-        if not self._troubles.get("clock"):
+        if not self._warnings.get("clock"):
             self.warn(
                 "clock",
                 f"the controller's clock is {abs(off_ms) / 1000:.1f} s "

@@ -16,7 +16,7 @@ from monitor import FAULTS, check, figures, movements
 from spat.j2735 import Edition, EventState, Status, uper_frame
 from spat.messages import Broadcast, Costs, MessageTables
 from spat.messages.composer import Composer
-from spat.messages.promises import Promises
+from spat.messages.end_times import EndTimes
 from spat.messages.tables import sure_rivals
 from spat.messages.timing import Timing
 from spat.spat_reader import Answer, instant
@@ -289,30 +289,30 @@ def test_no_end_is_sent_that_would_be_read_as_past(edition, minute, last_ds):
 
 
 def test_a_countdown_stays_within_the_middle_quarter_and_else_moves_to_its_edge(bundle):
-    promises = Promises(MessageTables(bundle / ONE), {"green": Costs()})
+    promises = EndTimes(MessageTables(bundle / ONE), {"green": Costs()})
 
     def likely_end(now_ds, first_ds):
         """Eight cases 10 s apart: the median is the 4th, and the quarter the 3rd to 5th."""
         points = [(first_ds + 100 * place - now_ds, 1) for place in range(8)]
         answer = Answer("green", 0, points=points)
-        return promises.renew({2: answer}, now_ds, {})[2].likely_end_ds
+        return promises.update({2: answer}, now_ds, {})[2].likely_end_ds
 
     assert [likely_end(10, 200), likely_end(20, 290), likely_end(30, 350)] == [500, 500, 550]
 
 
 def test_a_red_may_end_half_a_second_before_a_rivals_clearance_is_due_to(bundle):
-    promises = Promises(MessageTables(bundle / ONE), {"red": Costs()})
+    promises = EndTimes(MessageTables(bundle / ONE), {"red": Costs()})
     waiting = {4: Answer("red", 0, points=[(50, 1)])}
-    promises.renew({2: Answer("green", 0)} | waiting, 999, {4: 0})
-    red = promises.renew({2: Answer("yellow", 1000)} | waiting, 1010, {4: 0})[4]
+    promises.update({2: Answer("green", 0)} | waiting, 999, {4: 0})
+    red = promises.update({2: Answer("yellow", 1000)} | waiting, 1010, {4: 0})[4]
     assert (red.min_end_ds, red.likely_end_ds) == (1000 + CLEARANCES[2] - 5, 1000 + CLEARANCES[2])
 
 
 def test_a_rival_that_a_green_has_cut_in_on_no_longer_delays_its_red(bundle):
-    promises = Promises(MessageTables(bundle / ONE), {"green": Costs(), "red": Costs()})
-    promises.renew({2: Answer("yellow", 1000), 4: Answer("green", 1020)}, 1020, {})
+    promises = EndTimes(MessageTables(bundle / ONE), {"green": Costs(), "red": Costs()})
+    promises.update({2: Answer("yellow", 1000), 4: Answer("green", 1020)}, 1020, {})
     waiting = {phase: Answer("red", 2000, points=[(10, 1)]) for phase in (4, 8)}
-    made = promises.renew({2: Answer("yellow", 3000)} | waiting, 3010, {4: 2020, 8: 2020})
+    made = promises.update({2: Answer("yellow", 3000)} | waiting, 3010, {4: 2020, 8: 2020})
     assert (made[4].min_end_ds, made[4].likely_end_ds) == (3010, 3020)
     assert made[8].min_end_ds == 3000 + CLEARANCES[2] - 5
 

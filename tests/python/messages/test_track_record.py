@@ -2,21 +2,21 @@
 
 import pytest
 
-from spat.messages.track_record import TrackRecord
+from spat.messages.recent_accuracy import RecentAccuracy
 from spat.spat_reader import Answer
 
 
 def after(ends_ds, *, pause_ds=10, is_doubtful=False):
     """The answer that follows greens which were each told once to end at 100, from 50 to 150."""
-    record = TrackRecord()
+    record = RecentAccuracy()
     for number, end_ds in enumerate([*ends_ds, None], 1):
         began = 1000 * number
         answer = Answer("green", began, likely_ds=100, min_ds=50, max_ds=150, confidence=0.8)
-        record.temper({2: answer}, began)
+        record.adjust({2: answer}, began)
         if end_ds:
-            record.temper({2: Answer("green", began)}, began + end_ds - pause_ds)
+            record.adjust({2: Answer("green", began)}, began + end_ds - pause_ds)
             yellow = Answer("yellow", began + end_ds, is_doubtful=is_doubtful)
-            record.temper({2: yellow}, began + end_ds)
+            record.adjust({2: yellow}, began + end_ds)
     return answer.min_ds, answer.max_ds, pytest.approx(answer.confidence)
 
 

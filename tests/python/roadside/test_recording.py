@@ -13,8 +13,8 @@ from monitor import movements
 from roadside.rig import ALL_RED, MAIN, MAIN_ENDS, SIDE, Rig, recorded
 from spat.ingest import IngestOptions
 from spat.roadside.datagram import encode
-from spat.roadside.played import log_rows
 from spat.roadside.player import displays
+from spat.roadside.player_rows import log_rows
 from spat.roadside.reading import Reading
 
 
@@ -87,7 +87,7 @@ def test_a_full_disk_stops_the_recording_and_not_the_messages(tmp_path):
     assert [event[1:] for event in recorded(tmp_path)] == [(184, 0), (182, 0), (1, 2)]
     assert recorded(tmp_path)[1][0] == "12:00:01.0"
     assert (len(rig.sent), len(rig.told)) == (40, 2)
-    assert "Messages go on" in rig.told[0]
+    assert "Messages are still sent" in rig.told[0]
 
 
 def test_ingest_reads_a_recording_and_no_interval_across_a_gap_is_learned(tmp_path):

@@ -114,7 +114,7 @@ def test_a_phase_that_the_tables_lack_is_warned_of_once_and_its_darkness_harms_n
 
 def test_tables_with_no_j2735_id_take_the_feeds(tmp_path):
     write_bundle(tmp_path, "", intersection_id="elm")
-    [(_, tables)] = Exports(tmp_path, {"elm": {"region": 3, "id": 77}}).news(["elm"])
+    [(_, tables)] = Exports(tmp_path, {"elm": {"region": 3, "id": 77}}).updates(["elm"])
     assert tables.reference == {"region": 3, "id": 77}
 
 
@@ -258,9 +258,9 @@ def test_only_a_new_and_whole_export_is_offered(tmp_path):
     exports = Exports(tmp_path, {})
 
     def news():
-        return [getattr(new, "manifest", new) for _, new in exports.news(["7"])]
+        return [getattr(new, "manifest", new) for _, new in exports.updates(["7"])]
 
-    assert "is no bundle" in news()[0]
+    assert "is not a bundle" in news()[0]
     write_bundle(tmp_path, "8")
     assert "has no tables for it" in news()[0]
     write_bundle(tmp_path, verdict="good")

@@ -1,4 +1,4 @@
-"""The rows that the player plays: a log's, or the simulator's."""
+"""The rows that `spat play` sends: those of a log, or of a simulated signal."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ from spat.warehouse import Warehouse
 
 SITE = replace(SITE_1, intersection_id="1")
 _PAST = timedelta(days=3)
-# Long enough for every phase to have shown a colour.
+# The simulation starts this much early, so that every phase has shown a colour by now.
 _RUN_UP = timedelta(minutes=15)
 
 
@@ -38,7 +38,7 @@ def log_rows(
 
 
 def simulated_rows(now: datetime) -> tuple[Iterator[Row], datetime]:
-    """A day of the simulated signal from before a local time, and the midnight they count from."""
+    """A day of simulated rows that starts just before `now`, and the midnight they count from."""
     scenario = Scenario(start=now - _RUN_UP, days=1, are_all_lights_logged=True, seed=1)
     rows = (
         Row(event >> TIME_SHIFT, None, event >> CODE_SHIFT & 255, event & 255)
@@ -49,6 +49,6 @@ def simulated_rows(now: datetime) -> tuple[Iterator[Row], datetime]:
 
 
 def write_past(path: Path, now: datetime) -> int:
-    """Log the simulated signal's last days. Returns the number of rows."""
+    """Write the log of the simulated signal's last days. Returns the number of rows."""
     start = now.replace(microsecond=0) - _PAST
     return write_log(path, SITE, Scenario(start=start, days=_PAST.days, are_all_lights_logged=True))

@@ -1,4 +1,4 @@
-"""Lines from a pipe, waited for with a timeout on every system."""
+"""Reads lines from a pipe with a timeout. It uses a thread, so it also works on Windows."""
 
 import codecs
 import io
@@ -10,7 +10,7 @@ from spat.errors import SpatError
 from spat.ingest.limits import MAX_LINE_CHARS
 
 
-class Arrivals:
+class PipeReader:
     def __init__(self, descriptor: int, encoding: str | None) -> None:
         self.is_open = True
         self._encoding = encoding
@@ -20,7 +20,7 @@ class Arrivals:
         Thread(target=self._listen, args=[descriptor], daemon=True).start()
 
     def lines(self, timeout_s: float | None) -> list[str] | None:
-        """The lines that have arrived whole, or None if nothing came in time."""
+        """The complete lines that have arrived, or None if nothing arrived before the timeout."""
         try:
             chunk = self._chunks.get(timeout=timeout_s)
         except Empty:
@@ -44,7 +44,8 @@ class Arrivals:
         return io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)("replace"), True)
 
     def _listen(self, descriptor: int) -> None:
-        # Not through sys.stdin, whose lock a waiting thread would hold as Python exits.
+        # Read the descriptor directly. A thread that waits on sys.stdin would still hold its lock
+        # when Python exits.
         try:
             while chunk := os.read(descriptor, 65_536):
                 self._chunks.put(chunk)
