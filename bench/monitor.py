@@ -1,4 +1,4 @@
-"""Checks a stream of JSON SPaT messages as their consumers do, and scores it against itself.
+"""Checks a stream of JSON SPaT messages as a conflict monitor does, and scores its predictions.
 
     spat message today.csv | python bench/monitor.py
 
@@ -41,7 +41,9 @@ NEVER_NEXT = {
     9: (2, 3),
 }
 WRONG_ORDERS = {(STATES[a], STATES[b]) for a, later in NEVER_NEXT.items() for b in later}
-# Counts that must stay 0. A bound that moves outward after it was outrun is counted apart.
+# Counts that must stay 0: times out of order, a minimum or maximum that widened, a yellow whose end
+# is not fixed, a forbidden change of state, and a wrong revision number. A maximum may move later
+# once the signal has passed it; that counts only as `outward`.
 FAULTS = (
     "out_of_order",
     "broken_promises",
@@ -49,13 +51,18 @@ FAULTS = (
     "wrong_sequences",
     "wrong_revisions",
 )
-# A red that waits for a green is outrun up to one yellow and red clearance before its max.
+# A red that waits for a conflicting green is known to pass its maximum up to one yellow and red
+# clearance in advance.
 LONGEST_CLEARANCE_DS = 100
+# The fixed end of a yellow that runs late may be this far in the past.
+LATE_YELLOW_DS = 50
+# Errors count up to a minute ahead, and confidence is the chance of being within 2 s.
+HORIZON_DS, NEAR_DS = 600, 20
 
 
 @dataclass(frozen=True)
 class Movement:
-    """A movement event, with its marks as tenths from the start of the year."""
+    """A movement event, with its TimeMarks as tenths of a second from the start of the year."""
 
     now: int
     state: str
@@ -65,7 +72,7 @@ class Movement:
     max: int | None
     next: int | None
     confidence: int | None
-    # The 2016 edition has a mark for an hour or more ahead. A max may close in from there.
+    # The 2016 edition has a TimeMark for "an hour or more ahead". Any later maximum narrows that.
     is_max_far: bool = False
 
     @property
@@ -78,8 +85,8 @@ def movements(intersection: Mapping[str, Any]) -> dict[int, Movement]:
     now = 600 * intersection["moy"] + intersection["timeStamp"] // 100
 
     def ahead(mark: int) -> int | None:
-        # The fixed end of a yellow that runs late lies just behind.
-        return now + (mark - now + 50) % HOUR_DS - 50 if mark < HOUR_DS else None
+        ahead_ds = (mark - now + LATE_YELLOW_DS) % HOUR_DS - LATE_YELLOW_DS
+        return now + ahead_ds if mark < HOUR_DS else None
 
     found = {}
     for state in intersection["states"]:
@@ -98,7 +105,7 @@ def movements(intersection: Mapping[str, Any]) -> dict[int, Movement]:
 
 
 def check(spats: Iterable[Mapping[str, Any]]) -> Counter[str]:
-    """Counts of messages, movement events, faults, and of what `figures` divides."""
+    """Counts of messages, movement events and faults, and the totals that `figures` needs."""
     counts: Counter[str] = Counter()
     last: dict[tuple[int, int], Mapping[str, Any]] = {}
     runs: dict[tuple[object, ...], list[Movement]] = defaultdict(list)
@@ -149,11 +156,12 @@ def _score(run: list[Movement], end: int | None, counts: Counter[str]) -> None:
         counts["max_held"] += (said.max or end) >= end
         if said.likely is not None:
             counts["likely_given"] += 1
-            counts["error_ds"] += abs(min(said.likely, said.now + 600) - min(end, said.now + 600))
+            horizon = said.now + HORIZON_DS
+            counts["error_ds"] += abs(min(said.likely, horizon) - min(end, horizon))
         if said.likely is not None and said.confidence is not None:
             counts["confidence_given"] += 1
             counts["percents_claimed"] += PERCENTS[said.confidence]
-            counts["within_2s"] += abs(said.likely - end) <= 20
+            counts["within_2s"] += abs(said.likely - end) <= NEAR_DS
 
 
 def figures(counts: Counter[str]) -> dict[str, float]:

@@ -1,9 +1,9 @@
 """Measures `spat serve` on Linux, on loopback, with simulated signals.
 
-    python bench/roadside_load.py delay --feeds 50     on one core, beside a bare UDP echo
-    python bench/roadside_load.py memory --days 7      on a driven clock, beside decoding alone
+    python bench/roadside_load.py delay --feeds 50     on one core, compared with a bare UDP echo
+    python bench/roadside_load.py memory --days 7      in simulated time, compared with decoding
 
-Delay runs from sending a datagram with a new colour until a message with that colour arrives.
+The delay is the time from sending a datagram with a new colour until a message with it arrives.
 """
 
 import argparse
@@ -35,6 +35,8 @@ from spat.roadside.station import Settings, Station
 TABLES = Path(__file__).parents[1] / "docs" / "conformance" / "tables"
 HOST = "127.0.0.1"
 STATE_CODES = {"red": 3, "green": 6, "yellow": 8}
+# Each feed plays the same simulated hour, shifted by this much from the one before.
+FEED_SHIFT_DS = 173
 ECHO = """
 import selectors, socket, sys, time
 watched, end = selectors.DefaultSelector(), time.monotonic() + float(sys.argv[1])
@@ -117,7 +119,7 @@ def drive(
                 heard[key.data].append((time.monotonic(), ends[key.data].recv(9000)))
             if wait_s <= 0:
                 break
-        place = (tenth + 173 * feed) % len(hour)
+        place = (tenth + FEED_SHIFT_DS * feed) % len(hour)
         (before, _), (display, data) = hour[place - 1], hour[place]
         if display is not before and 10 <= tenth < 10 * seconds - 10:
             new = display.colours.items() - before.colours.items()
@@ -182,7 +184,7 @@ def delay(folder: Path, tables: Path, n_feeds: int, seconds: int, is_exported: b
 
 
 def memory(folder: Path, tables: Path, days: float, step_ds: int) -> None:
-    """One recorded signal that takes up new tables seven times."""
+    """Print the memory use of one recorded signal that loads new tables seven times."""
     hour = simulated_hour()
     copy_tables(tables, folder / "1", 1)
     first_ds, part_ds = 10 * int(datetime(2024, 10, 29).timestamp()), int(days * 864_000 / 7)
@@ -219,9 +221,11 @@ if __name__ == "__main__":
     parser.add_argument("--tables", type=Path, default=TABLES, help="one intersection's folder")
     parser.add_argument("--feeds", type=int, default=50)
     parser.add_argument("--seconds", type=int, default=60)
-    parser.add_argument("--export", action="store_true", help="load new tables meanwhile")
+    parser.add_argument("--export", action="store_true", help="reload the tables during the run")
     parser.add_argument("--days", type=float, default=7)
-    parser.add_argument("--step", type=int, choices=range(1, 10), default=1, help="tenths apart")
+    parser.add_argument(
+        "--step", type=int, choices=range(1, 10), default=1, help="tenths between datagrams"
+    )
     given = parser.parse_args()
     with TemporaryDirectory(prefix="spat-") as scratch:
         if given.part == "delay":

@@ -12,7 +12,7 @@ import typer
 from spat import __version__
 from spat.errors import SpatError
 
-# Each is the function of that name in the module of that name in `spat.commands`.
+# Each command is a function in the module of the same name in `spat.commands`.
 COMMANDS = (
     "ingest",
     "undo",
@@ -66,9 +66,9 @@ def make_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
 
 
 def _allow_any_text() -> None:
-    """Let ids and paths pass in any locale."""
+    """Let ids and paths with any characters work in any locale."""
     if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
-        # Only a new start makes arguments, paths and child processes UTF-8 too.
+        # Restart in UTF-8 mode. Nothing else also covers arguments, paths and child processes.
         os.execve(sys.executable, sys.orig_argv, os.environ | {"PYTHONUTF8": "1"})
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

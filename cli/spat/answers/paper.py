@@ -31,7 +31,10 @@ class Key:
 
 @dataclass(frozen=True)
 class Wishes:
-    """The two quantiles that a caller wants, as exact fractions: 1 - 0.88 is not 0.12 in floats."""
+    """The probabilities of the two quantiles that a look-up asks for.
+
+    They are exact fractions, because in floats 1 - 0.88 is not 0.12.
+    """
 
     bound: Fraction
     least_loss: Fraction
@@ -83,7 +86,7 @@ def later_start(
     approach: str,
     cycles_ahead: int,
 ) -> Answer:
-    """When the target phase next starts and ends, or does so some whole cycles after that."""
+    """When the target phase next starts and ends, or does so `cycles_ahead` cycles later."""
     if key.state not in ("split", "green"):
         raise SpatError("Later phases are counted from the start of green. Use --state split.")
     if cycles_ahead and not key.cycle_length_s:
@@ -158,7 +161,7 @@ def next_green(db: Database, key: Key, elapsed_s: float, end_s: float) -> float 
         if bins or key.state == "split":
             n = sum(row[1] for row in bins)
             return float(sum(row[0] * row[1] for row in bins) / n) if n else None
-    # With no cycle to go by, the colours still to come take their mean time.
+    # With no later start of this phase to go by, add the mean durations of the colours to come.
     means = dict(
         db.execute(
             "select state, arg_max(mean_s, n) from fct_survivors "
@@ -170,7 +173,7 @@ def next_green(db: Database, key: Key, elapsed_s: float, end_s: float) -> float 
 
 
 def explain_missing(db: Database, key: Key) -> SpatError:
-    """Names the first part of the key that the tables lack, and the values that they have."""
+    """An error that names the first part of the key not in the tables, and the values that are."""
     check_intersection(db, key.intersection_id)
     where = f"intersection_id = {sql_text(key.intersection_id)}"
     here = f"Intersection {key.intersection_id}"
@@ -194,7 +197,7 @@ def explain_missing(db: Database, key: Key) -> SpatError:
 
 
 def only_cycle_length(db: Database, intersection_id: str) -> int:
-    """The plan of a signal that has just one. Any other needs to be told which is meant."""
+    """The cycle length of a signal that has only one. Raises if it has several."""
     check_intersection(db, intersection_id)
     where = f"intersection_id = {sql_text(intersection_id)}"
     lengths = _distinct(db, "fct_survivors", "cycle_length_s", where)

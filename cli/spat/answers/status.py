@@ -12,8 +12,8 @@ VERDICTS = ("good", "thin", "worse than baseline", "retimed", "stale")
 def fleet_status(db: Database, today: date | None = None) -> list[dict[str, Any]]:
     """The rows of `fct_status`, worst first.
 
-    The table knows no calendar, so it cannot see that the whole fleet has stopped. With `today`,
-    intersections are also stale if they are so on that day.
+    The table compares each intersection only with the others, so it cannot see that all logs have
+    stopped. With `today`, an intersection is also stale if its data is too old on that day.
     """
     cursor = db.execute("from fct_status")
     columns = [column[0] for column in cursor.description]

@@ -12,7 +12,7 @@ def demo(
         Path, typer.Option(help="Folder for the demo. An earlier demo there is replaced.")
     ] = Path("spat-demo"),
 ) -> None:
-    """Simulate the paper's two sites, then build, look up, export and report.
+    """Simulate two signals like those in the paper, then build, look up, export and report.
 
     It takes about a minute, and touches no other warehouse.
 

@@ -16,7 +16,8 @@ def groups(
 ) -> None:
     """Print settings/signal_groups.csv, ready to edit, with every light that the log shows.
 
-    A light with no signal_group is not sent. Give it the number that the intersection's MAP has.
+    A light with no signal_group is not sent. To send it, fill in the signal group number that the
+    intersection's MAP message uses for it.
 
     \b
     Example:

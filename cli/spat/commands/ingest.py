@@ -23,11 +23,12 @@ def ingest(
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
     style: FormatOption = Format.TABLE,
 ) -> None:
-    """Land signal logs in the warehouse, as one load that `spat undo` can take back.
+    """Copy signal logs into the warehouse, as one load that `spat undo` can take back.
 
     Reads event logs, phase samples and ring samples from CSV, Parquet, xlsx, SQLite, JSON, XML,
     Econolite and recorded SPaT files, also compressed or in zip archives. If a file is refused,
-    the others land and the exit code is 1. --timezone is remembered for the load's intersections.
+    the others are still loaded and the exit code is 1. --timezone is remembered for the load's
+    intersections.
 
     \b
     Examples:
@@ -40,13 +41,13 @@ def ingest(
         result = land_logs(paths, Warehouse(warehouse), options, progress=meter.steps)
     accepted = [file for file in result.files if not file.error]
     if style is not Format.TABLE:
-        accounts = (
-            (None if file.error else result.load_id, *_account(file), file.error)
+        summaries = (
+            (None if file.error else result.load_id, *_summary(file), file.error)
             for file in result.files
         )
-        print_rows(("load_id", "file", "format", *_COUNTS, "error"), accounts, style)
+        print_rows(("load_id", "file", "format", *_COUNTS, "error"), summaries, style)
     elif accepted:
-        rows = [_account(file) for file in accepted]
+        rows = [_summary(file) for file in accepted]
         if len(rows) > _MOST_LINES:
             totals = (sum(getattr(f, count) for f in accepted) for count in _COUNTS)
             rows = [(f"{len(rows):,} files", listed(sorted({f.format for f in accepted})), *totals)]
@@ -64,5 +65,5 @@ def ingest(
         raise typer.Exit(1)
 
 
-def _account(file: LogFile) -> tuple[object, ...]:
+def _summary(file: LogFile) -> tuple[object, ...]:
     return (file.name, file.format or None, *(getattr(file, count) for count in _COUNTS))

@@ -3,6 +3,13 @@ from typing import Annotated
 
 import typer
 
+from spat.commands.message_options import (
+    STATION_ID_HELP,
+    GreenOverCostOption,
+    GreenUnderCostOption,
+    RedOverCostOption,
+    RedUnderCostOption,
+)
 from spat.commands.options import DEFAULT_WAREHOUSE, WarehouseOption, parse_at, tell
 from spat.commands.reading import reads_logs
 from spat.errors import SpatError
@@ -28,28 +35,29 @@ def message(
         typer.Option(metavar="SECONDS", help="Time between messages. 0.1 unless --at is given."),
     ] = None,
     style: Annotated[
-        Style, typer.Option("--format", help="JER; or as hex, UPER or Europe's SPATEM.")
+        Style, typer.Option("--format", help="json is JER. uper and spatem (Europe) are hex.")
     ] = "json",
     edition: Annotated[
         Edition, typer.Option(help="Edition of J2735. SPATEM is always 2016.")
     ] = Edition.Y2024,
     station_id: Annotated[
         int | None,
-        typer.Option(min=0, max=LAST_STATION_ID, help="SPATEM's sender. Else 65536 * region + id."),
+        typer.Option(min=0, max=LAST_STATION_ID, help=STATION_ID_HELP),
     ] = None,
-    green_under_cost: Annotated[float, typer.Option(help="Cost of ending a green too early.")] = 1,
-    green_over_cost: Annotated[float, typer.Option(help="Cost of ending a green too late.")] = 1,
-    red_under_cost: Annotated[float, typer.Option(help="Cost of ending a red too early.")] = 1,
-    red_over_cost: Annotated[float, typer.Option(help="Cost of ending a red too late.")] = 1,
+    green_under_cost: GreenUnderCostOption = 1,
+    green_over_cost: GreenOverCostOption = 1,
+    red_under_cost: RedUnderCostOption = 1,
+    red_over_cost: RedOverCostOption = 1,
     bundle: Annotated[
         Path | None, typer.Option(help="Take the tables from this export, not from a warehouse.")
     ] = None,
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
 ) -> None:
-    """Write SAE J2735 SPaT messages, one a line, from a log or a live stream of events.
+    """Write SAE J2735 SPaT messages, one per line, from a log or a live stream of events.
 
-    The times are statistical advice, unfit for safety functions. If an intersection cannot be
-    sent, the others go on and the exit code is 1.
+    The times are statistical advice, unfit for safety functions. The likely time is the median,
+    unless the cost options make an early or a late prediction worse than the other. If one
+    intersection cannot be sent, the others still are, and the exit code is 1.
 
     \b
     Examples:

@@ -15,7 +15,7 @@ from spat.ingest import IngestOptions
 def play(
     options: IngestOptions,
     logs: Annotated[
-        list[Path] | None, typer.Argument(help="A log that ingest reads. Else the simulator plays.")
+        list[Path] | None, typer.Argument(help="A log to play. Default: a simulated signal.")
     ] = None,
     send: Annotated[
         str | None, typer.Option(metavar="udp://HOST:PORT", help="Where `spat serve` listens.")
@@ -26,13 +26,13 @@ def play(
     seconds: Annotated[int, typer.Option(min=1, max=10**8, help="Stop after this long.")] = 3600,
     write_past: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Log the simulator's last three days, to learn from."),
+        typer.Option(metavar="FILE", help="Write three days of the simulated signal's log."),
     ] = None,
 ) -> None:
-    """Play a log, or a simulated signal, as a controller's broadcast, to try `spat serve`.
+    """Imitate a controller: broadcast a log or a simulated signal, to try out `spat serve`.
 
     The simulated signal has the id 1, and runs at the host's time of day. Never send this to a
-    service that is on the air.
+    service that transmits to real vehicles.
 
     \b
     Examples:
@@ -40,11 +40,11 @@ def play(
       spat play today.csv --only 227 --send udp://127.0.0.1:6053
       spat play --write-past past.parquet
     """
-    from spat.roadside import played, player
+    from spat.roadside import player, player_rows
     from spat.roadside.addresses import parse_address
 
     if write_past:
-        tell(f"{write_past}: {played.write_past(write_past, datetime.now())} rows")
+        tell(f"{write_past}: {player_rows.write_past(write_past, datetime.now())} rows")
         if not send:
             return
     try:
@@ -52,10 +52,10 @@ def play(
     except ValueError as error:
         raise SpatError(f"Give --send as {error}.") from None
     if logs:
-        rows = played.log_rows(logs, only, options, tell)
+        rows = player_rows.log_rows(logs, only, options, tell)
         shown = (display for _, display in player.displays(rows))
     else:
-        rows, midnight = played.simulated_rows(datetime.now())
+        rows, midnight = player_rows.simulated_rows(datetime.now())
         first_ds = (datetime.now() - midnight) // timedelta(milliseconds=100)
         shown = (display for at_ds, display in player.displays(rows) if at_ds >= first_ds)
     tell(f"Sent {player.play(islice(shown, 10 * seconds), address)} datagrams.")

@@ -4,12 +4,12 @@ import sys
 from time import monotonic
 from typing import Self
 
-# In a log, a line marks each quarter of the work, if the last one is this old.
+# When stderr is not a terminal, print a line at each quarter of the work, but at most this often.
 _QUIET_S = 3
 
 
 class Meter:
-    """Shows one piece of work. `steps` moves it on, and `tell` prints a line beside it."""
+    """Shows the progress of one job. `steps` advances it, and `tell` prints a line beside it."""
 
     def __init__(self, title: str) -> None:
         from rich import progress

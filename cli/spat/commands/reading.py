@@ -19,14 +19,14 @@ def _texts(metavar: str, about: str) -> Any:
 
 # Named as the arguments of `IngestOptions.from_flags`.
 _FLAGS = {
-    "intersection": _text("ID", "Intersection of files that name none."),
+    "intersection": _text("ID", "The intersection id, for files that contain none."),
     "intersection_from": _text("REGEX", r"Take that id from each path, like 'signal-(\d+)'."),
     "phase": Annotated[
-        int | None, typer.Option(help="Phase of samples that have no phase column.")
+        int | None, typer.Option(help="The phase, for colour samples with no phase column.")
     ],
-    "timezone": _text("ZONE", "The signals' zone, like America/Denver."),
-    "column": _texts("NAME=HEADER", "A column's header or number, like timestamp=Zeit."),
-    "state": _texts("VALUE=COLOUR", "What a state means: green, yellow, red or dark."),
+    "timezone": _text("ZONE", "The signals' time zone, like America/Denver."),
+    "column": _texts("NAME=HEADER", "Identify a column by header or number, like timestamp=Zeit."),
+    "state": _texts("VALUE=COLOUR", "Map a state in the log to green, yellow, red or dark."),
     "date_order": Annotated[
         Literal["mdy", "dmy"] | None,
         typer.Option(help="Whether 03/04/2024 has the month or the day first."),
@@ -38,9 +38,10 @@ _FLAGS = {
 
 
 def reads_logs(command: Callable[..., None]) -> Callable[..., None]:
-    """Show the reading flags in place of a command's `options`, and fill that from them.
+    """Replace a command's `options` parameter with the reading flags, and fill it from them.
 
-    A flag that the command has itself is left to it. Optional `options` stay None without a flag.
+    A flag that the command declares itself is not added. If `options` defaults to None, it stays
+    None unless a flag is given.
     """
     own = signature(command).parameters
     added = {name: annotation for name, annotation in _FLAGS.items() if name not in own}
@@ -49,7 +50,7 @@ def reads_logs(command: Callable[..., None]) -> Callable[..., None]:
     def with_flags(**given: Any) -> None:
         flags = {name: given.pop(name) for name in added}
         if own["options"].default is not None or any(f is not None for f in flags.values()):
-            from spat.ingest import IngestOptions  # Slow to load, and a look-up does without.
+            from spat.ingest import IngestOptions  # Slow to import, and most look-ups skip it.
 
             given["options"] = IngestOptions.from_flags(**flags)
         command(**given)

@@ -18,7 +18,7 @@ def replay(
     options: IngestOptions,
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
 ) -> None:
-    """Write what would have been said each second of a new log. The warehouse stays as it is.
+    """Write the prediction for each light and second of a new log. The warehouse is not changed.
 
     \b
     Example:

@@ -5,6 +5,13 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from spat.commands.message_options import (
+    STATION_ID_HELP,
+    GreenOverCostOption,
+    GreenUnderCostOption,
+    RedOverCostOption,
+    RedUnderCostOption,
+)
 from spat.errors import SpatError
 from spat.j2735 import Edition, Style, edition_for
 
@@ -14,28 +21,38 @@ def _text(metavar: str, about: str) -> Any:
 
 
 def serve(
-    bundle: Annotated[Path | None, _text("DIR", "The export. New ones are taken up.")] = None,
-    intersection: Annotated[str | None, _text("ID", "The intersection of the one feed.")] = None,
-    listen: Annotated[
-        str | None, _text("udp://HOST:PORT", "Hear the controller's broadcast here.")
+    bundle: Annotated[
+        Path | None, _text("DIR", "The exported tables. Reloaded when they change.")
     ] = None,
-    controller: Annotated[str | None, _text("HOST", "Hear only this sender.")] = None,
+    intersection: Annotated[
+        str | None, _text("ID", "The intersection, if there is only one feed.")
+    ] = None,
+    listen: Annotated[
+        str | None, _text("udp://HOST:PORT", "Receive the controller's broadcast on this address.")
+    ] = None,
+    controller: Annotated[
+        str | None, _text("HOST", "Accept datagrams only from this host.")
+    ] = None,
     poll: Annotated[
-        str | None, _text("snmp://HOST:PORT", "Read the controller's NTCIP 1202 status.")
+        str | None, _text("snmp://HOST:PORT", "Poll the controller's NTCIP 1202 status.")
     ] = None,
     community_file: Annotated[
-        str | None, _text("FILE", "Holds the SNMP read community. Else $SPAT_COMMUNITY does.")
+        str | None, _text("FILE", "A file with the SNMP read community. Default: $SPAT_COMMUNITY.")
     ] = None,
     send: Annotated[
-        str | None, _text("udp://HOST:PORT", "The roadside unit. Else lines go to stdout.")
+        str | None, _text("udp://HOST:PORT", "The roadside unit. Default: print to stdout.")
     ] = None,
-    feeds: Annotated[Path | None, _text("FILE", "A CSV line for each intersection.")] = None,
-    record: Annotated[Path | None, _text("DIR", "Write daily logs that ingest reads.")] = None,
+    feeds: Annotated[
+        Path | None, _text("FILE", "A CSV file with one line per intersection.")
+    ] = None,
+    record: Annotated[
+        Path | None, _text("DIR", "Write daily event logs for `spat ingest`.")
+    ] = None,
     timezone: Annotated[
-        str | None, _text("ZONE", "The signal's, if the bundle has none. Else the host's.")
+        str | None, _text("ZONE", "The signal's zone, if the bundle has none. Default: the host's.")
     ] = None,
     j2735_id: Annotated[
-        str | None, _text("NUMBER", "Its id in messages, unless its tables give one.")
+        str | None, _text("NUMBER", "The intersection's id in messages, if the bundle has none.")
     ] = None,
     region: Annotated[str | None, _text("NUMBER", "The region of that id.")] = None,
     style: Annotated[
@@ -45,26 +62,28 @@ def serve(
     edition: Annotated[
         Edition, typer.Option(help="Edition of J2735. SPATEM is always 2016.")
     ] = Edition.Y2024,
-    station_id: Annotated[
-        str | None, _text("NUMBER", "SPATEM's sender. Else 65536 * region + id.")
-    ] = None,
-    tx_channel: Annotated[str, _text("CHANNEL", "The unit's: a number, CCH or SCH.")] = "183",
+    station_id: Annotated[str | None, _text("NUMBER", STATION_ID_HELP)] = None,
+    tx_channel: Annotated[
+        str, _text("CHANNEL", "The radio channel: a number, CCH or SCH.")
+    ] = "183",
     tx_mode: Annotated[
-        Literal["CONT", "ALT"], typer.Option(help="Continuous or alternating radio.")
+        Literal["CONT", "ALT"], typer.Option(help="Continuous or alternating channel access.")
     ] = "CONT",
-    sign: Annotated[bool, typer.Option("--sign", help="Ask the unit to sign messages.")] = False,
-    green_under_cost: Annotated[float, typer.Option(help="Cost of ending a green too early.")] = 1,
-    green_over_cost: Annotated[float, typer.Option(help="Cost of ending a green too late.")] = 1,
-    red_under_cost: Annotated[float, typer.Option(help="Cost of ending a red too early.")] = 1,
-    red_over_cost: Annotated[float, typer.Option(help="Cost of ending a red too late.")] = 1,
+    sign: Annotated[
+        bool, typer.Option("--sign", help="Ask the roadside unit to sign messages.")
+    ] = False,
+    green_under_cost: GreenUnderCostOption = 1,
+    green_over_cost: GreenOverCostOption = 1,
+    red_under_cost: RedUnderCostOption = 1,
+    red_over_cost: RedOverCostOption = 1,
     seconds: Annotated[
         int | None, typer.Option(min=1, max=10**8, help="Stop after this long.")
     ] = None,
 ) -> None:
     """Follow a controller's live feed, and send SPaT ten times a second until stopped.
 
-    The times are statistical advice, unfit for safety functions. Nothing is listened on or sent to
-    unless it is given.
+    The times are statistical advice, unfit for safety functions. There are no default addresses:
+    it listens and sends only where you tell it to.
 
     \b
     Examples:

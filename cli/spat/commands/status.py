@@ -11,7 +11,7 @@ from spat.warehouse import Warehouse
 
 # 1 is an error and 2 a wrong command line.
 EXIT_NOT_GOOD = 3
-# The table keeps to what fits a terminal. JSON and CSV have every column.
+# The columns of the table format, which must fit a terminal. JSON and CSV have every column.
 _BRIEF = (
     "intersection_id",
     "verdict",
@@ -31,8 +31,8 @@ def status(
         str | None,
         typer.Option(
             metavar="DAY",
-            help="Also judge staleness on this day: YYYY-MM-DD, or today. "
-            "Default: only against the fleet's latest data.",
+            help="Also call a signal stale if its data is old on this day: YYYY-MM-DD, or today. "
+            "Default: compare only with the other signals' latest data.",
         ),
     ] = None,
     allow: Annotated[
@@ -45,7 +45,7 @@ def status(
     """Say which intersections' tables can be trusted, worst first.
 
     The verdicts are stale, retimed, worse than baseline, thin and good. The exit code is 3 unless
-    all are good.
+    every verdict is good or is given with --allow.
 
     \b
     Examples:

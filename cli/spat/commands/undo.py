@@ -21,7 +21,7 @@ def undo(
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
     style: FormatOption = Format.TABLE,
 ) -> None:
-    """Take back a load, and the time zones that it remembered.
+    """Take back a load, and forget any time zones that it added to the settings.
 
     Its rows move to the warehouse's folder `undone`, and leave the tables at the next build.
 

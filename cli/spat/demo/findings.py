@@ -40,18 +40,21 @@ def paragraphs(warehouse: Warehouse) -> list[str]:
     early_s, late_s = lookup(0, over=4)["least_loss_s"], lookup(0, under=4)["least_loss_s"]
     texts = [
         f"All figures are from simulated logs. At {SITE}, in the {CYCLE_LENGTH_S} s plan, phase "
-        f"{PHASE} begins. From {first['n']} splits, its split will be {first['min_s']:g} to "
-        f"{first['max_s']:g} s, {first['mean_s']:.1f} s on average, and with 80% confidence at "
-        f"least {first['bound_s']:g} s.",
-        f"1. Elapsed time lowers the error. From {rise_s} s on, history alone is off by "
-        f"{blind_s:.1f} s on average; knowing the elapsed time, by {informed_s:.1f} s.",
+        f"{PHASE} turns green. Going by {first['n']} past splits, this split will last "
+        f"{first['min_s']:g} to {first['max_s']:g} s, {first['mean_s']:.1f} s on average, and with "
+        f"80% confidence at least {first['bound_s']:g} s.",
+        f"1. Elapsed time lowers the error. From {rise_s} s into the split, a prediction that "
+        f"ignores the elapsed time is off by {blind_s:.1f} s on average. One that uses it is off "
+        f"by {informed_s:.1f} s.",
         f"2. The residual can rise. At {rise_s - 1} s, {before_s:.1f} s are expected to remain. "
         f"A second later, if the phase has been extended, {after_s:.1f} s are.",
-        "3. Two approaches want different estimates. As the phase begins, its own drivers, to "
-        f"whom too late an end costs four times too early a one, are best told {early_s:g} s. "
-        f"Those who wait at red, with the costs the other way round, are best told {late_s:g} s.",
-        "Beyond the paper: on held-out days at both sites, context takes the error of the time "
-        f"left in green and red from {baseline_s:.1f} s to {context_s:.1f} s.",
+        "3. Two approaches want different estimates. For drivers who have the green, predicting "
+        "its end too late is worse than too early. If it is four times worse, the best estimate "
+        f"as the phase begins is {early_s:g} s. For drivers waiting at red, with the costs the "
+        f"other way round, it is {late_s:g} s.",
+        "Beyond the paper: using the other lights, the cycle clock and the calls lowers the error "
+        f"of the time left in green and red from {baseline_s:.1f} s to {context_s:.1f} s, on "
+        "held-out days at both sites.",
     ]
     return [textwrap.fill(text, 88, break_on_hyphens=False) for text in texts]
 

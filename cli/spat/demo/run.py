@@ -15,7 +15,7 @@ from spat.transform.building import build
 from spat.transform.dbt_runner import Steps
 from spat.warehouse import Warehouse
 
-# Longer than the shortest window, so that the backtests of the windows differ.
+# More days than the shortest backtest window, so that the windows give different results.
 N_DAYS = 19
 NOTICE = "Simulated data: the sites are laid out like the paper's, but no figure is from the field."
 LOGS, WAREHOUSE, BUNDLE, REPORT = "logs", "warehouse", "bundle", "report.html"
@@ -44,7 +44,10 @@ def run_demo(folder: Path, progress: Callable[[str], None], steps: Steps) -> War
 
 
 def _name_signal_groups(warehouse: Warehouse) -> None:
-    """Site 1's walks and overlap are sent only when named. Its flashing arrow needs no line."""
+    """Give site 1's walks and overlap signal groups, without which they are not sent.
+
+    Its flashing arrow needs none: that is part of its left turn's group.
+    """
     phases = sorted(p.number for ring in SITE_1.rings for p in (*ring.actuated, ring.coordinated))
     groups = {str(phase): phase for phase in phases}
     groups |= {f"P{walk.phase}": 20 + walk.phase for walk in SITE_1.walks}

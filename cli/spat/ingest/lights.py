@@ -28,7 +28,7 @@ COLOUR_WORDS = {word: colour for colour, words in _WORDS.items() for word in wor
 }
 # What each prefix adds to a number: pedestrian signals, overlaps and pedestrian overlaps.
 PREFIXES = {"": 0, "p": 1000, "o": 2000, "po": 3000}
-# Every name but a plain number, in lower case.
+# The number of every light name in lower case, such as b, p2 or oa. Plain numbers are not listed.
 LIGHT_NAMES = {
     **{f"{p}{n}": base + n for p, base in PREFIXES.items() if p for n in range(1, MAX_PHASE + 1)},
     **{f"{p}{chr(96 + n)}": PREFIXES[p] + n for p in ("", "o", "po") for n in range(1, 27)},

@@ -1,8 +1,9 @@
 """How large an input may be. Each limit is far above real files, and stated in docs/inputs.md."""
 
 MAX_UNPACKED_BYTES = 32 * 2**30
-# Recorded SPaT JSON, the most repetitive of the formats, compresses under 100 times.
+# Recorded SPaT JSON is the most repetitive format, and even it compresses less than 100 to 1.
 MAX_PACKING_RATIO = 300
+# Content up to this size is accepted whatever its compression ratio.
 RATIO_FREE_BYTES = 16 * 2**20
 MAX_PACKING_LAYERS = 3
 MAX_MEMBERS = 100_000

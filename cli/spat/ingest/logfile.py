@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-# Line, intersection, time, the kind's two values, a reason to reject it or "", its text, and the
-# tenths of its second where they have a column of their own.
+# One row as text: line number, intersection, time, the kind's two values, the reason to reject it
+# (or ""), the row's raw text, and its tenths of a second if those have a column of their own.
 Row = tuple[int, str, str, str, str, str, str, str]
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_CLUTTER = ("thumbs.db", "desktop.ini", "__macosx")
+_SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 
 
 class Reading(NamedTuple):
-    """What a reader returns. Cells stay text: SQL parses them, the same way for every format."""
+    """What a format module returns. Cells stay text, so that SQL parses every format alike."""
 
     kind: str
     rows: Iterator[Row]
@@ -31,7 +31,7 @@ class UnreadableError(Exception):
 
 @dataclass(eq=False)
 class LogFile:
-    """A file's account. If `error` is set, nothing of the file was landed."""
+    """One input file and its row counts. If `error` is set, none of its rows was landed."""
 
     number: int
     path: Path
@@ -48,10 +48,10 @@ class LogFile:
     # How its times are written: "mdy", "dmy", "serial" or "tenths"; and whether they are UTC.
     date_style: str | None = None
     is_utc: bool = False
-    # Guesses that its rows may yet prove wrong.
+    # Guesses that are checked later, against the file's rows.
     is_code_page_guessed: bool = False
     is_id_column_guessed: bool = False
-    # Where a member of an archive was saved. Its `path` is the archive's, then its own name.
+    # For a member of an archive, where it was unpacked. Its `path` is like fleet.zip/monday.csv.
     unpacked: Path | None = None
 
     @property
@@ -67,7 +67,7 @@ class LogFile:
         return self.n_rows - self.n_duplicate - self.n_rejected
 
     def refuse(self, problem: str, line: int | None = None) -> None:
-        """Leave the whole file out of the load. The first cause stands."""
+        """Leave the whole file out of the load. If it is refused twice, the first cause is kept."""
         where = self.name if line is None else f"{self.name}, line {line}"
         self.error = self.error or f"{where}: {printable(problem)}"
         self.n_rows = self.n_duplicate = self.n_rejected = 0
@@ -86,13 +86,13 @@ class LogFile:
             self.refuse(f"{error.strerror}. Check the file and its rights.")
 
 
-def is_clutter(name: str) -> bool:
-    """Whether a name in a folder or an archive is hidden, or one that a system leaves behind."""
-    return name.startswith((".", "~$")) or name.lower() in _CLUTTER
+def is_system_file(name: str) -> bool:
+    """Whether a file's name marks it as hidden, temporary or made by the operating system."""
+    return name.startswith((".", "~$")) or name.lower() in _SYSTEM_FILES
 
 
 def rejected(line: int, reason: str, text: str) -> Row:
-    """A row whose cells could not even be told apart."""
+    """A row that could not even be split into cells."""
     return (line, "", "", "", "", reason, text, "")
 
 

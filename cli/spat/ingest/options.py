@@ -1,4 +1,4 @@
-"""What the user can say about files that do not say it themselves."""
+"""The options by which the user supplies what a log file leaves out."""
 
 import json
 import re
@@ -12,7 +12,7 @@ from spat.ingest.lights import is_light, light_number
 from spat.ingest.limits import FIRST_YEAR, LAST_YEAR, MAX_ID_CHARS, MAX_PHASE
 from spat.ingest.logfile import UnreadableError
 
-# For each kind of log, its two columns beside the intersection and the time.
+# For each kind of log, the two columns that it has besides the intersection and the time.
 KINDS = {
     "events": ("event_code", "event_param"),
     "samples": ("phase", "state"),
@@ -112,7 +112,7 @@ class IngestOptions:
             ) from None
 
     def to_json(self) -> str:
-        """The options that were given, the same text for the same options."""
+        """The options that were given, as JSON. Equal options always give equal text."""
         return json.dumps({k: v for k, v in asdict(self).items() if v}, sort_keys=True)
 
     def _check_pattern(self) -> None:

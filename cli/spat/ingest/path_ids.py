@@ -1,4 +1,4 @@
-"""Intersection ids that stand in a file's path."""
+"""Finds an intersection id in a file's path."""
 
 import re
 from pathlib import Path
@@ -7,7 +7,10 @@ from spat.ingest.options import IngestOptions
 
 
 def id_by_pattern(path: Path, options: IngestOptions) -> str | None:
-    """What --intersection-from finds: its group `id`, else its first that matched, else all."""
+    """The id that --intersection-from finds in the path.
+
+    It is the regex's group named `id`, else its first group that matched, else the whole match.
+    """
     if not (
         options.intersection_from and (m := re.search(options.intersection_from, path.as_posix()))
     ):

@@ -1,4 +1,4 @@
-"""Keeps apart the signals that have one J2735 id in different regions."""
+"""Gives different names to signals that have the same J2735 id in different regions."""
 
 import csv
 from collections.abc import Collection

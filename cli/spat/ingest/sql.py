@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from spat.warehouse import Database, memory_limit, scratch_connection, sql_text
 
-# Version 2 codes times as differences, which halves a log's size.
+# Parquet version 2 delta-encodes timestamps, which halves a log's size.
 _PARQUET = "format parquet, compression snappy, parquet_version v2, write_bloom_filter false"
 
 
@@ -37,7 +37,7 @@ def connect(spill: Path | None = None) -> Iterator[Database]:
     """A scratch database that keeps to SPAT_MEMORY_LIMIT and ignores the machine's zone."""
     with scratch_connection(spill) as db:
         db.execute(f"set memory_limit = {sql_text(memory_limit())}")
-        # Keeping files in memory would fill it with bytes that the system has cached already.
+        # DuckDB's file cache would only duplicate the operating system's, and use up the limit.
         db.execute("set enable_external_file_cache = false")
         db.execute("set timezone = 'UTC'")
         try:
@@ -60,7 +60,10 @@ def read_parquet(paths: Iterable[Path]) -> str:
 def write_parquet(
     db: Database, query: str, path: Path, *, keep_order: bool = True, dictionary_size: int = 2048
 ) -> int:
-    """Write a query's rows and return their number. A small dictionary gives up early on times."""
+    """Write a query's rows and return their number.
+
+    The dictionary is small so that DuckDB soon stops trying to dictionary-encode timestamps.
+    """
     options = f"{_PARQUET}, dictionary_size_limit {dictionary_size}"
     db.execute(f"set preserve_insertion_order = {keep_order}")
     return int(db.execute(f"copy ({query}) to {sql_text(path)} ({options})").fetchall()[0][0])

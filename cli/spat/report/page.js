@@ -1,4 +1,4 @@
-// The fleet's table and the choices. Whatever comes from a log enters the page as text only.
+// The fleet's table and the drop-down lists. Text from a log is never inserted as HTML.
 
 const byId = (id) => document.getElementById(id);
 const { notice, fleet, packed } = JSON.parse(byId("data").textContent);
@@ -63,7 +63,8 @@ async function showIntersection() {
   await showTiming();
 }
 
-// Offers values in a list and returns the chosen one: the user's if it is still there, else the best.
+// Fills a drop-down list and returns the selected value: the user's choice if it is still offered,
+// else the value with the highest `merit`.
 function choose(id, values, merit, label = String) {
   const select = byId(id);
   const kept = values.find((value) => String(value) === select.dataset.chosen);

@@ -27,7 +27,7 @@ def write_report(
     notice: str = "",
     progress: Callable[[str], None] = lambda line: None,
 ) -> None:
-    """Write the report of the last build to `out`. A `notice` stands at the top of the page."""
+    """Write the report of the last build to `out`. A `notice` is shown at the top of the page."""
     if out.is_dir() or out.suffix.lower() not in (".html", ".htm"):
         raise SpatError(f"{out}: give --out a file whose name ends in .html.")
     with warehouse.connect() as db:
@@ -39,7 +39,7 @@ def write_report(
     data = json.dumps({"notice": notice, "fleet": fleet, "packed": packed}, default=str)
     page = Template(_asset("page.html")).substitute(
         style=_asset("page.css"),
-        # With no `<` in it, nothing in an id can end the element that holds the data.
+        # Escape `<`, so that no intersection id can close the script element that holds the data.
         data=data.replace("<", "\\u003c"),
         plotly=get_plotlyjs(),
         script="\n".join(map(_asset, _SCRIPTS)),

@@ -1,9 +1,10 @@
-// The plots. `make` turns what is chosen into traces; with none, `lacking` says why.
+// The plots. `make` turns the user's choices into traces. `reading` is the caption, and `lacking`
+// is shown instead of a plot that has no traces.
 
-const NO_TRIAL = "The log is too short to hold any of it out for a trial.";
+const NO_HOLDOUT = "The log is too short to hold any of it out for testing.";
 const NO_BACKTEST = "A backtest needs two days of log with the same plan.";
 const NO_CASES = "No valid interval of this kind was logged in the window.";
-const NO_CYCLES = "This needs a vehicle phase in regular cycles: a signal that runs a plan and fits its rings.";
+const NO_CYCLES = "This plot needs a vehicle phase with regular cycles: the signal must run a plan, and its phases must fit its rings.";
 const NO_LATER = "Later starts are learned between vehicle phases, from their valid splits.";
 const ERROR = "Mean absolute error (s)";
 const ELAPSED = "Time elapsed (s)";
@@ -13,10 +14,10 @@ const FLEET_PLOTS = [
   {
     id: "fleet-errors",
     title: "Error against the baseline",
-    reading: "Each mark is an intersection's latest day: the further below the diagonal, the more it gains over the paper's method.",
+    reading: "Each mark is one intersection on its latest day. The further it lies below the diagonal, the more spat gains over the paper's method.",
     x: "Baseline error (s)",
     y: "Error with context (s)",
-    lacking: NO_TRIAL,
+    lacking: NO_HOLDOUT,
     make(fleet) {
       const marks = fleetMarks(fleet, (row) => [row.baseline_mae60_s, row.mae60_s]);
       const end = 1.2 * Math.max(1, ...marks.flatMap((trace) => [...trace.x, ...trace.y]));
@@ -26,15 +27,15 @@ const FLEET_PLOTS = [
   {
     id: "fleet-bounds",
     title: "Bounds against coverage",
-    reading: "An 80% bound should hold on or above the dotted line; marks to the left learned from a patchy log.",
+    reading: "The 80% bounds should hold at least 80% of the time, so marks should lie on or above the dotted line. Marks further left have more gaps in their log.",
     x: "Minutes of the window with a log (%)",
     y: "80% bounds that held (%)",
-    lacking: NO_TRIAL,
+    lacking: NO_HOLDOUT,
     make(fleet) {
       const marks = fleetMarks(fleet, (row) => percents([row.logged_share, row.bound_held]));
-      const promise = line({ name: "Promised", color: GREY, dash: "dot" }, [0, 100], [80, 80], { hoverinfo: "skip" });
+      const target = line({ name: "Target", color: GREY, dash: "dot" }, [0, 100], [80, 80], { hoverinfo: "skip" });
       const range = [0, 105];
-      return marks.length && { traces: [...marks, promise], xaxis: { range }, yaxis: { range }, layout: { hovermode: "closest" } };
+      return marks.length && { traces: [...marks, target], xaxis: { range }, yaxis: { range }, layout: { hovermode: "closest" } };
     },
   },
 ];
@@ -62,7 +63,7 @@ const SIGNAL_PLOTS = [
   {
     id: "schedule",
     title: "Learned schedule",
-    reading: "The cycle length that usually runs at each time; days and hours that are not in the log borrow from those most like them.",
+    reading: "The cycle length that usually runs at each time. Days and hours that are missing from the log are filled in from the most similar ones.",
     x: "Local time of day (h)",
     y: "Day",
     isWide: true,
@@ -98,10 +99,10 @@ const SIGNAL_PLOTS = [
   {
     id: "gain",
     title: "Gain over the paper's method",
-    reading: "Both methods on time that neither learned from; shorter is better.",
+    reading: "The error of both methods on days that were not used for training. A shorter bar is better.",
     x: "Held-out day",
     y: ERROR,
-    lacking: NO_TRIAL,
+    lacking: NO_HOLDOUT,
     make: ({ series: { scores } }) => scores && {
       traces: [
         bars({ ...PREDICTORS.median, name: "Paper's method (median)" }, scores.log_date, scores.baseline_mae60_s, LABELLED),
@@ -113,10 +114,10 @@ const SIGNAL_PLOTS = [
   {
     id: "calibration",
     title: "Calibration",
-    reading: "On the diagonal, the stated chance of being within 2 s is right; below it, too sure. It is tuned on these same held-out days, so new days will stray more.",
+    reading: "Confidence is the stated chance that an answer is within 2 s. It is right for marks on the diagonal, and too high for marks below it. It was tuned on these same held-out days, so new days will fit less well.",
     x: "Stated confidence (%)",
     y: "Answers within 2 s (%)",
-    lacking: NO_TRIAL,
+    lacking: NO_HOLDOUT,
     make({ series: { calibration } }) {
       if (!calibration) return null;
       const most = Math.max(...calibration.n);
@@ -131,7 +132,7 @@ const SIGNAL_PLOTS = [
   {
     id: "days",
     title: "Error by day",
-    reading: "Each day is predicted from earlier days alone; a jump that fades over the next days is a plan that had not been seen.",
+    reading: "Each day is predicted from earlier days only. A jump that fades over the next days points to a new timing plan.",
     x: "Day",
     y: ERROR,
     lacking: NO_BACKTEST,
@@ -146,7 +147,7 @@ const SIGNAL_PLOTS = [
   {
     id: "windows",
     title: "Error by window length",
-    reading: "Where a longer window has the shorter bar, more history helps.",
+    reading: "The error when learning from more or fewer past days. If the longer window has the shorter bar, more history helps.",
     x: "Predictor",
     y: ERROR,
     lacking: NO_BACKTEST,
@@ -168,7 +169,7 @@ const SIGNAL_PLOTS = [
   {
     id: "coverage",
     title: "Data quality by day",
-    reading: "Intervals should stay near 100%; a resting signal logs no minutes, and regular cycles are fewer where it runs free or changes plan.",
+    reading: "Valid intervals should stay near 100%. A signal at rest logs nothing, which lowers the minutes logged. Free running and plan changes lower the share of regular cycles.",
     x: "Day",
     y: "Share (%)",
     lacking: "No day has a log.",
@@ -189,7 +190,7 @@ const SIGNAL_PLOTS = [
   {
     id: "exclusions",
     title: "What was left out, and why",
-    reading: "These intervals and rows teach nothing; the valid splits and colours of an irregular cycle still do.",
+    reading: "These intervals and rows are not used for training. An irregular cycle is left out only as a cycle: its valid splits and colours are still used.",
     x: "Number left out",
     y: "Reason",
     lacking: "Nothing was left out.",
@@ -259,7 +260,7 @@ const TIMING_PLOTS = [
   {
     id: "cycles",
     title: "Stacked cycles",
-    reading: "Each column is one regular cycle of this phase's ring, from bottom to top; a ragged edge is actuation, a straight one a force-off.",
+    reading: "Each column is one regular cycle of this phase's ring, read from bottom to top. A ragged edge between two phases shows actuation, and a straight edge a force-off.",
     x: "Latest regular cycles of this plan (0 is the last)",
     y: "Time in the cycle (s)",
     lacking: NO_CYCLES,
@@ -282,7 +283,7 @@ const TIMING_PLOTS = [
   {
     id: "distribution",
     title: "Distribution of durations",
-    reading: "How often the state lasts each length; spikes are minimums and force-offs, and a split of 0 s is a skipped phase.",
+    reading: "How often each duration occurred. Spikes are usually minimum greens and force-offs. A split of 0 s is a skipped phase.",
     x: "Duration (s)",
     y: "Cases",
     lacking: NO_CASES,
@@ -300,7 +301,7 @@ const TIMING_PLOTS = [
   {
     id: "expectation",
     title: "Conditional expectation",
-    reading: "The whole duration to expect, given that it has lasted this long; four cases in five last at least to the bound.",
+    reading: "The total duration to expect, given that the state has already lasted this long. Four cases in five last at least as long as the 80% bound.",
     x: ELAPSED,
     y: "Duration (s)",
     lacking: NO_CASES,
@@ -309,7 +310,7 @@ const TIMING_PLOTS = [
   {
     id: "residual",
     title: "Residual time",
-    reading: "The time left, as a countdown would show it; it jumps up when the phase outlasts a common ending.",
+    reading: "The time left, as a countdown would show it. It jumps up when the phase runs past a time at which it often ends.",
     x: ELAPSED,
     y: "Time left (s)",
     lacking: NO_CASES,
@@ -318,7 +319,7 @@ const TIMING_PLOTS = [
   {
     id: "countdown",
     title: "Ten minutes of countdown",
-    reading: "The time left in green and red as it would have been shown on held-out time, against what happened; it should lie on the grey line.",
+    reading: "The predicted time left in green and red, on ten minutes that were not used for training. A perfect prediction would lie on the grey line.",
     x: "Time (s)",
     y: "Time left (s)",
     lacking: "This needs a vehicle phase that was green or red in the ten minutes held out for it.",
@@ -336,7 +337,7 @@ const TIMING_PLOTS = [
   {
     id: "mae",
     title: "Mean absolute error by elapsed second",
-    reading: "Lower is better; the gap to the grey dotted line is what knowing the elapsed time is worth.",
+    reading: "Lower is better. The gap to the grey dotted line is the gain from knowing the elapsed time.",
     x: ELAPSED,
     y: "MAE (s)",
     lacking: NO_CASES,
@@ -345,7 +346,7 @@ const TIMING_PLOTS = [
   {
     id: "mse",
     title: "Mean squared error by elapsed second",
-    reading: "Large misses count most here, so the mean wins; where leave-one-out parts from it, few cases remain.",
+    reading: "Large errors count most here, so the mean does best. Where the leave-one-out line moves away from the mean's, few cases remain.",
     x: ELAPSED,
     y: "MSE (s²)",
     lacking: NO_CASES,
@@ -354,7 +355,7 @@ const TIMING_PLOTS = [
   {
     id: "later",
     title: "Start of the later phase",
-    reading: "When the later phase is expected, while this one runs; the joint approach reacts sooner, unless no phase lies between the two.",
+    reading: "When the later phase is expected to start, as this phase goes on. The joint approach reacts sooner than the sum approach, unless the later phase directly follows this one.",
     x: "Time elapsed in the split (s)",
     y: "Expected start (s)",
     lacking: NO_LATER,
@@ -363,7 +364,7 @@ const TIMING_PLOTS = [
   {
     id: "later-error",
     title: "Error of the later start",
-    reading: "Both approaches on the cases in which this phase still runs; lower is better.",
+    reading: "The error of both approaches, over the cases in which this phase is still running. Lower is better.",
     x: "Time elapsed in the split (s)",
     y: "MSE (s²)",
     lacking: NO_LATER,

@@ -13,7 +13,7 @@ N_DAYS = 120
 
 _KEY = "cycle_length_s, phase, state"
 _PAIR = "cycle_length_s, phase, target_phase"
-# Curves stop when 99% of the cases have ended, or one red of hours would flatten all the rest.
+# Curves stop where 99% of the cases have ended. Otherwise one red of hours would squash the rest.
 _SPANS = f"""(
     select {_KEY}, max(elapsed_s) as last_s, max(elapsed_s) // {N_POINTS} + 1 as stride_s
     from (select *, max(n) over (partition by {_KEY}) as n_all from fct_residuals where $here)
@@ -27,11 +27,12 @@ _MEAN_ERROR = "round(sum(mae60_s * n_seconds) / sum(n_seconds), 2) as mae60_s"
 
 
 def _rounded(column: str) -> str:
-    """No more digits than a plot can show: they are most of the page's size."""
+    """Round to what a plot can show. These digits make up most of the page's size."""
     return f"round({column}, case when {column} < 1 then 2 when {column} < 30 then 1 else 0 end)"
 
 
-# Name: (the columns that pick a series, its rows). A series is in the order of its other columns.
+# For each name: the key columns that identify one series, and the query for its rows. A series is
+# sorted by its other columns.
 _SERIES = {
     "rings": ("", "select phase, ring, is_coordinated from dim_rings where $here"),
     "lights": (

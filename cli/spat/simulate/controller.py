@@ -9,7 +9,8 @@ from spat.simulate.scenario import PlanChange, Scenario, plan_changes
 from spat.simulate.site import DAY_DS, Phase, Plan, Site, tenths
 from spat.simulate.traffic import Traffic
 
-# The most that one cycle of a transition is stretched or cut, as a share of the cycle length.
+# In a transition, one cycle is lengthened or shortened by at most these shares of the cycle length.
+# Cycles are shortened only if that gets back in step within MAX_CUT_CYCLES.
 STRETCH_SHARE = 0.25
 CUT_SHARE = 0.12
 MAX_CUT_CYCLES = 3
@@ -20,12 +21,12 @@ class Green(NamedTuple):
     end_ds: int
     # The code that says why it ended.
     termination: int
-    # From when a conflicting phase was waiting.
+    # When a conflicting phase began to wait.
     opposed_ds: int
 
 
 class Controller:
-    """Runs a scenario, and keeps each phase's greens and each plan that it took up."""
+    """Runs a scenario, and records each phase's greens and when each plan took effect."""
 
     def __init__(self, site: Site, scenario: Scenario, traffic: Traffic) -> None:
         self._site = site
@@ -53,12 +54,15 @@ class Controller:
         self._next_cycle_ds = now_ds
 
     def foreseen_greens(self, phase: Phase) -> list[Green]:
-        """Its greens, and for a side phase the one that is due as the run ends."""
+        """The phase's greens. A side phase also gets the one that would start as the run ends."""
         due = Green(self._next_cycle_ds, self._next_cycle_ds + NEVER_DS, codes.MAX_OUT, NEVER_DS)
         return self.greens[phase.number] + [due] * (phase in self._sides)
 
     def _serve_cycle(self, start_ds: int, plan: Plan | None, plan_ends_ds: int) -> int:
-        """Return when the next cycle starts. Force-offs are fixed, and there are none when free."""
+        """Serve one cycle, and return when the next starts.
+
+        Force-offs are fixed, not floating. There are none in free running.
+        """
         side_limit_ds = start_ds + self._site.barrier_ds(plan) if plan else NEVER_DS
         barrier_ds = self._serve_sides(start_ds, side_limit_ds)
         # The controller commits to its next phases as the yellow begins.
@@ -93,7 +97,8 @@ class Controller:
         for side, end_ds, termination in ends:
             held_ds = barrier_ds - side.clearance_ds
             if held_ds > end_ds:
-                # A phase that is done stays green for the other ring, and cannot extend again.
+                # A phase that has gapped out stays green until the other ring is ready to cross the
+                # barrier. It cannot extend again.
                 self.lanes[side.number].serve(start_ds, held_ds, held_ds)
             self.greens[side.number].append(Green(start_ds, held_ds, termination, start_ds))
         return barrier_ds
@@ -116,7 +121,7 @@ class Controller:
         return end_ds, codes.MAX_OUT if end_ds == max_out_ds else codes.GAP_OUT
 
     def _cycle_ds(self, plan: Plan, start_ds: int) -> int:
-        """The plan's length when in step, else a cut or stretched one that moves towards it."""
+        """This cycle's length: the plan's when in step, else shorter or longer to get in step."""
         length_ds = tenths(plan.cycle_length_s)
         late_ds = _late_ds(plan, start_ds)
         if late_ds == 0:

@@ -1,6 +1,6 @@
 """What the controller logs of a run.
 
-An event is one integer, `tenths << 16 | code << 8 | parameter`, so that sorting orders a log.
+An event is packed as `tenths << 16 | code << 8 | parameter`, so sorting puts a log in order.
 """
 
 from collections.abc import Iterator
@@ -34,7 +34,7 @@ def daily_events(site: Site, scenario: Scenario) -> Iterator[Integers]:
     for day in range(scenario.n_days):
         end_ds = min((day + 1) * DAY_DS, scenario.end_ds)
         first, last = np.searchsorted(events, [day * DAY_DS << TIME_SHIFT, end_ds << TIME_SHIFT])
-        # These can be most of a log, so only one day of them is held at a time.
+        # Count detectors can make up most of a log, so their events are made one day at a time.
         counts = _count_events(site, traffic, scenario.n_count_detectors, day, end_ds)
         yield np.sort(np.concatenate([events[first:last], *counts]))
 
@@ -86,7 +86,7 @@ def _lane_events(
     departures_ds[: len(lane.departures_ds)] = lane.departures_ds
     yield from _detector_events(phase, arrivals_ds, departures_ds)
 
-    # Between two greens, the first vehicle that the earlier one did not serve calls the later.
+    # The call for each green is placed by the first vehicle that the previous green did not serve.
     ended_ds = np.append(0, yellow_ds)
     begins_ds = np.append(green_ds, NEVER_DS)
     waiting = np.searchsorted(departures_ds[:-1], ended_ds, side="right")

@@ -13,7 +13,7 @@ from spat.simulate.traffic import Traffic
 
 # Time, code, parameter.
 Event = tuple[int, int, int]
-# People draw from random streams apart from every detector channel's.
+# Added to a phase's number to give its pedestrians a random stream that no detector channel uses.
 PEOPLE_CHANNELS = 1000
 
 
@@ -59,7 +59,7 @@ def _walk_events(
         if start_ds < scenario.start_ds or flashing_ds >= scenario.end_ds:
             continue
         if walk.peak_people_per_hour is not None:
-            # Those who come during a walk cross. The first one after it calls the next.
+            # Pedestrians who arrive during a walk cross at once. The first after it calls the next.
             called_ds = people_ds[bisect_left(people_ds, flashing_ds)]
             if called_ds >= start_ds:
                 continue

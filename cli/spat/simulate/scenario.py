@@ -36,7 +36,8 @@ class Retiming:
 class Scenario:
     """A run of `days` plus `hours`, on a local clock that has no daylight saving.
 
-    What is logged never changes how the controller runs, and a longer run begins like a shorter.
+    The logging options never change how the controller runs. With the same seed, a longer run
+    begins exactly like a shorter one.
     """
 
     days: float = 0
@@ -45,14 +46,14 @@ class Scenario:
     seed: int = 0
     # Events 131 to 133.
     is_plan_logged: bool = True
-    # All of 0 to 12, calls and stop-bar detectors. Otherwise phases log 1, 8, 10 and 11 alone.
+    # Log all phase events (0 to 12), calls and stop-bar detectors. Otherwise only 1, 8, 10 and 11.
     is_detection_logged: bool = False
     # Main-street detectors that only count, on channels 17 and up.
     n_count_detectors: int = 0
     # Hours of the day, 0 to 23, that run free.
     free_hours: Collection[int] = ()
     retiming: Retiming | None = None
-    # The site's walks with their calls, its overlaps and its flashing arrows.
+    # Also log the site's walks with their calls, its overlaps and its flashing arrows.
     are_all_lights_logged: bool = False
 
     def __post_init__(self) -> None:
@@ -69,7 +70,7 @@ class Scenario:
 
     @property
     def midnight(self) -> datetime:
-        """The instant from which all simulated times count tenths."""
+        """The midnight before the start. Simulated times are tenths of a second since then."""
         return datetime.combine(self.start.date(), datetime.min.time())
 
     @property
@@ -96,7 +97,7 @@ class PlanChange(NamedTuple):
 
 
 def plan_changes(site: Site, scenario: Scenario) -> Iterator[PlanChange]:
-    """Each time that the schedule asks for something else, from the first midnight on."""
+    """Each change of plan that the schedule calls for, from the first midnight on."""
     retiming = scenario.retiming or Retiming(0, {})
     for number, retimed in retiming.plans.items():
         site.check_plan(number, retimed)

@@ -91,10 +91,10 @@ class Overlap:
 
 @dataclass(frozen=True)
 class FlashingArrow:
-    """The head of the left turn `phase`, logged as the overlap and the arrow of its `number`.
+    """The flashing yellow arrow of the left turn `phase`. It is logged as overlap `number`.
 
-    It flashes from `delay_s` into the green of `opposing`, and turns yellow with it. If the turn is
-    served straight after `opposing`, it flashes on until its green arrow instead.
+    It flashes from `delay_s` into the green of `opposing`, and turns yellow with that phase. If the
+    turn is served straight after `opposing`, it keeps flashing until its green arrow instead.
     """
 
     number: int

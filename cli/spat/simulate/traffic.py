@@ -13,7 +13,7 @@ Integers = NDArray[np.int64]
 
 BIN_DS = 3_000
 DRIFT_CORRELATION = 0.95
-# Between two vehicles that leave one queue.
+# The range of the time between two vehicles that leave the same queue.
 HEADWAY_DS = (16, 26)
 
 _HOURS = (np.arange(0, DAY_DS, BIN_DS) + BIN_DS / 2) / HOUR_DS

@@ -1,4 +1,4 @@
-"""DuckDB connections of spat's own, and text for their SQL."""
+"""Opens private DuckDB connections, and quotes text for their SQL."""
 
 import os
 import re
@@ -24,7 +24,7 @@ def memory_limit() -> str:
 
 
 def memory_share() -> float:
-    """The limit as a share of the usual one, and at most 1."""
+    """The memory limit as a share of the default limit, and at most 1."""
     [(number, unit)] = _SIZE.findall(memory_limit())
     return min(float(number) * 1e3 ** ("KMGT".index(unit.upper()) - 1) / _USUAL_LIMIT_MB, 1.0)
 
@@ -37,7 +37,7 @@ def scratch_connection(spill: Path | None = None) -> duckdb.DuckDBPyConnection:
             "temp_directory": str(spill or ""),
         }
     )
-    # A slow query would draw it on stdout, among the results.
+    # A slow query would draw the bar on stdout, among the results.
     db.execute("set enable_progress_bar = false")
     return db
 

@@ -18,13 +18,13 @@ def sync(path: Path) -> None:
 
 
 def start_sync(path: Path) -> None:
-    """Have the disk take a file while other work goes on, so that `sync` finds little left."""
+    """Start writing a file to disk in the background, so that a later `sync` is quick."""
 
     def quietly() -> None:
-        with suppress(OSError):  # The later `sync` meets the same fault.
+        with suppress(OSError):  # The later `sync` will report the same error.
             sync(path)
 
-    if os.name != "nt":  # There the open file could not be moved.
+    if os.name != "nt":  # Windows could not move the file while it is open.
         Thread(target=quietly, daemon=True).start()
 
 

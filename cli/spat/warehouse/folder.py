@@ -24,7 +24,7 @@ class Warehouse:
         self.raw = self.folder / "raw"
         self.settings = self.folder / "settings"
         self.database = self.folder / "spat.duckdb"
-        # Scratch space of the current writer. Whatever a killed one left is safe to delete.
+        # Scratch space of the current writer. Anything that a killed writer left is safe to delete.
         self.work = self.folder / "work"
         # dbt's parse of the project, which the next build starts from. Also safe to delete.
         self.parse = self.folder / "partial_parse.msgpack"
@@ -45,7 +45,7 @@ class Warehouse:
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        """Be the only writer, with an empty `work` folder. Creates the warehouse if need be."""
+        """Hold the writer's lock, with an empty `work` folder. Creates the warehouse if needed."""
         import shutil
 
         from filelock import FileLock, Timeout
@@ -83,8 +83,8 @@ class Warehouse:
                 f"{self.folder}: nothing is built here. Run `spat ingest LOG` and `spat build`, "
                 "or name another folder with --warehouse."
             )
-        # Attaching to a private instance, unlike connecting by path, never reuses the file that
-        # another connection of this process opened before a build replaced it.
+        # Attach the file to a private instance. Connecting by path could reuse an old file that
+        # another connection in this process opened before a build replaced it.
         db = scratch_connection()
         try:
             db.execute(f"attach {sql_text(self.database)} as spat (read_only); use spat")

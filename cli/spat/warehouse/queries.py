@@ -22,7 +22,8 @@ def run_query(
     """A cursor on the rows of one read-only query."""
     statement = _checked(query, dialect)
     with warehouse.connect() as db:
-        # The check explains; these settings and the read-only file are what enforce.
+        # `_checked` only gives a helpful error. These settings and the read-only file are what
+        # prevent writes.
         db.execute("set timezone = 'UTC'")
         db.execute("set enable_external_access = false; set lock_configuration = true")
         try:
@@ -54,7 +55,7 @@ def _checked(query: str, dialect: str) -> str:
         first = error.errors[0] if error.errors else {}
         raise SpatError(
             f"The query does not parse as {dialect} SQL at line {first.get('line', 1)}, near "
-            f'"{first.get("highlight", "")}". Mend it, or name its dialect with --dialect.'
+            f'"{first.get("highlight", "")}". Correct it, or name its dialect with --dialect.'
         ) from None
     except (sqlglot.errors.SqlglotError, RecursionError) as error:
         raise SpatError(f"The query does not parse as {dialect} SQL: {error}") from None

@@ -1,1 +1,1 @@
-"""File formats, a module each. They only split a file into cells of text."""
+"""File formats, one module each. They only split a file into cells of text; SQL parses those."""

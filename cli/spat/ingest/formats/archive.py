@@ -12,18 +12,18 @@ from pathlib import Path, PurePosixPath
 
 from spat.ingest import limits
 from spat.ingest.formats.sqlite import JOURNALS
-from spat.ingest.formats.unpack import Allowance, is_zip, save, unpacked
-from spat.ingest.logfile import LogFile, UnreadableError, is_clutter
+from spat.ingest.formats.unpack import UnpackBudget, is_zip, save, unpacked
+from spat.ingest.logfile import LogFile, UnreadableError, is_system_file
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, ValueError, OverflowError)
 _DAMAGED = "the zip archive is damaged or cut short. Fetch the file again."
 _OFFICE_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
-# zipfile unpacks all that it reads of an LZMA member at once, so it is given little.
+# zipfile decompresses all the bytes that it has read of an LZMA member at once, so read few.
 _STEP_BYTES = 4096
 
 
 class Archives:
-    """Members are saved in `folder` under numbers. Their own names only serve as labels."""
+    """Unpacks archives into `folder`. Members are saved under numbers, never their own names."""
 
     def __init__(self, folder: Path) -> None:
         self._places = (folder / f"member-{number}" for number in count())
@@ -32,20 +32,20 @@ class Archives:
         """The file itself or, for an archive, the files in it. Some may be refused already."""
         with file.refusing():
             if not file.error and is_zip(file.content):
-                return self._expand(file, Allowance(file.content), 1)
+                return self._expand(file, UnpackBudget(file.content), 1)
         return [file]
 
-    def _expand(self, file: LogFile, allowance: Allowance, depth: int) -> list[LogFile]:
+    def _expand(self, file: LogFile, budget: UnpackBudget, depth: int) -> list[LogFile]:
         try:
-            with zipfile.ZipFile(unpacked(file.content, next(self._places), allowance)) as archive:
+            with zipfile.ZipFile(unpacked(file.content, next(self._places), budget)) as archive:
                 if _OFFICE_PARTS.intersection(archive.namelist()):
                     return [file]
                 if depth > limits.MAX_PACKING_LAYERS:
                     raise UnreadableError(
                         f"archives are nested over {limits.MAX_PACKING_LAYERS} deep. Unpack it."
                     )
-                allowance.count_files(len(archive.infolist()))
-                members = list(self._members(archive, file, allowance, depth))
+                budget.count_files(len(archive.infolist()))
+                members = list(self._members(archive, file, budget, depth))
         except (*_DAMAGE, NotImplementedError):
             raise UnreadableError(_DAMAGED) from None
         if not members:
@@ -53,13 +53,13 @@ class Archives:
         return members
 
     def _members(
-        self, archive: zipfile.ZipFile, file: LogFile, allowance: Allowance, depth: int
+        self, archive: zipfile.ZipFile, file: LogFile, budget: UnpackBudget, depth: int
     ) -> Iterator[LogFile]:
         places: dict[str, Path] = {}
         for info in sorted(archive.infolist(), key=lambda info: info.filename):
             name = info.filename.replace("\\", "/")
             parts = [part for part in PurePosixPath(name).parts if part.strip("/.")]
-            if name.endswith("/") or not parts or any(map(is_clutter, parts)):
+            if name.endswith("/") or not parts or any(map(is_system_file, parts)):
                 continue
             # A database's journal is saved beside it, as SQLite expects.
             stem, dash, ending = name.rpartition("-")
@@ -69,15 +69,15 @@ class Archives:
             member = LogFile(0, file.path.joinpath(*parts))
             found = [member]
             with member.refusing():
-                allowance.check(info.file_size)
-                save(_chunks(archive, info), place, allowance)
-                member.unpacked = unpacked(place, place, allowance)
+                budget.check(info.file_size)
+                save(_chunks(archive, info), place, budget)
+                member.unpacked = unpacked(place, place, budget)
                 if is_journal:
                     found = []
                 elif is_zip(member.content):
-                    found = self._expand(member, allowance, depth + 1)
+                    found = self._expand(member, budget, depth + 1)
                     if found == [member]:
-                        allowance.spend(_declared_bytes(member.content))
+                        budget.spend(_declared_bytes(member.content))
             yield from found
 
 
@@ -91,7 +91,7 @@ def _chunks(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Iterator[bytes]:
     if info.flag_bits & 1:
         raise UnreadableError("it is encrypted. Unpack the archive with its password first.")
     if is_bzip2 := info.compress_type == zipfile.ZIP_BZIP2:
-        # zipfile would unpack it with no bound, so it only hands over the packed bytes.
+        # zipfile would decompress bzip2 with no size limit, so take the raw bytes from it instead.
         info = copy.copy(info)
         info.compress_type, info.file_size = zipfile.ZIP_STORED, info.compress_size
         del info.CRC

@@ -12,18 +12,22 @@ from spat.ingest.options import KINDS, IngestOptions
 from spat.ingest.sql import Cell
 from spat.warehouse import Database, sql_text
 
-# Errors that are the machine's fault and not the file's.
+# Errors that are the machine's fault, such as a full disk, and not the file's.
 _MACHINE = re.compile(r"^(Out of Memory|INTERRUPT)|Could not (write|fsync|truncate)|No space left")
 
 
 @dataclass(eq=False)
 class Batch:
-    """Files of one kind and shape.
+    """Files of the same kind and with the same columns.
 
-    `source(files)` is a query for their rows, with file_no, line and problem; it may return those
-    of refused files too. `cells` (intersection, time and the kind's two values) and `row_text` are
-    expressions on it, as is `tick`, the tenths of a second where they stand apart from the time.
-    Where it gives no line, the rows come in order from `first_line`.
+    `source(files)` gives a query for their rows, with the columns file_no, line and problem. It may
+    also return rows of files that have been refused.
+
+    `cells`, `row_text` and `tick` are SQL expressions over that query. The four cells are the
+    intersection, the time and the kind's two values. `tick` is the tenths of a second, if those
+    have a column of their own.
+
+    If the query's `line` is null, its rows are in file order, starting at `first_line`.
     """
 
     kind: str
@@ -33,7 +37,7 @@ class Batch:
     row_text: str
     tick: Cell | None = None
     first_line: int | None = None
-    # Set by the survey: the batch's number, and a query for its parsed rows.
+    # Set by `survey_batch`: the batch's number, and a query for its parsed rows.
     number: int = field(default=0, init=False)
     parsed: str = field(default="", init=False)
 
@@ -42,7 +46,7 @@ class Batch:
         return [file for file in self.files if not file.error]
 
     def attempt(self, db: Database, step: Callable[["Batch"], None]) -> None:
-        """Run a step that reads the files. If it fails, refuse those at fault and go on."""
+        """Run a step that reads the files. If it fails, refuse the damaged ones and retry."""
         if not self.live:
             return
         try:

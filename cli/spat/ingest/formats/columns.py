@@ -11,7 +11,7 @@ from spat.ingest.limits import MAX_COLUMNS
 from spat.ingest.logfile import LogFile, Row, UnreadableError, listed, rejected
 from spat.ingest.options import KINDS, IngestOptions
 
-# A line number and its cells; or, where the cells cannot be told apart, its text.
+# A line number and its cells, or its raw text if it cannot be split into cells.
 Record = tuple[int, list[str] | str]
 
 _TIME = re.compile(r"\d:\d|^\s*\d{9,}")
@@ -20,7 +20,7 @@ _NUMBER = re.compile(r"\s*-?\d+([.,]0+)?\s*")
 
 @dataclass(frozen=True)
 class Layout:
-    """Where a table keeps each column, by the names that --column takes."""
+    """Which column of a table holds what. `positions` is keyed by the names of --column."""
 
     kind: str
     positions: dict[str, int]
@@ -29,12 +29,12 @@ class Layout:
     is_id_column_guessed: bool = False
     has_header: bool = True
     n_rows_above: int = 0
-    # In a table with a column for each light: the lights' numbers, by the place of their columns.
+    # For a table with a column for each light: each light's number, by its column's position.
     lights: dict[int, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
     def describe(self, file: LogFile) -> None:
-        """Note in the file's account what the layout says about it."""
+        """Copy to `file` what the layout says about it: its kind, its clock and any warnings."""
         file.kind, file.is_utc = self.kind, self.is_utc
         file.is_id_column_guessed = self.is_id_column_guessed
         file.warnings += self.warnings
@@ -65,20 +65,21 @@ def find_layout(top: Sequence[Record], options: IngestOptions) -> Layout:
         raise UnreadableError("there are no rows. Export the log again.")
     first_data = next((line for line, cells in titles if _is_data(cells)), titles[-1][0] + 1)
     above = [title for title in titles if title[0] < first_data] or titles
-    # The header is the row that names most columns; of a table of lights, the last above the data.
+    # No row is plainly a header. Try the last row above the data, as in a table with a column for
+    # each light, and then the row that names the most known columns.
     line, cells = max(above, key=lambda t: (len(find_columns(t[1], options)), _filled(t[1])))
     for at, names in (above[-1], (line, cells)):
         try:
             layout = header_layout(names, options, at, [c for n, c in titles if n > at])
         except UnreadableError as error:
-            complaint = error
+            last_error = error
         else:
             return replace(layout, n_rows_above=next(i for i, n, _ in rows if n == at) + 1)
-    raise complaint
+    raise last_error
 
 
 def is_log_header(header: Sequence[str], options: IngestOptions) -> bool:
-    """Whether the names alone show the time and the two values of a log."""
+    """Whether the header alone names a log's time column and its two value columns."""
     return _kind(find_columns(header, options), options) is not None
 
 
@@ -88,7 +89,7 @@ def header_layout(
     line: int | None = None,
     below: Sequence[Sequence[str]] = (),
 ) -> Layout:
-    """The layout that a header gives, helped by a few rows. Refuses one that lacks a column."""
+    """The layout from a header and a few rows `below` it. Raises if a column is missing."""
     found = find_columns(header, options)
     kind, names = _kind(found, options), listed([c.strip() for c in header if c.strip()], 12)
     lights, warnings = (
@@ -128,20 +129,20 @@ def header_layout(
 def choose_table(
     noun: str, titles: list[str], layout_of: Callable[[str], Layout], options: IngestOptions
 ) -> tuple[str, Layout]:
-    """Of a file's sheets or tables, the one that holds a log. Else the first one's complaint."""
+    """The one sheet or table of a file that holds a log. Raises if none does, or several do."""
     chosen = [t for t in titles if options.sheet is None or t.lower() == options.sheet.lower()]
     if not chosen and titles:
         raise UnreadableError(f'no {noun} "{options.sheet}" among {listed(titles)}. Check --sheet.')
-    layouts, complaints = {}, []
+    layouts, errors = {}, []
     for title in chosen:
         try:
             layouts[title] = layout_of(title)
         except UnreadableError as error:
-            complaints.append(error)
+            errors.append(error)
     if not layouts:
-        # A table that has times is nearer to a log than one that has none.
-        complaints.sort(key=lambda error: str(error).startswith(("no timestamp", "there are no")))
-        raise next(iter(complaints), UnreadableError("there are no rows. Export the log again."))
+        # Report the error of a table that has times first: it is more likely to be the log.
+        errors.sort(key=lambda error: str(error).startswith(("no timestamp", "there are no")))
+        raise next(iter(errors), UnreadableError("there are no rows. Export the log again."))
     if len(layouts) > 1:
         raise UnreadableError(
             f"the {noun}s {listed(list(layouts))} all hold logs. Ingest each with --sheet NAME."
@@ -173,7 +174,7 @@ def table_rows(
         at = cells[time_at] if date_at < 0 else f"{cells[date_at]} {cells[time_at]}"
         tick = (cells[tick_at] or " ") if tick_at >= 0 else ""
         if layout.lights:
-            # An empty cell says nothing new of its light.
+            # An empty cell means that the light has not changed.
             shown = [(n, cells[i]) for i, n in layout.lights.items() if cells[i].strip()]
             for number, state in shown or [(1, "")]:
                 yield (line, name, at, str(number), state, "", text, tick)
@@ -193,7 +194,7 @@ def _missing(found: dict[str, int], kind: str, options: IngestOptions) -> list[s
 
 
 def _kind(found: dict[str, int], options: IngestOptions) -> str | None:
-    """The kind of log whose columns are there. One that --column names goes first."""
+    """The kind of log whose columns are all there. A kind named by --column is preferred."""
     kinds = sorted(KINDS, key=lambda kind: not set(KINDS[kind]) & set(options.columns))
     return next((k for k in kinds if set(_missing(found, k, options)) <= {"intersection_id"}), None)
 
@@ -201,7 +202,7 @@ def _kind(found: dict[str, int], options: IngestOptions) -> str | None:
 def _likely_kind(
     found: dict[str, int], below: Sequence[Sequence[str]], options: IngestOptions
 ) -> str:
-    """The kind that a table with a missing column comes nearest to, so that advice can fit it."""
+    """The kind of log that a table with a missing column most resembles, for the error's advice."""
     if any(is_colour(cell) for row in below for cell in row):
         return "samples"
     n_found = {kind: sum(name in found for name in names) for kind, names in KINDS.items()}
@@ -237,7 +238,10 @@ def _looks_like_header(cells: Sequence[str], options: IngestOptions) -> bool:
 
 
 def _guess_layout(cells: Sequence[str], options: IngestOptions) -> Layout | None:
-    """With no header: the id, then the two values in their usual order, and the time anywhere."""
+    """The layout of a table with no header, or None if it cannot be guessed.
+
+    The time may be in any column. The others are taken as the id and then the two values.
+    """
     found = {name: int(at) - 1 for name, at in options.columns.items() if at.isdecimal()}
     if len(found) < len(options.columns) or not all(0 <= i < len(cells) for i in found.values()):
         return None

@@ -1,4 +1,4 @@
-"""Reads CSV and its kin."""
+"""Reads CSV, and text with other separators."""
 
 from spat.ingest.formats.batch import Batch
 from spat.ingest.formats.delimited import find_dialect, read_delimited

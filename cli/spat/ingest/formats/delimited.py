@@ -1,4 +1,4 @@
-"""Splits delimited text line by line, so that one broken line costs only itself."""
+"""Splits delimited text line by line, so that a broken line does not spoil the next ones."""
 
 import csv
 import re
@@ -26,8 +26,8 @@ class Dialect:
 
 
 def find_dialect(path: Path, options: IngestOptions) -> Dialect:
-    """The separator under which the file's first rows make a log."""
-    # Most files begin with their header, and many small ones make it worth trying that first.
+    """Find the separator with which the file's first rows read as a log."""
+    # Most files begin with their header. Trying that line alone is faster for many small files.
     with suppress(UnreadableError):
         dialect = _dialect_of(list(islice(text_lines(path), 1)), options)
         if dialect.layout.has_header and not dialect.layout.lights:
@@ -39,19 +39,19 @@ def _dialect_of(top: list[str], options: IngestOptions) -> Dialect:
     if top and (stated := _SEPARATOR_LINE.match(top[0])):
         separators, top[0] = [stated[1]], "\n"
     else:
-        # The likeliest first, as its complaint is the one to report.
+        # Try the commonest separator first. If none works, its error is the one to report.
         separators = sorted(_SEPARATORS, key="".join(top).count, reverse=True)
-    complaints = []
+    errors = []
     for separator in separators:
         records = list(split_records(iter(top), separator))
         try:
             layout = find_layout(records, options)
         except UnreadableError as error:
-            complaints.append(error)
+            errors.append(error)
         else:
             below = records[layout.n_rows_above :]
             return Dialect(separator, layout, below[0][0] - 1 if below else len(top))
-    raise complaints[0]
+    raise errors[0]
 
 
 def read_delimited(path: Path, dialect: Dialect, options: IngestOptions) -> Reading:
@@ -93,7 +93,7 @@ def split_records(lines: Iterator[str], separator: str, number: int = 0) -> Iter
 
 
 def _join(line: str, ahead: deque[str], separator: str) -> tuple[list[str] | None, int]:
-    """The cells of a row whose quoted cell goes on below, and how many more lines it takes."""
+    """The cells of a row whose quoted cell spans lines, and how many more lines it takes."""
     for n_more, more in enumerate(ahead, start=1):
         line += more
         if line.count('"') % 2 == 0:

@@ -1,4 +1,4 @@
-"""Reads Econolite's binary log: text lines that give the start, then four bytes an event."""
+"""Reads Econolite's binary log: a text header with the start time, then 4 bytes per event."""
 
 import re
 import struct
@@ -16,13 +16,15 @@ NAME = "econolite"
 _START = re.compile(rb"(\d\d?-\d\d?-\d{4} \d\d?:\d\d?:\d\d?\.\d+),Version #:")
 _LAST_LINE = re.compile(rb",Phases in use:[ ,\d]*\r?\n")
 _ADDRESS = re.compile(r'IP Address:[ ",;\t|]+([\w.:]+)')
-# Below the header: plain characters up to a time, or nothing but plain rows of numbers.
+# Recognises a log that was translated to text. Below its header come either printable characters up
+# to a time, or only rows of numbers.
 _TEXT_BODY = re.compile(
     rb"(?s).*?Phases in use[^\r\n]*[\r\n]"
     rb"(?:[\s -~]*?\d:\d\d?:\d|(?=.*\d, ?\d+, ?\d)[\s -~]+\Z)"
 )
 _EVENT = struct.Struct(">BBH")
 _COUNTER_DS = 2**16
+_WRAP_SHARE = 0.9
 
 
 def recognises(source: Source) -> bool:
@@ -36,13 +38,18 @@ def read(source: Source) -> Reading:
     try:
         began_at = datetime.strptime(start[1].decode(), "%m-%d-%Y %H:%M:%S.%f")
     except ValueError:
-        raise UnreadableError("the header's time is no date. Fetch the file again.", 1) from None
+        problem = "the header's time is not a date. Fetch the file again."
+        raise UnreadableError(problem, 1) from None
     options = with_intersection(source, source.head[: end.end()].decode("ascii", "replace"))
     return Reading("events", _rows(source.path, end.end(), began_at, options.intersection or ""))
 
 
 def with_intersection(source: Source, header: str) -> IngestOptions:
-    """The options with the file's id: by pattern, in its name, as given, or else its address."""
+    """The options, with the file's intersection id filled in.
+
+    That comes from --intersection-from, the file's name, --intersection or the IP address in the
+    header, in this order.
+    """
     path, options = source.file.path, source.options
     name = id_by_pattern(path, options) or econolite_id(path) or options.intersection
     if not name:
@@ -57,7 +64,7 @@ def with_intersection(source: Source, header: str) -> IngestOptions:
 
 
 def _rows(path: Path, offset: int, began_at: datetime, intersection: str) -> Iterator[Row]:
-    """An event's line is its place among the events, from 1."""
+    """The events as rows. A row's line number is its position among the events, from 1."""
     number, last_ds, wrapped_ds, stamp = 0, -1, 0, ""
     with path.open("rb") as stream:
         stream.seek(offset)
@@ -66,8 +73,9 @@ def _rows(path: Path, offset: int, began_at: datetime, intersection: str) -> Ite
             for code, parameter, counter_ds in _EVENT.iter_unpack(chunk[:whole]):
                 number += 1
                 if counter_ds != last_ds:
-                    # A fall from the counter's top to its bottom is a wrap, not a clock correction.
-                    wrapped_ds += _COUNTER_DS * (last_ds - counter_ds > 0.9 * _COUNTER_DS)
+                    # If the counter falls by nearly its whole range, it has wrapped around. A
+                    # smaller fall is a clock correction.
+                    wrapped_ds += _COUNTER_DS * (last_ds - counter_ds > _WRAP_SHARE * _COUNTER_DS)
                     last_ds, stamp = counter_ds, _stamp(began_at, wrapped_ds + counter_ds)
                 text = f"{stamp},{code},{parameter}"
                 yield (number, intersection, stamp, str(code), str(parameter), "", text, "")

@@ -1,4 +1,4 @@
-"""Reads an Econolite log that was translated to text: the same header, then a row an event."""
+"""Reads an Econolite log that was translated to text: the same header, then one event per row."""
 
 import re
 from itertools import chain, islice
@@ -19,7 +19,8 @@ _LAYOUT = Layout("events", {"timestamp": 0, "event_code": 1, "event_param": 2}, 
 
 def recognises(source: Source) -> bool:
     last = _LAST_LINE.search(source.start)
-    # Below a row of column names, the lines of the header are odd rows of a plain CSV file.
+    # If column names come first, this is a plain CSV file that happens to contain Econolite's
+    # header lines, and the CSV reader takes it.
     return bool(last and not re.search("(?i)param", source.start[: last.start()]))
 
 
@@ -27,7 +28,9 @@ def read(source: Source) -> Reading:
     last = next(_LAST_LINE.finditer(source.start))
     header, separator = source.start[: last.end()], last[2]
     options = with_intersection(source, header)
-    if last[1] == "-":  # As the controller writes it. A spreadsheet may have changed any other.
+    # The controller writes dashes and the month first. Other separators mean that a spreadsheet has
+    # rewritten the dates, perhaps in another order.
+    if last[1] == "-":
         source.file.date_style = "mdy"
     n_above = len(re.split(r"\r\n?|\n", header))
     records = split_records(islice(text_lines(source.text), n_above, None), separator, n_above)

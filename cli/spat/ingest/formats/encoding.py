@@ -1,4 +1,4 @@
-"""Turns text in any encoding into UTF-8, the one that the readers know."""
+"""Converts text in any encoding to UTF-8, which is what the format modules read."""
 
 import codecs
 import re
@@ -31,7 +31,7 @@ def as_utf8(path: Path, target: Path, file: LogFile, given: str | None) -> Path:
         n_good, n_bad = _count_utf8(path)
         if not n_bad:
             return path
-        # A few damaged bytes do not make a UTF-8 file a legacy one.
+        # If most non-ASCII characters are valid UTF-8, it is a damaged UTF-8 file, not a code page.
         encoding = encoding or ("utf-8" if n_good > 4 * n_bad else _declared(head))
     if encoding is None:
         encoding, file.is_code_page_guessed = "cp1252", True
@@ -51,7 +51,7 @@ def _marked(head: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
-    # Without a mark, UTF-16 shows as a zero beside each digit and Latin letter.
+    # Without a byte-order mark, UTF-16 shows as a zero byte beside each digit and Latin letter.
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
         return "utf-16-be" if even > odd else "utf-16-le"

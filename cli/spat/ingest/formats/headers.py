@@ -7,7 +7,8 @@ from functools import lru_cache
 
 from spat.ingest.options import COLUMN_NAMES, IngestOptions
 
-# Without case, spaces, punctuation and anything in brackets. The earlier spelling wins.
+# Headers are compared without case, spaces, punctuation or anything in brackets. If a table has
+# several of a column's spellings, the one listed first wins.
 _SPELLINGS = {
     "intersection_id": "intersectionid signalid deviceid locationidentifier locationid "
     "intersectionnumber controllerid intersection signal device location controller site id",
@@ -31,7 +32,7 @@ def plain(header: str) -> str:
 
 
 def column_at(wanted: str, header: Sequence[str]) -> int | None:
-    """The place of the column that --column gives by its header or its number."""
+    """The position of the column that --column names, by its header or its number."""
     exact, words = [cell.strip() for cell in header], [plain(cell[:200]) for cell in header]
     if wanted in exact:
         return exact.index(wanted)
@@ -41,20 +42,20 @@ def column_at(wanted: str, header: Sequence[str]) -> int | None:
 
 
 def find_columns(header: Sequence[str], options: IngestOptions) -> dict[str, int]:
-    """The place of each column that the header or --column names."""
+    """The position of each column that the header or --column names."""
     words = [plain(cell[:200]) for cell in header]
     given = {name: column_at(wanted, header) for name, wanted in options.columns.items()}
     found = {name: at for name, at in given.items() if at is not None and name in COLUMN_NAMES}
     free = {word: at for at, word in enumerate(words) if at not in given.values()}
     if options.intersection or options.intersection_from or "tick" in free:
-        free.pop("id", None)  # It may as well number the rows, as it does in MAXTIME's table.
+        free.pop("id", None)  # It may be a row number, as it is in MAXTIME's table.
     for name, spellings in _SPELLINGS.items():
         places = [free[word] for word in spellings.split() if word in free]
         if places and name not in options.columns:
             found[name] = places[0]
     is_maxtime = "eventtypeid" in words or "intersection_id" not in found
     if not is_maxtime and "tick" not in options.columns:
-        found.pop("tick", None)  # Elsewhere it may count anything.
+        found.pop("tick", None)  # Outside MAXTIME's logs, a tick may mean anything.
     if "date" in found and "date" not in options.columns:
         if "timestamp" not in found and "timestamp" not in options.columns:
             found["timestamp"] = found.pop("date")

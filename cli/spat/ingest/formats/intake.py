@@ -6,32 +6,32 @@ from spat.ingest.formats import (
     csv_log,
     econolite,
     econolite_text,
-    foreign,
     json_log,
     maxtime,
     parquet,
     recorded_spat,
     sqlite,
+    unsupported,
     workbook,
     xml_log,
 )
 from spat.ingest.formats.batch import Batch
 from spat.ingest.formats.source import Format, Source
 from spat.ingest.formats.spool import Spool
-from spat.ingest.formats.unpack import Allowance, unpacked
+from spat.ingest.formats.unpack import UnpackBudget, unpacked
 from spat.ingest.logfile import LogFile, Reading, UnreadableError
 from spat.ingest.options import IngestOptions
 from spat.ingest.path_ids import atspm_id, id_by_pattern
 from spat.ingest.regions import Regions
 from spat.warehouse import Database
 
-# The first that recognises a file reads it. Binary formats go before text, and CSV takes the rest.
+# The first format that recognises a file reads it. Binary formats come before text, and CSV last.
 FORMATS: tuple[Format, ...] = (
     parquet,
     workbook,
     sqlite,
     econolite,
-    foreign,
+    unsupported,
     maxtime,
     xml_log,
     recorded_spat,
@@ -53,10 +53,12 @@ class Intake:
         self._parquet: list[Source] = []
 
     def add(self, file: LogFile) -> None:
-        """Read the file or set it aside for DuckDB; or refuse it."""
+        """Read the file now, or queue it for DuckDB to read. A file that fails is refused."""
         with file.refusing():
             options = self._options_for(file)
-            path = unpacked(file.content, self._folder / str(file.number), Allowance(file.content))
+            path = unpacked(
+                file.content, self._folder / str(file.number), UnpackBudget(file.content)
+            )
             source = Source(file, path, options, self._db, self._folder, self._regions)
             if not source.head:
                 raise UnreadableError("the file is empty. Export the log again.")

@@ -56,7 +56,7 @@ class _Finder:
             if not inner or self._is_row(tuple(fields)):
                 yield fields
                 return
-            # Beside a list of rows, an object with none only describes them.
+            # If an object holds a list of rows, its other nested objects are only metadata.
             holders = [v for v in inner if _holds_rows(v)]
             holders = holders or [v for v in inner if isinstance(v, dict)]
             if holders:

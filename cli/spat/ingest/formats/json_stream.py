@@ -13,7 +13,7 @@ from spat.ingest.logfile import UnreadableError
 # The line where a message begins, the message (None if it is not JSON), and its text.
 Message = tuple[int, Any, str]
 
-TOO_DEEP = "the JSON nests too deep or has an endless number. Fetch the file again."
+TOO_DEEP = "the JSON nests too deep or has an overlong number. Fetch the file again."
 _TOO_LONG = "a value is over 1 MB long. Fetch the file again, or export the log as CSV."
 # A recording may begin in the middle of a message.
 _START = re.compile(r'[\s\[]*\{|\s*\[\s*\]\s*\Z|.*\n\[?\s*\{\s*"')
@@ -34,7 +34,8 @@ def json_text(value: object) -> str:
 def json_messages(path: Path) -> Iterator[Message]:
     """The objects of a file: one a line, one after another, or in an array.
 
-    A very long object comes in pieces. Each has its plain fields and one item of one of its lists.
+    An object that is too long to parse at once is split into several. Each has the object's scalar
+    fields and one item of one of its lists.
     """
     n_lines = 0
     with _open(path) as stream:
@@ -76,14 +77,19 @@ def _has_one_a_line(stream: TextIO) -> bool:
 
 
 class _Walker:
-    """Steps through JSON text. As an object's id may follow its rows, a scout reads ahead."""
+    """Steps through JSON text without loading it whole.
 
-    def __init__(self, stream: TextIO, n_lines_above: int, scout: "_Walker | None" = None) -> None:
-        self._stream, self._scout = stream, scout
+    An object's id may come after its rows, so a second walker reads ahead to find it.
+    """
+
+    def __init__(
+        self, stream: TextIO, n_lines_above: int, lookahead: "_Walker | None" = None
+    ) -> None:
+        self._stream, self._lookahead = stream, lookahead
         self._text, self._at, self._line = "", 0, 1
         self._n_lines_above = n_lines_above
-        self._scouting = scout.messages() if scout else iter(())
-        # The plain fields of each long object that has ended, by the order of their beginnings.
+        self._lookahead_messages = lookahead.messages() if lookahead else iter(())
+        # The scalar fields of each long object that has ended, numbered in the order they began.
         self._fields: dict[int, dict[str, object]] = {}
         self._n_objects = 0
 
@@ -109,7 +115,7 @@ class _Walker:
 
     def _members(self, depth: int) -> Iterator[Message]:
         number, self._n_objects = self._n_objects, self._n_objects + 1
-        around, own = self._scout_fields(number), dict[str, object]()
+        around, own = self._fields_ahead(number), dict[str, object]()
         while self._goes_on("}"):
             key = self._decode()[0]
             if not isinstance(key, str) or not self._goes_on("}") or len(own) > limits.MAX_COLUMNS:
@@ -121,12 +127,12 @@ class _Walker:
                     own[key] = value
         self._fields[number] = own
 
-    def _scout_fields(self, number: int) -> dict[str, object]:
-        if not self._scout:
+    def _fields_ahead(self, number: int) -> dict[str, object]:
+        if not self._lookahead:
             return {}
-        while number not in self._scout._fields and next(self._scouting, None):
+        while number not in self._lookahead._fields and next(self._lookahead_messages, None):
             pass
-        return self._scout._fields.pop(number)
+        return self._lookahead._fields.pop(number)
 
     def _goes_on(self, closer: str) -> bool:
         if not (char := self._next(_IN_A_VALUE)):
@@ -136,7 +142,7 @@ class _Walker:
         return char != closer
 
     def _next(self, gap: re.Pattern[str]) -> str:
-        """The first character after the gap, with a whole message's worth of text behind it."""
+        """Skip the gap and return the next character, keeping a whole message buffered."""
         while True:
             is_low = len(self._text) - self._at <= 2 * limits.MAX_MESSAGE_CHARS
             if is_low and (more := self._stream.read(2 * limits.MAX_MESSAGE_CHARS)):

@@ -11,7 +11,7 @@ from spat.ingest.limits import MAX_TITLE_ROWS
 from spat.ingest.logfile import Reading, Row, UnreadableError, rejected
 from spat.ingest.options import IngestOptions
 
-# A line number and its fields; or, where they cannot be told apart, its text.
+# A line number and its fields, or its raw text if it cannot be parsed.
 Keyed = tuple[int, dict[str, str] | str]
 _MOST_SHAPES = 1_000
 
@@ -19,23 +19,23 @@ _MOST_SHAPES = 1_000
 def read_keyed(records: Iterator[Keyed], source: Source) -> Reading:
     """The first record that has all of a log's fields says which kind of log this is."""
     top = list(islice(records, MAX_TITLE_ROWS))
-    complaints = []
+    errors = []
     for line, fields in top:
         if isinstance(fields, dict):
             try:
                 layout = _layout(fields, source.options, line)
             except UnreadableError as error:
-                complaints.append(error)
+                errors.append(error)
             else:
                 layout.describe(source.file)
                 return Reading(layout.kind, _rows(chain(top, records), layout.kind, source.options))
-    if complaints:
-        raise complaints[0]
+    if errors:
+        raise errors[0]
     return Reading("events", _rows(chain(top, records), "events", source.options))
 
 
 def id_fields(fields: Mapping[str, str], options: IngestOptions) -> dict[str, str]:
-    """Of the fields around some records, the one that names their intersection."""
+    """Among the fields of an enclosing object, the one that names the intersection, if any."""
     names = [name for name, text in fields.items() if text.strip()]
     at = find_columns(
         _header(tuple(names), bool(options.columns.get("intersection_id"))), options
@@ -44,13 +44,16 @@ def id_fields(fields: Mapping[str, str], options: IngestOptions) -> dict[str, st
 
 
 def with_id(fields: dict[str, str], outer: Mapping[str, str]) -> dict[str, str]:
-    """The fields, with the id from around them where they leave it out or empty."""
+    """The fields, with the enclosing object's id wherever their own is missing or empty."""
     return fields | {name: text for name, text in outer.items() if not fields.get(name)}
 
 
 @lru_cache(maxsize=_MOST_SHAPES)
 def _header(names: tuple[str, ...], is_id_named: bool) -> tuple[str, ...]:
-    """ATSPM 5 names a signal by its location. Its device id is only a key of its database."""
+    """The field names, without ATSPM 5's `deviceId`.
+
+    That is only a key of ATSPM's database. The signal's id is its `locationIdentifier`.
+    """
     if is_id_named or "locationidentifier" not in map(plain, names):
         return names
     return tuple("" if plain(name) == "deviceid" else name for name in names)

@@ -13,14 +13,14 @@ from spat.ingest.options import IngestOptions
 from spat.ingest.sql import Cell, path_list
 from spat.warehouse import Database, sql_text
 
-# Below this, reading in Python costs less than queries of the file's own.
+# A smaller file is faster to read in Python than with DuckDB queries of its own.
 LARGE_BYTES = 2 * 2**20
 
 
 def large_csv_batch(
     db: Database, path: Path, file: LogFile, dialect: Dialect, options: IngestOptions
 ) -> Batch | None:
-    """A batch of the one file, if it has exactly one whole row a line. Its values may be bad."""
+    """A batch for this one file, if it is large and each line is one complete row. Else None."""
     if path.stat().st_size < LARGE_BYTES or dialect.layout.lights:
         return None
     layout, separator = dialect.layout, sql_text(dialect.separator)
@@ -37,7 +37,7 @@ def large_csv_batch(
     except duckdb.Error as error:
         raise_if_machine(error)
         return None
-    # Only then is a row's place its line number, and no row empty.
+    # Only if these agree is no row empty, and each row's position its line number.
     if not n_rows == n_timed == _count_lines(path) - dialect.n_lines_above:
         return None
     query = f"""

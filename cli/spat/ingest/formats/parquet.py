@@ -64,7 +64,7 @@ def _chunks(paths: dict[LogFile, Path]) -> Iterator[list[LogFile]]:
 def _shapes(
     db: Database, files: list[LogFile], paths: dict[LogFile, Path]
 ) -> list[tuple[LogFile, str]]:
-    """Each readable file with a text that is equal for equal columns."""
+    """Each readable file with a description of its schema, by which files are grouped."""
     query = f"""
         select file_name, list((name, type, converted_type, logical_type, scale, precision)
             order by column_id)::varchar
@@ -97,7 +97,8 @@ def _batch(
         if "intersection_id" not in layout.positions:
             ids = [sql_text(options[file].intersection) for file in live]
             picked.append(f"{_by_file(ids)} as given_id")
-        # Renaming by place keeps the file's own names out of the SQL, and off the virtual columns.
+        # Rename the columns by position. The file's own names then never appear in the SQL, and
+        # cannot clash with DuckDB's virtual columns.
         rows = f"""
             select {", ".join(picked)}, file_row_number + 1 as line, null::varchar as problem
             from {read_parquet(paths[file] for file in live)}
@@ -127,7 +128,10 @@ def _by_file(values: list[str]) -> str:
 
 
 def _by_light(rows: str, layout: Layout, columns: list[Cell]) -> str:
-    """A row for each cell that is not empty. A row with none stays once, to be rejected."""
+    """Unpivot a column for each light into a row for each cell that is not empty.
+
+    A row whose cells are all empty is kept once, so that it is counted as rejected.
+    """
     states = ", ".join(f"nullif(trim({columns[at].text}), '')" for at in layout.lights)
     numbers = list(layout.lights.values())
     return f"""

@@ -12,10 +12,12 @@ from spat.ingest.limits import MAX_TITLE_ROWS
 from spat.ingest.logfile import Reading, Row, UnreadableError, rejected
 
 NAME = "spat_json"
+# J2735's value for an unknown minute of the year, and the end of a minute with a leap second.
 _NO_MINUTE = 527_040
 _MOST_MS = 61_000
+# A message this near to the previous one is dated from it, also across New Year.
 _NEAR = timedelta(days=31)
-# The fields that mark ODE, ProcessedSpat, a MessageFrame and a SPAT by itself.
+# The fields that identify each form: ODE, ProcessedSpat, a MessageFrame and a bare SPAT.
 _MARKS = ({"metadata", "payload"}, {"utcTimeStamp", "states"}, {"messageId", "value"}, {"SPAT"})
 # Region, intersection, time, signal group, state.
 _Sample = tuple[object, object, object, object, object]
@@ -79,7 +81,7 @@ def _name(region: str, number: str, source: Source) -> str:
 
 
 class _Calendar:
-    """Dates the messages that come with no time of receipt. J2735 itself has no year."""
+    """Supplies the year for messages that have no time of receipt. J2735 carries no year."""
 
     def __init__(self, year: int | None) -> None:
         self._year = year
@@ -137,7 +139,7 @@ def _movement(movement: Any) -> tuple[object, object]:
 
 
 def _sent_at(received_at: datetime, minute_of_year: Any, ms: Any) -> datetime:
-    """The message's own time. What it leaves open is taken to be nearest to its receipt."""
+    """The message's own time. A missing year or minute is the one nearest to its receipt."""
     if ms is None or not 0 <= float(ms) < _MOST_MS:
         return received_at
     if minute_of_year is not None and 0 <= float(minute_of_year) < _NO_MINUTE:

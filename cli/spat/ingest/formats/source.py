@@ -18,7 +18,7 @@ from spat.warehouse import Database
 
 @dataclass(eq=False)
 class Source:
-    """One file, unpacked at `path`. In `options`, the intersection may be the one in its name."""
+    """One file, unpacked at `path`. `options.intersection` may come from the file's name."""
 
     file: LogFile
     path: Path
@@ -44,7 +44,7 @@ class Source:
         return self.folder / f"{self.file.number}.{suffix}"
 
     def for_duckdb(self, path: Path) -> Path:
-        """The path, or a copy where DuckDB cannot spell it: stray bytes, or a backslash."""
+        """The path, or a copy's if DuckDB cannot take it: invalid bytes, or a backslash."""
         name = str(path.absolute())
         if name.isprintable() and (os.sep == "\\" or "\\" not in name):
             return path
@@ -59,4 +59,4 @@ class Format(Protocol):
     def recognises(self, source: Source) -> bool: ...
 
     def read(self, source: Source) -> Reading | Batch | Source:
-        """Rows of text; or a query for them; or Parquet, which is read many files at a time."""
+        """Rows of text, or a query for them, or a Parquet file to be read later with others."""

@@ -10,7 +10,7 @@ from spat.ingest.sql import Cell, path_list
 
 _FULL_BYTES = 256 * 2**20
 _CELLS = ("id_cell", "time_cell", "first_cell", "second_cell")
-# Cells are joined by the unit separator with no quoting, so these cannot stay in one.
+# Cells are joined by the ASCII unit separator with no quoting, so these characters are replaced.
 _UNSAFE = str.maketrans({"\x1f": "\ufffd", "\0": "\ufffd", "\n": " ", "\r": " "})
 
 

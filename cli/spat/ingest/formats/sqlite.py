@@ -14,7 +14,7 @@ from spat.ingest.logfile import Reading, Row, UnreadableError
 
 NAME = "sqlite"
 MAGIC = b"SQLite format 3\0"
-# Files beside a database that hold its latest changes, or take back unfinished ones.
+# The suffixes of SQLite's journal files, which hold recent changes or roll back unfinished ones.
 JOURNALS = ("-wal", "-journal")
 
 
@@ -40,7 +40,7 @@ def journals(path: Path) -> dict[str, Path]:
 
 
 def _copy(source: Source) -> Path:
-    """SQLite writes beside a database even to read it, so it is given a copy."""
+    """A copy of the database and its journals. SQLite may write files even when it only reads."""
     copy, parts = source.scratch("db"), {"": source.path, **journals(source.path)}
     before = [part.stat().st_mtime_ns for part in parts.values()]
     for suffix, part in parts.items():

@@ -1,4 +1,4 @@
-"""Takes off gzip and zlib compression, within limits."""
+"""Decompresses gzip and zlib, within the size limits."""
 
 import gzip
 import zlib
@@ -21,8 +21,8 @@ def first_bytes(path: Path, size: int = 4096) -> bytes:
         return stream.read(size)
 
 
-class Allowance:
-    """How much may come out of one file, over all its layers and members."""
+class UnpackBudget:
+    """How many bytes and files one input may unpack to, over all its layers and members."""
 
     def __init__(self, path: Path) -> None:
         self._packed_bytes, self._n_bytes, self._n_files = path.stat().st_size, 0, 0
@@ -49,7 +49,7 @@ def is_zip(path: Path) -> bool:
     return head.startswith(ZIP)
 
 
-def unpacked(path: Path, stem: Path, allowance: Allowance) -> Path:
+def unpacked(path: Path, stem: Path, budget: UnpackBudget) -> Path:
     """The file itself if it is not compressed, else its content at a path that begins `stem`."""
     for layer in range(limits.MAX_PACKING_LAYERS + 1):
         magic = first_bytes(path, 4)
@@ -58,14 +58,14 @@ def unpacked(path: Path, stem: Path, allowance: Allowance) -> Path:
         if layer < limits.MAX_PACKING_LAYERS:
             chunks = _gunzip(path) if magic.startswith(_GZIP) else _inflate(path)
             path = Path(f"{stem}.unpacked{layer}")
-            save(chunks, path, allowance)
+            save(chunks, path, budget)
     raise UnreadableError(
         f"it is compressed more than {limits.MAX_PACKING_LAYERS} times over. Unpack it first."
     )
 
 
 def check_growth(packed_bytes: int, n_bytes: int, most: int) -> None:
-    """Refuse content that is too large, in itself or for the file that it comes from."""
+    """Refuse content that is over `most` bytes, or too large for its compressed size."""
     allowed = min(most, max(limits.RATIO_FREE_BYTES, packed_bytes * limits.MAX_PACKING_RATIO))
     if n_bytes > allowed:
         raise UnreadableError(
@@ -74,11 +74,11 @@ def check_growth(packed_bytes: int, n_bytes: int, most: int) -> None:
         )
 
 
-def save(chunks: Iterator[bytes], target: Path, allowance: Allowance) -> None:
+def save(chunks: Iterator[bytes], target: Path, budget: UnpackBudget) -> None:
     try:
         with target.open("wb") as out:
             for chunk in chunks:
-                allowance.spend(len(chunk))
+                budget.spend(len(chunk))
                 out.write(chunk)
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise UnreadableError(

@@ -21,7 +21,7 @@ _NUMBERED = re.compile(r"\D*(\d+)\D*")
 
 
 class Lights(NamedTuple):
-    """Each light's number by the place of its column, and what the user should check."""
+    """Each light's number by its column's position, and warnings about what was guessed."""
 
     numbers: dict[int, int]
     warnings: tuple[str, ...] = ()
@@ -34,7 +34,7 @@ def find_lights(
     options: IngestOptions,
     line: int | None = None,
 ) -> Lights:
-    """The columns that --column, their headers or their colours show to be lights."""
+    """The columns that are lights, going by --column, their headers or the colours in them."""
     given = {}
     for name, wanted in options.columns.items():
         if number := light_number(name):
@@ -49,7 +49,8 @@ def find_lights(
     coloured = {at for at in words if any(map(is_colour, values[at]))}
     numbers = {at: n for at, word in words.items() if (n := _by_word(word))}
     bare = {at: n for at, word in words.items() if (n := light_number(word))}
-    # Short words such as x, y and ok are lights only in company, and if they hold states.
+    # A short header such as x or B is a light only if its column holds states, or if there are
+    # several such headers and none of their columns holds numbers.
     shown = {at for at in bare if at in coloured or values[at] & states}
     if shown or (len(bare) > 1 and not any(v.isdecimal() for at in bare for v in values[at])):
         numbers |= {at: n for at, n in bare.items() if at in shown or not _has_digits(values[at])}
@@ -84,7 +85,7 @@ def _has_digits(values: set[str]) -> bool:
 
 def _by_word(word: str) -> int | None:
     for prefix, pattern in _NAMED.items():
-        # Many words end in a letter by chance, as "phases" and "ok" do.
+        # Only A to P count as letters of lights, so that "phases" is not taken for phase S.
         if (match := pattern.fullmatch(word)) and (match[1].isdecimal() or match[1] < "q"):
             return light_number(prefix + match[1])
     return None

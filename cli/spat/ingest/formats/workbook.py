@@ -20,7 +20,7 @@ NAME = "xlsx"
 
 
 def recognises(source: Source) -> bool:
-    """Any other zip archive has been opened already."""
+    """Any zip file that gets here is an Office file: other archives were unpacked earlier."""
     return source.head.startswith(ZIP)
 
 

@@ -20,7 +20,10 @@ _ROOT = re.compile(r"<!--.*?-->|<(?:[\w.-]+:)?([\w.-]+)", re.DOTALL)
 
 @dataclass(slots=True)
 class Element:
-    """Its fields are its attributes and the text of its plain children. Names are in lower case."""
+    """An XML element. Its fields are its attributes and the text of its leaf children.
+
+    All names are in lower case.
+    """
 
     line: int
     name: str

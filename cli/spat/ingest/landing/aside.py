@@ -52,5 +52,5 @@ def land_learned(
             f"They are for: {listed(learned) or 'none'}. Ingest and build earlier logs first."
         )
     if new:
-        warn(f"warning: nothing is learned, and so nothing is said, for {listed(new)}.")
+        warn(f"warning: no answers are given for {listed(new)}: nothing is learned for them.")
     return sorted(logged.intersection(learned))

@@ -1,4 +1,4 @@
-"""Finds the files under the paths given, and tells them apart by content."""
+"""Finds the files under the given paths, and fingerprints their content."""
 
 import hashlib
 import os
@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from spat.ingest.formats import sqlite
-from spat.ingest.logfile import LogFile, is_clutter
+from spat.ingest.logfile import LogFile, is_system_file
 from spat.ingest.options import IngestOptions
 from spat.ingest.path_ids import atspm_id, econolite_id, id_by_pattern
 
@@ -37,14 +37,14 @@ def _walk(path: Path, seen: set[Path]) -> Iterator[tuple[Path, str | None]]:
         elif path.resolve() not in seen:
             seen.add(path.resolve())
             for child in sorted(path.iterdir()):
-                if not is_clutter(child.name):
+                if not is_system_file(child.name):
                     yield from _walk(child, seen)
     except OSError as error:
         yield path, f"{error.strerror}. Check the path and its rights."
 
 
 def without_journals(files: list[LogFile]) -> list[LogFile]:
-    """Leaves out what SQLite keeps beside a database, which is read with it."""
+    """The files without SQLite's journal files, which are read together with their database."""
     endings = (*sqlite.JOURNALS, "-shm")
     beside = {f"{file.path}{ending}" for file in files for ending in endings}
     return [file for file in files if str(file.path) not in beside]
@@ -68,7 +68,7 @@ def with_fingerprints(
 
 
 def _fingerprint(file: LogFile, options: IngestOptions, landed: Container[str]) -> str:
-    """A hash of all that decides a file's rows: its bytes, the options, and an id in its path."""
+    """A hash of what determines a file's rows: its bytes, the options and any id in its path."""
     with file.content.open("rb") as stream:
         is_database = stream.read(len(sqlite.MAGIC)) == sqlite.MAGIC
         stream.seek(0)
@@ -78,7 +78,8 @@ def _fingerprint(file: LogFile, options: IngestOptions, landed: Container[str]) 
             digest.update(hashlib.file_digest(stream, "sha256").digest())
     name = id_by_pattern(file.path, options) or econolite_id(file.path)
     digest.update(ascii((options.to_json(), name)).encode())
-    # Bytes that have landed with no id from outside have ids of their own, whatever their name.
+    # An ATSPM file's name may supply its id, so the name counts too. But if the same bytes have
+    # landed without one, the file has ids of its own and its name does not matter.
     if not options.intersection and digest.hexdigest() not in landed:
         digest.update(ascii(name).encode() if (name := atspm_id(file.path)) else b"")
     return digest.hexdigest()

@@ -11,12 +11,12 @@ from spat.ingest.formats.batch import Batch
 from spat.ingest.formats.intake import Intake
 from spat.ingest.landing import raw
 from spat.ingest.landing.discover import find_files, with_fingerprints, without_journals
+from spat.ingest.landing.duplicates import count_duplicates, read_history
+from spat.ingest.landing.file_checks import check_files
 from spat.ingest.landing.loads import landed_before, load_folders, next_load_id
 from spat.ingest.landing.notices import clock_warnings, file_warnings
-from spat.ingest.landing.overlaps import count_duplicates, read_history
 from spat.ingest.landing.survey import create_survey, forget_refused, survey_batch
 from spat.ingest.landing.unchanged import UnchangedFiles
-from spat.ingest.landing.verdicts import judge_files
 from spat.ingest.logfile import LogFile
 from spat.ingest.options import IngestOptions
 from spat.ingest.regions import Regions
@@ -35,14 +35,14 @@ from spat.warehouse import Database, Warehouse
 from spat.warehouse.durable import move_whole
 from spat.warehouse.settings import read_timezones
 
-# Called with a step's name, how many of its items are done, and how many it has.
+# Called with the step's name, the number of items done, and the total.
 Progress = Callable[[str, int, int], None]
 _Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True)
 class IngestResult:
-    """The account of every file. `load_id` is None if there was nothing new to land."""
+    """What became of every file. `load_id` is None if there was nothing new to land."""
 
     load_id: int | None
     files: list[LogFile]
@@ -135,7 +135,7 @@ class _Landing:
     def _skip_known(
         self, landed: Mapping[str, tuple[str, str, int]]
     ) -> tuple[list[LogFile], dict[LogFile, LogFile]]:
-        """The files not seen before; and the copies of those, each with its original."""
+        """Skip files already landed. Returns the new files, and the original of each copy."""
         new: dict[str, LogFile] = {}
         copies = {}
         found = [file for file in self.files if not file.error]
@@ -163,7 +163,7 @@ class _Landing:
             batch.number = number
             batch.attempt(db, lambda batch: survey_batch(db, batch, folder, options))
         batches = forget_refused(db, batches)
-        judge_files(db, batches, options)
+        check_files(db, batches, options)
         return batches
 
     def _write(

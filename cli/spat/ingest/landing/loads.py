@@ -14,7 +14,7 @@ from spat.warehouse.durable import sync
 from spat.warehouse.settings import read_timezones
 
 _UNDONE = "undone"
-# Keeps numbers from being used again after the folder of undone loads is emptied.
+# The file with the highest load number, so that none is reused after `undone` is emptied.
 _LAST_NUMBER = "last_load"
 _HAS_ZONE = "utc_offset_s is not null"
 
@@ -63,7 +63,7 @@ def landed_before(db: Database, warehouse: Warehouse) -> dict[str, tuple[str, st
 
 
 def list_loads(warehouse: Warehouse) -> list[Load]:
-    """The loads in service, oldest first."""
+    """The loads that have not been undone, oldest first."""
     warehouse.check_format()
     with connect() as db:
         return _describe(db, list(load_folders(warehouse.raw).values()))
@@ -125,7 +125,7 @@ def _describe(db: Database, folders: list[Path]) -> list[Load]:
 def _orphaned_zones(
     db: Database, warehouse: Warehouse, folder: Path, known: dict[str, str]
 ) -> dict[str, str]:
-    """Zones that ingest remembered, and that no load but this one still follows."""
+    """The zones to forget with this load: ingest added them, and no other load uses them."""
     standing = load_folders(warehouse.raw)
     orphans: dict[str, str] = {}
     for number, source in (load_folders(warehouse.folder / _UNDONE) | standing).items():

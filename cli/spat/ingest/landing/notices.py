@@ -1,9 +1,9 @@
-"""What the user should know about a load that went through."""
+"""Warnings about a load that has landed."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from spat.ingest.landing.overlaps import with_and_without_zone
+from spat.ingest.landing.duplicates import with_and_without_zone
 from spat.ingest.logfile import LogFile, listed
 from spat.warehouse import Database
 
@@ -32,8 +32,9 @@ def clock_warnings(db: Database, zones: Mapping[str, str]) -> Iterator[str]:
     if ambiguous := ids("is_ambiguous"):
         yield (
             f"Intersection {listed(ambiguous)}: some rows lie in an hour that a clock change "
-            "repeats or skips, and their order does not place them. They are flagged and teach "
-            "nothing. Export that night in its original order, or with UTC offsets."
+            "repeats or skips, and their order does not show when they happened. They are flagged "
+            "and not used for training. Export that night in its original order, or with UTC "
+            "offsets."
         )
     if mixed := with_and_without_zone(db):
         yield (

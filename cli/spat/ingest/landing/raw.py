@@ -71,7 +71,7 @@ def write_part(
         rows = with_passes(rows)
         counted, n, n_detector = rows, "count(*)", detector_count(batch.kind)
     else:
-        # Offsets are whole minutes, so the survey's minutes can stand for their rows.
+        # Offsets are whole minutes, so the survey's counts by minute can be used, not the rows.
         counted, n, n_detector = local(minutes), "sum(n_rows)", "sum(n_detector_rows)"
     db.execute(f"""
         insert into file_minutes
@@ -80,8 +80,8 @@ def write_part(
         from ({counted}) group by all""")
 
     first, second = KINDS[batch.kind]
-    # Enums reach Parquet as plain text with a ready dictionary. Building dictionaries for the other
-    # columns would take a third of the time.
+    # Enums are written to Parquet as text with a ready-made dictionary. The other columns get none,
+    # because building one would take a third of the time.
     value2 = f"cast(value2 as enum{COLOURS})" if batch.kind == "samples" else "value2"
     query = f"""
         select {_id_as_enum(db, batch, ids)} as intersection_id, logged_at, utc_offset_s,
@@ -106,7 +106,7 @@ def _id_as_enum(db: Database, batch: Batch, ids: list[str]) -> str:
     numbers = {int(text) for text in ids} if batch.cells[0].is_integer else set()
     if not numbers or max(numbers) - min(numbers) > _MOST_ID_RANGE or max(numbers) >= 2**63:
         return f"cast(intersection_id as {name})"
-    # Picking from a list by number spares making and hashing a text for every row.
+    # Look the id up in a list by its number. That avoids making and hashing a text for every row.
     places = range(min(numbers), max(numbers) + 1)
     by_place = ",".join(str(number) if number in numbers else "NULL" for number in places)
     return f"cast('[{by_place}]' as {name}[])[id_number::bigint - ({places.start}) + 1]"
@@ -143,7 +143,7 @@ def write_rejects(db: Database, load_id: int, parts: list[Part], folder: Path) -
         from ({part.rejects})"""
         for part in faulty
     )
-    # A footer's first cell, such as "Total", is no intersection.
+    # Keep a rejected row's id only if it is plausible. A footer's first cell, like "Total", is not.
     query = f"""
         select {load_id} as load_id, file, line, reason,
             if(

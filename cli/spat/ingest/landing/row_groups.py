@@ -1,10 +1,15 @@
-"""Whether rows, written as they come, would let a build skip other intersections and days."""
+"""Decides whether a load's rows need sorting before they are written.
+
+A build skips the Parquet row groups of other intersections and days. That works only if each row
+group holds few of them.
+"""
 
 from spat.warehouse import Database
 
 _GROUP_ROWS = 122_880
-# How many times wider than a sorted one a row group may be. Sorting is the dearest step of a load,
-# so events, which come by the billion, are sorted only where their order is very bad.
+# A row group may span this many times more intersection-days than a sorted one would. Sorting is
+# the slowest step of a load, so events, the largest kind, are sorted only if their order is very
+# bad.
 _MOST_SPREAD = {"events": 250, "samples": 25, "rings": 25}
 
 
@@ -13,8 +18,8 @@ def is_scattered(
 ) -> bool:
     """Whether the first row group spans far more intersection-days than it would if sorted.
 
-    So it is with a fleet's export in order of time. `ids` are the rows' own, sorted, and `n_units`
-    counts their intersection-days.
+    That happens with a whole fleet's export in order of time. `ids` are the rows' intersections,
+    sorted, and `n_units` is the number of their intersection-days.
     """
     most = _MOST_SPREAD[kind] * (1 + n_units * min(_GROUP_ROWS / n_rows, 1))
     if n_units <= most:

@@ -1,4 +1,7 @@
-"""Parses each batch and counts its rows by the minute. Most later steps need only these counts."""
+"""The survey: parses each batch, and counts its rows by file, intersection and minute.
+
+Most later steps need only these counts, and not the rows.
+"""
 
 from pathlib import Path
 
@@ -31,7 +34,8 @@ def survey_batch(db: Database, batch: Batch, folder: Path, options: IngestOption
         write_parquet(db, batch.parsed, staged)
         line = "line" if batch.first_line is None else f"file_row_number + {batch.first_line}"
         batch.parsed = f"select * replace ({line} as line) from {read_parquet([staged])}"
-    # With whole numbers for keys DuckDB counts in an array, not a hash table. No offset is 1 s.
+    # With only integer keys, DuckDB aggregates in an array instead of a hash table. So a missing
+    # offset is coded as 1 s, which no real offset is.
     offset = "coalesce(stated_offset_s, 1)" if may_state_offsets(time, batch.files) else "1"
     db.execute(f"""
         insert into survey

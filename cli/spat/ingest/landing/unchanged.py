@@ -1,4 +1,4 @@
-"""Remembers the files already read, so that a growing folder is not read through each night."""
+"""Remembers the files already read, so that a growing folder is not read in full every night."""
 
 import json
 import os
@@ -13,16 +13,17 @@ from spat.ingest.logfile import LogFile
 from spat.ingest.options import IngestOptions
 from spat.warehouse import Warehouse
 
-# A second write within one tick of a file system's clock would leave the file's times as they are.
+# A file changed this recently is not remembered. A second write within the same tick of the file
+# system's clock would leave its timestamps unchanged.
 _FINE_TICK_NS = 50_000_000
 _COARSE_TICK_NS = 3_000_000_000
 
-# A file's stamp, and the path and fingerprint of each log in it.
+# A file's stamp (see `_stamp`), and the path and fingerprint of each log in it.
 _Entry = tuple[str, list[tuple[str, str]]]
 
 
 class UnchangedFiles:
-    """A file goes unread only if its stamp is the same and all its logs are still landed."""
+    """Skips a file only if its stamp is unchanged and all the logs in it are still landed."""
 
     def __init__(
         self, warehouse: Warehouse, options: IngestOptions, landed: Container[str]
@@ -57,9 +58,10 @@ class UnchangedFiles:
         draft.replace(self._warehouse.fingerprints)
 
     def _stamp(self, path: Path) -> str | None:
-        """Differs after any change to the file or to how it is read. None if that is not sure."""
+        """A text that changes with the file or the reading options. None if that is not certain."""
         if os.name == "nt":
-            return None  # There st_ctime is the creation, and a copy can restore every other time.
+            # On Windows st_ctime is the creation time, and a copy can preserve the other times.
+            return None
         facts: list[object] = [*self._reading, str(path)]
         for ending in ("", *JOURNALS):
             try:

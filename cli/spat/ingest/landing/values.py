@@ -31,7 +31,8 @@ def parsed_rows(batch: Batch, options: IngestOptions) -> str:
     checks = _checks(batch)
     reason = " ".join(f"when {condition} then {why}" for condition, why, _ in checks)
     bad_cell = " ".join(f"when {condition} then {cell}" for condition, _, cell in checks)
-    # Typed cells are checked quicker without naming the reason. Text is better checked only once.
+    # For typed cells it is faster to test for any fault than to compute the reason. For text the
+    # checks are costly, so the reason is reused.
     any_fault = " or ".join(f"({condition})" for condition, _, _ in checks)
     is_faulty = f"({any_fault}) is true" if time.is_timestamp else "reason is not null"
     return f"""
@@ -63,7 +64,7 @@ def _with_tenths(timed: str, tick: Cell) -> str:
 
 
 def _checks(batch: Batch) -> list[tuple[str, str, str]]:
-    """Each fault's condition, reason and cell. The first that holds counts."""
+    """For each fault, SQL for its condition, reason and bad cell. The first that holds is used."""
     intersection, time, first, second = batch.cells
     bad_time = rf"""case
         when regexp_full_match({time.text}, '\s*\d+:\d\d?(:\d\d?)?([.,]\d+)?( ?[AP]M)?\s*')
@@ -108,7 +109,7 @@ def _is_blank(cell: Cell) -> str:
 
 
 def _id(cell: Cell) -> str:
-    """The id, without what saving and typing add: padding, look-alike characters, a ".0"."""
+    """The id, without the padding, full-width digits or ".0" that typing and spreadsheets add."""
     if cell.is_integer:
         return cell.text
     most = limits.MAX_ID_CHARS

@@ -1,1 +1,1 @@
-"""From written times to each intersection's local clock."""
+"""Reads times as logs write them, and converts them to each intersection's local clock."""

@@ -30,7 +30,7 @@ class Change(NamedTuple):
 
 
 def changes(zone: str, first_at: datetime, last_at: datetime) -> list[Change]:
-    """The zone's changes that can bear on times written from `first_at` to `last_at`."""
+    """The zone's clock changes that can affect times written from `first_at` to `last_at`."""
     first_at, last_at = first_at - 2 * _DAY, last_at + 2 * _DAY
     years = range(first_at.year, last_at.year + 1)
     return [c for year in years for c in _changes_in(zone, year) if first_at <= c.at <= last_at]

@@ -1,4 +1,4 @@
-"""Settles for each file whether its dates put the day or the month first."""
+"""Decides for each file whether its dates put the day or the month first."""
 
 import re
 from collections import defaultdict
@@ -13,6 +13,8 @@ from spat.warehouse import Database
 _DATE = r"(\d\d?)([-/. ]+)(\d\d?)[-/., ]+(\d{4}|\d\d)"
 _WORDS = {"mdy": "month first", "dmy": "day first"}
 _OTHER = {"mdy": "dmy", "dmy": "mdy"}
+# An order is proven if it reads at least this percentage of the rows more than the other does.
+_PROVING_PERCENT = 1
 
 
 @dataclass
@@ -27,21 +29,21 @@ class _Dates:
         return {text: day for text in self.counts if (day := _read(text, order))}
 
     def proven(self) -> str | None:
-        """The order that reads more rows. One mistyped date among many others proves nothing."""
+        """The order that reads clearly more rows. A rare mistyped date does not decide it."""
         mdy, dmy = (self.days(order) for order in _WORDS)
         lead = sum(self.counts[text] for text in mdy) - sum(self.counts[text] for text in dmy)
-        if abs(lead) * 100 < sum(self.counts.values()):
+        if abs(lead) * 100 < _PROVING_PERCENT * sum(self.counts.values()):
             return None
         return "mdy" if lead > 0 else "dmy"
 
     def consecutive(self) -> str | None:
-        """The order in which the dates are a run of days, if only one makes them so."""
+        """The order in which the dates are consecutive days, if only one order makes them so."""
         runs = [order for order in _WORDS if _is_run(set(self.days(order).values()))]
         return runs[0] if len(runs) == 1 else None
 
 
 def settle_date_styles(db: Database, batches: list[Batch], options: IngestOptions) -> None:
-    """Set each file's `date_style`, or refuse the file if nothing settles it."""
+    """Set each file's `date_style`, or refuse the file if its dates stay ambiguous."""
     found: dict[LogFile, _Dates] = defaultdict(_Dates)
     for batch in batches:
         if not batch.cells[1].is_timestamp:
@@ -65,10 +67,10 @@ def _collect(db: Database, batch: Batch, found: dict[LogFile, _Dates]) -> None:
             from ({batch.source(batch.live)}) group by all
         )
         select file_no, regexp_extract(start, '^\D*({_DATE})(\D|$)', 1) as day, sum(n), min(line),
-            -- Days since 1900 with the tenths kept, and not seconds since midnight.
+            -- Excel's days since 1900, with enough decimals for tenths. Not seconds since midnight.
             bool_or(regexp_matches(start, '^\d{{5}}[.,]\d{{6}}') and width > 12),
             max(serial) - min(serial),
-            -- Tenths since 1970. A few such numbers among seconds are only wrong.
+            -- Tenths since 1970, if most rows have them. A few among seconds are just bad rows.
             2 * sum(if(regexp_matches(start, '^\d{{11}}([.,]|\s*$)'), n, 0))
                 > sum(sum(n)) over (partition by file_no)
         from (select *, try_cast(regexp_extract(start, '^(\d{{1,6}})([.,]\d+)?$', 1) as integer)

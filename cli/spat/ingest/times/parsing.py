@@ -1,6 +1,7 @@
 """SQL that reads a time in any of the ways that people write one.
 
-DuckDB's cast is used only behind a pattern: alone, it drops a "PM" and reads 01/02/24 as year 1.
+DuckDB's cast is used only after a regex has matched. By itself it would ignore a "PM", and read
+01/02/24 as the year 1.
 """
 
 from spat.ingest.logfile import LogFile

@@ -1,6 +1,8 @@
-"""Tells the two passes through the autumn's repeated hour apart, by the order of the rows.
+"""Resolves the hour that repeats when the clocks go back, by the order of a log's rows.
 
-A log in its original order steps back once, inside that hour. Any other order proves nothing.
+The local times of that hour occur twice, here called the first and the second pass. A log in its
+original order steps back exactly once, inside the hour, and that step separates the passes. Rows in
+any other order stay ambiguous.
 """
 
 from collections import defaultdict
@@ -14,7 +16,7 @@ from spat.ingest.sql import literal_rows, union
 from spat.ingest.times.clock import Change, changes
 from spat.warehouse import Database
 
-# Rows this near to the hour show whether the file is in order at all.
+# Rows up to this far before and after the hour are used to check that the file is in order.
 _MARGIN = timedelta(hours=1)
 # Smaller steps back are clock corrections and late rows.
 _JITTER = timedelta(minutes=2)
@@ -44,7 +46,7 @@ class _Stretch(NamedTuple):
     first_at: datetime
     last_at: datetime
     n_steps_back: int
-    # Of its step back, if it has just one.
+    # The line and the two times of its step back, if it has exactly one.
     step_line: int
     step_from: datetime
     step_to: datetime
@@ -80,7 +82,7 @@ def resolve_repeated_hours(
 
 
 def with_passes(local_rows: str) -> str:
-    """Rows on the local clock, with the flag lifted and the offset set where the pass is known."""
+    """The rows, with `is_ambiguous` cleared and the offset set wherever the pass is known."""
     return f"""
         select log.* replace (
             is_ambiguous and pass_id is null as is_ambiguous,
@@ -121,14 +123,14 @@ def _stretches(batches: list[Batch]) -> str:
 
 
 def _second_passes(stretches: list[_Stretch], change: Change) -> Iterator[tuple[int, int, int]]:
-    """For each file that the order settles, its number and the lines of its second pass."""
+    """For each file whose passes are known: its number, and the line range of its second pass."""
     for one in stretches:
         if one.n_steps_back == 1 and _is_the_change(one.step_from, one.step_to, change):
             if one.is_newest_first:
                 yield one.file_no, 0, one.step_line - 1
             else:
                 yield one.file_no, one.step_line, _LAST_LINE
-    # Files that follow one another: the step back is inside one of them, or between two.
+    # The hour may also span consecutive files. The step back is then in one or between two.
     chain = [s for s in stretches if s.first_at < change.ends_at and s.last_at >= change.starts_at]
     turns = [at for at, s in enumerate(chain) if s.n_steps_back]
     if any(

@@ -1,4 +1,4 @@
-"""Which zone each intersection's clock follows, and the memory of it in settings/timezones.csv."""
+"""Chooses each intersection's time zone, and remembers it in settings/timezones.csv."""
 
 import csv
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from spat.warehouse import Warehouse
 from spat.warehouse.durable import sync
 from spat.warehouse.settings import EVERY_INTERSECTION
 
-# A load keeps the zones that it added in a file of this name, too.
+# The name of the settings file, and of the file in which a load lists the zones that it added.
 ZONES_FILE = "timezones.csv"
 _PENDING = ".timezones.pending."
 
@@ -57,10 +57,11 @@ def remembered_by(load: Path) -> dict[str, str]:
 
 
 def plan_zones(warehouse: Warehouse, zones: Mapping[str, str], once: Path) -> None:
-    """Write down the settings that are to hold once the load folder `once` exists.
+    """Save the zone settings that will apply once the load folder `once` exists.
 
-    Moving a load and rewriting the settings are two steps. This note lets `settle_zones` finish or
-    drop the second after a kill between them.
+    Moving a load and rewriting the settings are two steps. If the process is killed between them,
+    `settle_zones` uses this pending file to finish the second step. If the move never happened, it
+    drops the file.
     """
     warehouse.settings.mkdir(exist_ok=True)
     write_zones(warehouse.work / ZONES_FILE, zones)
@@ -70,6 +71,7 @@ def plan_zones(warehouse: Warehouse, zones: Mapping[str, str], once: Path) -> No
 
 
 def settle_zones(warehouse: Warehouse) -> None:
+    """Apply the pending zone settings if their load was moved, and otherwise delete them."""
     for note in warehouse.settings.glob(f"{_PENDING}*"):
         if warehouse.folder.joinpath(*note.name.removeprefix(_PENDING).split(".")).exists():
             note.replace(warehouse.settings / ZONES_FILE)

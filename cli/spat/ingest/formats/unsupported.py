@@ -1,4 +1,4 @@
-"""Names the files that people take for logs, and that spat does not read."""
+"""Recognises files that spat does not read, so that the error can say what to do with them."""
 
 import re
 from typing import NoReturn

@@ -1,4 +1,4 @@
-"""Counts each file's rows, and refuses a file whose faults show that it was misunderstood."""
+"""Counts each file's rows, and refuses a file whose faults show that it was misread."""
 
 import re
 import shlex
@@ -56,7 +56,7 @@ REASONS = {
         'the row "{}" has more or fewer cells than the header',
         "Put quotes around cells that hold the separator. If the file is cut short, fetch it again",
     ),
-    "bad_quotes": ('the row "{}" opens a quote and does not close it', "Mend the quotes"),
+    "bad_quotes": ('the row "{}" opens a quote and does not close it', "Correct the quotes"),
     "missing_field": ('the record "{}" lacks a field that the others have', "Check the export"),
     "cut_short": ("the last event is cut short", "Fetch the file again"),
     "bad_json": ('"{}" is not JSON', "Fetch the file again"),
@@ -66,8 +66,12 @@ REASONS = {
     ),
 }
 _MOST_STATES = 20
+# A single unknown state refuses a file that has fewer rows than this for each such state.
+_ROWS_PER_ODD_STATE = 100
+# A column "id" that differs in every row is taken for a row number if there are more rows than
+# this.
 _FEW_IDS = 10
-# Of a phase, a pedestrian signal, an overlap and a pedestrian overlap.
+# The begin-green codes of a phase, a pedestrian signal, an overlap and a pedestrian overlap.
 _GREENS = (1, 21, 61, 67)
 
 
@@ -82,7 +86,7 @@ class _Fault(NamedTuple):
         return printable(REASONS[self.reason][0].format(self.cell))
 
 
-def judge_files(db: Database, batches: list[Batch], options: IngestOptions) -> None:
+def check_files(db: Database, batches: list[Batch], options: IngestOptions) -> None:
     """Fill in each file's counts and warnings from the survey, or refuse it."""
     files = {file.number: file for batch in batches for file in batch.files}
     for number, n_rows, n_rejected, ids in db.execute("""
@@ -96,9 +100,9 @@ def judge_files(db: Database, batches: list[Batch], options: IngestOptions) -> N
         with_greens = _with_greens(db, batch)
         for file in batch.files:
             if file.n_rejected:
-                _judge_faults(file, faults[file.number])
+                _check_faults(file, faults[file.number])
             if file.is_code_page_guessed:
-                _judge_code_page(file)
+                _check_code_page(file)
             if file.is_id_column_guessed and _FEW_IDS < len(file.intersections) == file.n_landed:
                 file.refuse(
                     'the column "id" differs in every row, so it probably numbers the rows. Give '
@@ -123,12 +127,12 @@ def _faults(db: Database, batch: Batch) -> dict[int, list[_Fault]]:
     return faults
 
 
-def _judge_faults(file: LogFile, faults: list[_Fault]) -> None:
-    # Without one of its colours a log would give wrong durations, not just fewer. A lone odd word
-    # in a long log is a damaged row.
+def _check_faults(file: LogFile, faults: list[_Fault]) -> None:
+    # An unknown state refuses the whole file: with one of its colours missing, a log would give
+    # wrong durations, not just fewer. But one odd word in a long log is only a damaged row.
     states = [fault for fault in faults if fault.reason == "unknown_state"]
     commonest = max(faults, key=lambda fault: fault.n)
-    if any(fault.n > 1 for fault in states) or len(states) * 100 > file.n_rows:
+    if any(fault.n > 1 for fault in states) or len(states) * _ROWS_PER_ODD_STATE > file.n_rows:
         first, others = states[0], [f'"{fault.cell}"' for fault in states[1:]]
         also = f", nor {'is' if len(others) == 1 else 'are'} {listed(others)}" if others else ""
         example = shlex.quote(f"{first.cell}=yellow")
@@ -147,11 +151,12 @@ def _has_lost_times(file: LogFile, commonest: _Fault) -> bool:
     return commonest.reason in ("no_date", "no_seconds") and commonest.n * 2 > file.n_rows
 
 
-def _judge_code_page(file: LogFile) -> None:
-    """The guess matters only where it shows in an id."""
+def _check_code_page(file: LogFile) -> None:
+    """Check a guessed code page. The guess matters only if an id has non-ASCII characters."""
     for intersection in (i for i in file.intersections if not i.isascii()):
         problem = f'the text is not UTF-8, and as Windows-1252 an id reads "{intersection}"'
-        # Western words have their accents apart. Other scripts come out as runs of them.
+        # In Western European words, accented letters are rarely adjacent. Other scripts that are
+        # misread as Windows-1252 come out as runs of them.
         if re.search(r"[^\x00-\x7f]{3}", intersection):
             file.refuse(f"{problem}. Name the code page, for example with --encoding cp1251.")
         else:
@@ -184,4 +189,4 @@ def _warn(file: LogFile, has_greens: bool, options: IngestOptions) -> None:
     if given and given.strip() not in file.intersections:
         file.warnings.append(f"the log has its own intersection ids, so {flag} is not used.")
     elif given and atspm_id(file.path) not in (None, given):
-        file.warnings.append(f"the name begins with another id, but {flag} goes first.")
+        file.warnings.append(f"the name begins with another id, but {flag} overrides it.")

@@ -1,4 +1,4 @@
-"""Compares a load with itself and with earlier loads, only in the minutes that they share."""
+"""Counts a load's duplicate rows. Only the minutes that two files or loads share are compared."""
 
 from pathlib import Path
 
@@ -42,7 +42,7 @@ def count_duplicates(db: Database, parts: list[Part], loads: dict[int, Path]) ->
         ]
         values = ", ".join(KINDS[kind])
         for load_id in _sharing(db, "history", "load_id", kind):
-            # An earlier load takes the place of one file that comes before all the new ones.
+            # Treat an earlier load as one file. Its negative number sorts it before the new files.
             landed = read_parquet(loads[load_id].glob(f"{kind}-*.parquet"))
             sources.append(f"select -{load_id}, {_INSTANT}, {values} from {landed}")
         for number, n_duplicate in _repeats(db, union(sources), kind):
@@ -101,7 +101,10 @@ def _sharing(db: Database, table: str, column: str, kind: str) -> set[int]:
 
 
 def with_and_without_zone(db: Database) -> list[str]:
-    """The load's intersections whose times have an offset here and none nearby, or the reverse."""
+    """The load's intersections that have times both with and without a UTC offset.
+
+    Earlier loads count too, within a day of this one.
+    """
     rows = db.execute("""
         select intersection_id from (
             select intersection_id, utc_offset_s, true as is_new from file_minutes
