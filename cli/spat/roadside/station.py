@@ -230,9 +230,8 @@ class Station:
         )
         if is_due and not (self._warnings.get("unheard") or self._warnings.get("open")):
             fix = "Check that the controller sends its broadcast of 241 or 245 bytes there."
-            fix = (
-                f"{self.stranger} sends there. Check --controller." if self.ignored_sender else fix
-            )
+            if self.ignored_sender:
+                fix = f"{self.ignored_sender} sends there. Check --controller."
             self.warn("unheard", f"nothing usable has been heard on {self.feed.listen}. {fix}")
 
     def _check_phases(self, display: Display) -> None:
