@@ -9,7 +9,7 @@ flags:
   # A selection runs only the tests whose tables it builds.
   indirect_selection: buildable
 
-on-run-end: "{{ drop_old_days(results) }}"
+on-run-end: "{{ drop_old_days(results) }}{{ drop_kept_samples() }}"
 
 vars:
   # macros/options.sql reads as_of, window_days and keep_days.
@@ -35,6 +35,10 @@ vars:
   max_unlogged_clearance_ds: 80
   # Two lights of a flashing yellow arrow head change together if they are logged this close.
   arrow_match_ds: 3
+  # A light belongs to an arrow's head if over this share of its changes come with the arrow's.
+  arrow_match_percent: 50
+  # Lights that match at least this share as often as the best one are told apart by their numbers.
+  arrow_tie_percent: 90
 
   # Holes in a feed of samples (macros/samples.sql). Only a periodic feed can show one.
   # A feed is periodic only if more than this share of its samples repeat the value before.
@@ -199,14 +203,218 @@ vars:
 
   # How many intersections, with 14 days each, DuckDB works on at once.
   batch_size: 10
-  # Instants of an intersection's window that the context tables learn from, those that they are
-  # tried on, and the most cells that it may keep. They set the cost of a build and the size of an export.
+  # true keeps the samples and their holdout predictions in the warehouse, for analysts to query.
+  keep_samples: false
+
+  # ---------------------------------------------------------------------------------------------
+  # The context predictor: numbers that are part of the bundle's format (docs/bundle.md).
+  # Controllers' readers have the same ones, so do not change them. They were chosen by trying
+  # values on the training logs of Tampa, Oregon and N201 (docs/method.md, "Accuracy").
+  # ---------------------------------------------------------------------------------------------
+  # The length of a slot of the schedule, and of a part of the day in the key `day_part`.
+  slot_ds: 9000
+  day_part_ds: 108000
+  # Traffic is measured as the greens that began within `recent_ds`, counted up to a limit. The key
+  # `activity` is the square root of that count, up to its own limit.
+  recent_ds: 6000
+  most_recent_greens: 1000
+  most_activity: 15
+  # A signal is off plan for this long after a preemption, and while its anchor phase's last green
+  # ended further than `on_plan_ds` from its usual place on the cycle clock.
+  after_preemption_ds: 1800
+  on_plan_ds: 30
+  # The key `drift` counts that distance in steps of this size. On plan it is `no_drift`.
+  drift_step_ds: 100
+  no_drift: 99
+  # A light's usual duration is the mean of its last few.
+  n_usual: 4
+  # A duration becomes a key as the square root of its count of `band_ds`, so bands widen as it grows.
+  band_ds: 25
+  # The key `n_due` counts this many waiting conflicting phases at most.
+  most_due: 4
+  # A clock that counts toward an expected end starts so long before that end, and runs for so long.
+  expected_end_lead_ds: 900
+  expected_end_span_ds: 1200
+  # A clock's steps. On a widening clock they are medium from one reading, and wide from another.
+  step_ds: 50
+  medium_step_ds: 100
+  medium_steps_from_ds: 600
+  wide_step_ds: 300
+  wide_steps_from_ds: 2400
+  # Clocks end here. Only `long_ds` goes on, in steps of its own.
+  clock_end_ds: 6000
+  long_step_ds: 3000
+  # The context weight that holds where none was learned.
+  default_context_weight: 100
+  # No blended time is shorter than this. A cell's quantile that has already passed counts as this
+  # time, with its weight divided by `passed_weight_divisor`.
+  soonest_ds: 3
+  passed_weight_divisor: 100
+  # A likely time this near the truth is a hit. Confidence is the chance of a hit.
+  hit_ds: 20
+  # An answer's strength is 1 or 2 if its heaviest cell weighs this much.
+  fair_cell_weight: 100
+  strong_cell_weight: 1000
+  # A hard minimum is at most `minimum_share_percent` of the blend's quantile at `minimum_percent`.
+  minimum_percent: 1
+  minimum_share_percent: 90
+  # The 80% bound is at most the blend's quantile at `plain_bound_percent` where the holdout cannot
+  # vouch for a bolder one, and at `cautious_bound_percent` in unusually heavy traffic.
+  plain_bound_percent: 20
+  cautious_bound_percent: 12
+  # A yellow that runs this far over its length has lost its end event.
+  yellow_grace_ds: 20
+  # A call whose drop was not logged lapses after this long.
+  longest_call_ds: 360000
+  # A preemption whose end was not logged ends this long after its input goes off. The input may
+  # have gone off as long as `early_release_ds` before the preemption began.
+  release_ds: 150
+  early_release_ds: 600
+  # How many phases a set of phases can hold.
+  most_bits: 60
+
+  # ---------------------------------------------------------------------------------------------
+  # The context predictor: tuning. Unless a group says otherwise, its numbers were chosen by trying
+  # values on the last part of the training logs of Tampa, Oregon and N201.
+  # ---------------------------------------------------------------------------------------------
+  # Errors are measured with the answer and the truth capped here: no driver plans further ahead.
+  horizon_ds: 600
+
+  # The holdout. Chosen by reasoning: long enough to calibrate on, with most days left for training.
+  # It is up to this many whole days at the window's end.
+  most_holdout_days: 3
+  # The share of the logged minutes that must be left for training, to hold out one day or several.
+  training_share_for_one_day: 0.4
+  training_share_for_more_days: 0.72
+  # Where no whole day can be held out, this share of the logged time is.
+  short_log_holdout_percent: 25
+  # A day with under this share of the fullest day's minutes is held out with the day before it.
+  stub_day_percent: 10
+
+  # The schedule. Tuned on Tampa, and on simulated retimings.
+  # A day's vote halves in this many days, so that a new timing wins after about three. It stops
+  # falling at `oldest_vote_days`. Votes are whole numbers, from `newest_vote` down.
+  vote_half_life_days: 2.5
+  oldest_vote_days: 21
+  newest_vote: 1000
+  # What a vote is multiplied by: from a holiday on holidays; from the same day of the week; from
+  # another day of the same kind, weekday or weekend. Any other day only breaks ties.
+  same_holiday_vote: 90000
+  same_day_vote: 3000
+  same_kind_of_day_vote: 1000
+  # A plan that only one weekday runs outvotes the other weekdays, once it has run on this many.
+  own_plan_days: 2
+  # Two plans of one length are told apart if their anchors' greens end over this far apart.
+  anchor_separation_s: 5
+  # A green that ends this near a plan's anchor second votes for that plan.
+  anchor_tolerance_s: 1
+  # Its vote counts so many times in the slots this near to it, and once in all others.
+  nearby_slots: 2
+  nearby_slot_vote: 20
+  # Nothing is known once no phase has changed for so many times the plan's longest green, plus a
+  # margin. A plan with no green to go by is taken to have `default_longest_green_s`.
+  silence_greens: 2
+  silence_margin_s: 60
+  default_longest_green_s: 270
+
+  # Clearances and conflicts. Tuned on N201, whose clearances vary with the phase that follows.
+  # A day's vote on a clearance time halves daily, for this many days.
+  clearance_vote_days: 20
+  # A longer yellow or red clearance is a fault in the log.
+  longest_clearance_ds: 1000
+  # A red clearance varies if this share of them is shorter than the commonest by over this much.
+  short_clearance_percent: 2
+  short_clearance_ds: 5
+  # The highest confidence that a yellow is given.
+  most_yellow_permille: 999
+  # Two phases conflict if they are green together for under this share of the rarer one's green time.
+  conflict_overlap_permille: 1
+
+  # Sampling. It sets the cost of a build. Tuned on Tampa and on the benchmark's simulated fleet.
+  # The final fit samples so many instants for each distinct stage duration of the window, within
+  # limits, so a varied signal gets more than a steady one. The holdout fit takes the fewest.
+  instants_per_stage_duration: 500
   fewest_instants: 30000
   most_instants: 120000
-  held_out_instants: 5000
-  most_cells: 70000
+  # Instants at which the holdout fit is tested.
+  holdout_instants: 5000
+  # Recent days count more by being sampled more densely: the density doubles so often over a window.
+  density_doublings: 2
+  # fct_countdowns shows so long a stretch at so many instants, from this far into the holdout.
+  countdown_ds: 6000
+  countdown_instants: 300
+  countdown_start_ds: 432000
+
+  # Cells.
+  # The cases that a cell needs to be kept, and to give hard bounds.
+  fewest_cases: 2
+  fewest_cases_for_bounds: 10
+  # An intersection keeps this many cells, those with most samples, which holds an export to 5 MB.
   # Walks and overlaps have their own allowance, so that they cost the vehicle phases nothing.
+  most_cells: 70000
   most_other_cells: 10000
+  # A cell's spread is the mean distance of its quantiles from its median, each capped at
+  # `spread_cap_ds`, with a prior of so many cases that are so far off. A thin cell so counts as spread out.
+  spread_cap_ds: 700
+  spread_prior_cases: 2
+  spread_prior_s: 20
+  # A cell's weight is `most_cell_weight` / (spread in seconds + 1) squared.
+  most_cell_weight: 10000
+
+  # Hard bounds. Tuned so that 99.9% hold on Tampa. For a cell of n cases, the margin below its
+  # shortest time is: a share of that time, that time * `min_margin_cases` / n, a fixed part, and
+  # `min_margin_spreads` * its distance to the median (at most horizon_ds) / sqrt(n).
+  min_margin_share: 0.05
+  min_margin_cases: 25
+  min_margin_ds: 5
+  min_margin_spreads: 2
+  # The margin above its longest time is: a share of that time, that time * `max_margin_cases` / n,
+  # `max_margin_spreads` * its distance to the median, and a fixed part that shrinks as 1 / sqrt(n)
+  # from `max_margin_shrinks_from_cases` on.
+  max_margin_share: 0.1
+  max_margin_cases: 60
+  max_margin_spreads: 2
+  max_margin_ds: 450
+  max_margin_shrinks_from_cases: 900
+  # A signal keeps `margin_safety_factor` times the share of those margins that this quantile of its
+  # holdout answers needed, and never less than `least_margin_share`.
+  needed_margin_quantile: 0.9995
+  margin_safety_factor: 3
+  least_margin_share: 0.1
+  # A holdout is short if it has under this many seconds, summed over the phases, or under this many
+  # days. It then cannot vouch for narrower margins or for a bolder 80% bound.
+  long_holdout_s: 150000
+  long_holdout_days: 2
+
+  # Context weights. A context's advantage is all contexts' mean error over its own. Its weight is
+  # its prior weight from the seed, times its advantage to this power, up to a limit.
+  advantage_power: 4
+  most_context_weight: 2000
+  # Priors, as so much summed error: the advantage over all plans and phases is pulled toward 1, and
+  # that in one plan and phase toward the one over all.
+  overall_advantage_prior_ds: 3000
+  own_advantage_prior_ds: 5000
+
+  # Calibration.
+  # The 80% bound may fail this often in the holdout. It is under 20, since later days differ more.
+  bound_failure_percent: 18
+  # The blend's quantile that serves as that bound stays within these.
+  lowest_bound_percent: 5
+  highest_bound_percent: 35
+  # Neighbouring seconds hit or miss together, so samples count as one case for each so many seconds.
+  seconds_per_case: 10
+  # Confidence has a prior of this many cases, centred on the cells' agreement, and lower off plan.
+  confidence_prior_cases: 100
+  off_plan_prior_percent: 90
+  # One holdout instant in so many is also answered as if the feed had no calls.
+  without_calls_every: 3
+  # The prior, in seconds of hits, that answers without calls do not fall short of their agreement.
+  shortfall_prior_s: 100
+  # Traffic is unusually heavy above this quantile of the window's counts of recent greens.
+  heavy_traffic_quantile: 0.98
+  # A basic reader has fewer contexts and is not calibrated. It states this share of the confidence,
+  # and takes its 80% bound at `cautious_bound_percent` or lower.
+  basic_reader_confidence_percent: 95
 
 models:
   spat:
@@ -216,10 +424,19 @@ models:
       +materialized: by_day
       estimates:
         +materialized: by_intersection
+      schedule:
+        +materialized: by_intersection
       situations:
         +materialized: by_intersection
       contexts:
         +materialized: by_intersection
+      # These are large. On DuckDB they go to a scratch database, unless keep_samples is set.
+      samples:
+        +materialized: "{{ 'by_intersection' if var('keep_samples', false) else 'for_this_build' }}"
+        +database: "{{ target.database if var('keep_samples', false) else 'scratch' }}"
+    replay:
+      +materialized: by_intersection
+      +enabled: "{{ var('is_replay', false) | as_bool }}"
     marts:
       +materialized: by_intersection
       +access: public

@@ -5,6 +5,11 @@ spat:
       type: duckdb
       # `spat build` points SPAT_DATABASE at a copy, which it swaps in when the build is whole.
       path: "{{ env_var('SPAT_DATABASE', env_var('SPAT_WAREHOUSE', 'warehouse') ~ '/spat.duckdb') }}"
+      # The large steps that only the running build needs. It is safe to delete.
+      attach:
+        - path: "{{ env_var('SPAT_DATABASE', env_var('SPAT_WAREHOUSE', 'warehouse') ~ '/spat.duckdb') }}.scratch"
+          alias: scratch
+          type: duckdb
       # DuckDB spreads each model over all cores. A second one fills the time in which dbt renders and DuckDB plans.
       threads: 2
       config_options:

@@ -1,17 +1,13 @@
 {# Lights 1 to 255 are vehicle phases. Walks, overlaps and their walks add 1000, 2000 and 3000. #}
 {% macro is_vehicle(phase='phase') -%} {{ phase }} <= 255 {%- endmacro %}
 
-{% macro is_overlap(phase='phase') -%} {{ phase }} between 2001 and 2255 {%- endmacro %}
+{% macro is_walk(phase='phase') -%} {{ phase }} between 1001 and 1255 {%- endmacro %}
 
-{# Between the two states that contexts answer for and their colours in `numbers`. #}
-{% macro colour_of(state) -%}
-    case {{ state }} when 'green' then {{ numbers().green }} else {{ numbers().red }} end
-{%- endmacro %}
-{% macro state_of(colour) -%} case {{ colour }} when {{ numbers().green }} then 'green' else 'red' end {%- endmacro %}
+{% macro is_overlap(phase='phase') -%} {{ phase }} between 2001 and 2255 {%- endmacro %}
 
 {% macro set_bit(place) -%} (cast(1 as bigint) << ({{ place }})) {%- endmacro %}
 
-{# The intersections whose phases have other bits than the usual ones. #}
+{# The intersections with a phase above 16. Their phases get bits in order, and not bit p - 1 for phase p. #}
 {% macro wide_intersections() -%}
     select distinct intersection_id from {{ ref('dim_lights') }} where phase > 16 and set_bit is not null
 {%- endmacro %}
@@ -41,15 +37,15 @@
     ({{ intervals }}.is_valid and not {{ intervals }}.is_preempted)
 {%- endmacro %}
 
-{# Whether a stay ends on the day that it began. A day's usual lengths then need no other day. #}
+{# Whether an interval ends on the day that it began. Only those count in a day's medians, which so need no other day. #}
 {% macro is_within_day(started_ds, ended_ds) -%}
     {{ div(started_ds ~ ' + offset_ds', numbers().day_ds) }} = {{ div(ended_ds ~ ' + offset_ds', numbers().day_ds) }}
 {%- endmacro %}
 
 {#
-    For each arrow, the light that most often takes the `step` of its cues at their `near_ds`.
-    Two heads may always change together. Their numbers then tell them apart: an arrow has that of
-    its phase, or arrows 1 to 4 stand for phases 1, 3, 5 and 7.
+    For each flashing arrow, the light that most often changes with it: that takes the `step` of a row of
+    `cues` at its `near_ds`. Where two lights always change together, their numbers tell them apart: an
+    arrow has the number of its phase, or arrows 1 to 4 stand for phases 1, 3, 5 and 7.
 #}
 {% macro arrow_partners(cues, changes, is_candidate) -%}
     select intersection_id, arrow, phase
@@ -58,7 +54,9 @@
             *,
             row_number() over (
                 partition by intersection_id, arrow
-                order by 10 * n >= 9 * most desc, phase % 1000 = arrow desc, phase = 2 * arrow - 1 desc, n desc, phase
+                order by
+                    100 * n >= {{ var('arrow_tie_percent') }} * most desc,
+                    phase % 1000 = arrow desc, phase = 2 * arrow - 1 desc, n desc, phase
             ) as place
         from (
             select
@@ -74,7 +72,7 @@
                     and cued.near_ds = changes.at_ds and cued.step = changes.step
             where {{ is_candidate }}
             group by cued.intersection_id, cued.arrow, changes.phase
-            having 2 * count(*) > max(changes.n_changes)
+            having 100 * count(*) > {{ var('arrow_match_percent') }} * max(changes.n_changes)
         ) as matched
     ) as ranked
     where place = 1

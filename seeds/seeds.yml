@@ -35,12 +35,8 @@ seeds:
       column_types: {percent: integer}
   - name: contexts
     description: >
-      One row per context. `key_columns` and `clock` name columns of the `situations` macro. Cases are
-      counted by phase, state, keys and 5 s step of the clock; on a widening clock the steps grow
-      with time. A context is silent where one of its columns is null, and past ten minutes on any
-      clock but long_ds. One with no clock is the
-      last resort. `prior_trust` is under 100 for a coarse context, which adds little where finer
-      ones answer.
+      One row per context: a choice of facts by which past situations count as like the present one.
+      A context gives no answer while one of its key columns or its clock is null.
     config:
       column_types:
         context: string
@@ -48,4 +44,24 @@ seeds:
         clock: string
         is_widening: boolean
         gives_bounds: boolean
-        prior_trust: integer
+        needs_calls: boolean
+        prior_weight: integer
+    columns:
+      - name: context
+        description: Its name.
+      - name: key_columns
+        description: Up to six columns of int_samples, with spaces between. Their values are a cell's key.
+      - name: clock
+        description: >
+          The column of int_samples that measures how far along the situation is. Samples are grouped
+          by steps of it. The context with no clock is the last resort.
+      - name: is_widening
+        description: Whether the clock's steps grow with its reading.
+      - name: gives_bounds
+        description: Whether its cells give hard minimums and maximums.
+      - name: needs_calls
+        description: Whether it needs a feed that shows calls.
+      - name: prior_weight
+        description: >
+          Its context weight before the holdout raises or lowers it. Under 100 for a coarse context,
+          which adds little where finer ones answer.

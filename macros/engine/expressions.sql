@@ -57,27 +57,21 @@
 {% macro default__on_clocks(utc, zone) -%} timezone({{ zone }}, timezone('UTC', {{ utc }})) {%- endmacro %}
 {% macro spark__on_clocks(utc, zone) -%} from_utc_timestamp({{ utc }}, {{ zone }}) {%- endmacro %}
 
-{#
-    A top-level CTE that many steps read. Spark would plan it anew for each of them, so there
-    `spark_staged` finds it by the comments and writes it to a table first.
-#}
-{% macro computed_once(name) -%}
-    {{ name }} as (/* computed once: {{ name }} */
-        {{- caller() }}
-    /* end of computed once */)
+{# The `value` of a group's row with the highest `score`, and among equals the highest `tie_breaker`. #}
+{% macro best(value, score, tie_breaker) -%}
+    max_by({{ value }}, ({{ score }}, {{ tie_breaker }}))
 {%- endmacro %}
 
-{# The values of a group as a sorted array, and its item at a place counted from 1. #}
-{% macro sorted_values(value) -%}
-    {{ adapter.dispatch('sorted', 'spat')('array_agg(' ~ value ~ ')') }}
+{# The texts of a group, joined in order. #}
+{% macro joined(text, separator, order) -%}
+    {{ adapter.dispatch('joined', 'spat')(text, separator, order) }}
 {%- endmacro %}
-{% macro item(items, place) -%}
-    {{ adapter.dispatch('item', 'spat')(items, place) }}
+{% macro default__joined(text, separator, order) -%}
+    string_agg({{ text }}, '{{ separator }}' order by {{ order }})
 {%- endmacro %}
-{% macro default__item(items, place) -%} {{ items }}[{{ place }}] {%- endmacro %}
-{% macro spark__item(items, place) -%} try_element_at({{ items }}, cast({{ place }} as integer)) {%- endmacro %}
-{% macro default__sorted(items) -%} list_sort({{ items }}) {%- endmacro %}
-{% macro spark__sorted(items) -%} sort_array({{ items }}) {%- endmacro %}
+{% macro spark__joined(text, separator, order) -%}
+    listagg({{ text }}, '{{ separator }}') within group (order by {{ order }})
+{%- endmacro %}
 
 {# An array of a group's quantiles, each the smallest value that has its percent at or below it. #}
 {% macro quantiles(value, percents) -%}
@@ -88,24 +82,30 @@
 {%- endmacro %}
 {% macro spark__quantiles(value, percents) -%}
     array({% for percent in percents -%}
-        {{ item(sorted_values(value), div(percent ~ ' * count(*) + 99', 100)) }}{{ ', ' if not loop.last }}
+        {{ item(sorted('array_agg(' ~ value ~ ')'), div(percent ~ ' * count(*) + 99', 100)) }}{{ ', ' if not loop.last }}
     {%- endfor %})
 {%- endmacro %}
 
-{# A sorted array of those of the given expressions that are not null. #}
-{% macro sorted_array(values) -%}
-    {{ adapter.dispatch('sorted', 'spat')(adapter.dispatch('array_of', 'spat')(values | join(',\n'))) }}
+{# An array of the given expressions. #}
+{% macro array_of(values) -%}
+    {{ adapter.dispatch('array_of', 'spat')(values | join(',\n')) }}
 {%- endmacro %}
-{% macro default__array_of(values) -%} list_filter(list_value({{ values }}), lambda x: x is not null) {%- endmacro %}
-{% macro spark__array_of(values) -%} array_compact(array({{ values }})) {%- endmacro %}
+{% macro default__array_of(values) -%} list_value({{ values }}) {%- endmacro %}
+{% macro spark__array_of(values) -%} array({{ values }}) {%- endmacro %}
 
-{# The items of an array that meet a condition on `next_item`, and the first of them. #}
-{% macro kept_items(items, condition) -%}
-    {{ adapter.dispatch('kept_items', 'spat')(items, condition) }}
+{# An array in ascending order. #}
+{% macro sorted(items) -%}
+    {{ adapter.dispatch('sorted', 'spat')(items) }}
 {%- endmacro %}
-{% macro default__kept_items(items, condition) -%} list_filter({{ items }}, lambda next_item: {{ condition }}) {%- endmacro %}
-{% macro spark__kept_items(items, condition) -%} filter({{ items }}, next_item -> {{ condition }}) {%- endmacro %}
-{% macro first_item(items, condition) -%} {{ item(kept_items(items, condition), 1) }} {%- endmacro %}
+{% macro default__sorted(items) -%} list_sort({{ items }}) {%- endmacro %}
+{% macro spark__sorted(items) -%} sort_array({{ items }}) {%- endmacro %}
+
+{# An array's item at a place counted from 1. #}
+{% macro item(items, place) -%}
+    {{ adapter.dispatch('item', 'spat')(items, place) }}
+{%- endmacro %}
+{% macro default__item(items, place) -%} {{ items }}[{{ place }}] {%- endmacro %}
+{% macro spark__item(items, place) -%} try_element_at({{ items }}, cast({{ place }} as integer)) {%- endmacro %}
 
 {# Folds an array into a bigint. `step` is an expression of `so_far` and `next_item`. #}
 {% macro fold(items, start, step) -%}
@@ -119,10 +119,10 @@
 {%- endmacro %}
 
 {# The sum over an array of an expression of `next_item`, as a bigint. #}
-{% macro total(items, term) -%}
-    {{ adapter.dispatch('total', 'spat')(items, term) }}
+{% macro array_sum(items, term) -%}
+    {{ adapter.dispatch('array_sum', 'spat')(items, term) }}
 {%- endmacro %}
-{% macro default__total(items, term) -%}
-    cast(coalesce(list_sum(list_transform({{ items }}, lambda next_item: {{ term }})), 0) as bigint)
+{% macro default__array_sum(items, term) -%}
+    cast(list_sum(list_transform({{ items }}, lambda next_item: {{ term }})) as bigint)
 {%- endmacro %}
-{% macro spark__total(items, term) -%} {{ fold(items, 0, 'so_far + (' ~ term ~ ')') }} {%- endmacro %}
+{% macro spark__array_sum(items, term) -%} {{ fold(items, 0, 'so_far + (' ~ term ~ ')') }} {%- endmacro %}

@@ -1,9 +1,10 @@
-{# Reading the warehouse folder. A source with no file yet is an empty table of the right types. #}
+{# Reading the sources' files, which each source's identifier names. One with no file yet is an empty table. #}
 
-{% macro raw_rows(pattern, columns) -%}
+{% macro raw_rows(source, columns) -%}
     {%- set derived = {'load_folder': adapter.dispatch('load_folder', 'spat')()} -%}
     {{ file_rows(
-        env_var('SPAT_WAREHOUSE', 'warehouse'), 'raw/*/' ~ pattern, dict(columns, load_folder='integer'), derived
+        env_var('SPAT_WAREHOUSE', 'warehouse'), 'raw/*/' ~ source.identifier ~ '.parquet',
+        dict(columns, load_folder='integer'), derived
     ) }}
 {%- endmacro %}
 
@@ -12,7 +13,8 @@
 {% macro spark__load_folder() -%} 0 {%- endmacro %}
 
 {# `spat build` hands over checked copies of the settings. Plain dbt reads them as written. #}
-{% macro settings_rows(name, columns) -%}
+{% macro settings_rows(source, columns) -%}
+    {%- set name = source.identifier -%}
     {%- if env_var('SPAT_SETTINGS', '') -%}
         {{ file_rows(env_var('SPAT_SETTINGS'), name ~ '.parquet', columns) }}
     {%- else -%}
@@ -47,7 +49,7 @@
 {%- endmacro %}
 
 {# The rows of one kind of log: the columns that all kinds share, then its own. #}
-{% macro logged_rows(kind, own_columns) -%}
+{% macro logged_rows(source, own_columns) -%}
     {%- set columns = {
         'intersection_id': 'string', 'logged_at': 'timestamp', 'utc_offset_s': 'integer',
         'is_ambiguous': 'boolean'
@@ -56,5 +58,5 @@
     select
         *,
         cast(logged_at as date) as log_date
-    from ({{ raw_rows(kind ~ '-*.parquet', columns) }}) as landed
+    from ({{ raw_rows(source, columns) }}) as landed
 {%- endmacro %}

@@ -44,7 +44,7 @@
 {% endmacro %}
 
 {# Spark spreads the whole fleet over its executors, so it needs no batches. #}
-{% macro spark__create_rows(relation, rows, date_column) %}
+{% macro spark__create_rows(relation, rows, changed, date_column) %}
     {% if load_cached_relation(relation) %}{% do run_query('drop table ' ~ relation) %}{% endif %}
     {% do spark_create(relation, rows, date_column) %}
     {% do check_contract(relation) %}
@@ -111,26 +111,10 @@
 {% endmacro %}
 
 {% macro spark_create(relation, rows, date_column=none) %}
-    {% set stage = relation.incorporate(path={'identifier': relation.identifier ~ '__stage'}) %}
-    {% set staged = spark_staged(rows, stage) %}
     {% do run_query(
         'create table ' ~ relation ~ ' using parquet ' ~ ('partitioned by (' ~ date_column ~ ') ' if date_column else '')
-        ~ 'as ' ~ spark_in_even_files(staged or rows, date_column)
+        ~ 'as ' ~ spark_in_even_files(rows, date_column)
     ) %}
-    {% if staged %}{% do run_query('drop table ' ~ stage) %}{% endif %}
-{% endmacro %}
-
-{# Writes a model's `computed_once` step to `stage`, and gives the rows as read from there. None if it has none. #}
-{% macro spark_staged(rows, stage) %}
-    {% set found = modules.re.search(
-        '(?s)/[*] computed once: (\\w+) [*]/.*?/[*] end of computed once [*]/', model.compiled_code | default('')
-    ) %}
-    {% if not found or found.group(0) not in rows %}{{ return(none) }}{% endif %}
-    {% do run_query(
-        'create table ' ~ stage ~ ' using parquet as ' ~ model.compiled_code[:found.end()]
-        ~ ') select * from ' ~ found.group(1)
-    ) %}
-    {{ return(rows | replace(found.group(0), 'select * from ' ~ stage)) }}
 {% endmacro %}
 
 {% macro spark_append(relation, rows) %}

@@ -9,23 +9,29 @@
 {% endmaterialization %}
 
 {% materialization by_intersection, default %}
-    {{ return(replace_changed('log_date is null and days_since_change = 0')) }}
+    {{ return(replace_changed(is_pending_intersection())) }}
+{% endmaterialization %}
+
+{# A large step that later builds do not need. It holds only the intersections that this build redoes. #}
+{% materialization for_this_build, default %}
+    {{ return(replace_changed(is_pending_intersection())) }}
 {% endmaterialization %}
 
 {% macro replace_changed(changed, date_column=none) %}
+    {% do refuse_without_samples() %}
     {% set relation = this.incorporate(type='table') %}
     {% set rows %}
         select * from (
             {{ model.compiled_code }}
         ) as fresh
     {% endset %}
-    {% if is_partial() %}
+    {% if is_partial() and not is_for_this_build(model) %}
         {% set is_redone = is_work('fresh', changed, date_column) %}
         {% do adapter.dispatch('replace_rows', 'spat')(
             relation, rows ~ ('where ' ~ is_redone if date_column else ''), is_redone, changed, date_column
         ) %}
     {% else %}
-        {% do adapter.dispatch('create_rows', 'spat')(relation, rows, date_column) %}
+        {% do adapter.dispatch('create_rows', 'spat')(relation, rows, changed if is_partial() else 'true', date_column) %}
     {% endif %}
     {% call noop_statement('main', 'OK') %}{{ rows }}{% endcall %}
     {{ return({'relations': [relation]}) }}
@@ -37,8 +43,8 @@
     {% endif %}
 {% endmacro %}
 
-{% macro default__create_rows(relation, rows, date_column) %}
-    {% set batches = in_batches(rows, 'true') or [rows ~ ' limit 0'] %}
+{% macro default__create_rows(relation, rows, changed, date_column) %}
+    {% set batches = in_batches(rows, changed) or [rows ~ ' limit 0'] %}
     {% do write_batches('create or replace table ' ~ relation ~ ' as ' ~ batches[0], relation, batches[1:]) %}
     {% do check_contract(relation) %}
     {% do persist_docs(relation, model) %}
@@ -62,14 +68,34 @@
 #}
 {% macro in_batches(rows, condition) %}
     {% set size = model.config.meta.get('batch_size', var('batch_size')) * env_var('SPAT_BATCH_SHARE', '1') | float %}
-    {% set number = div('place', [size | int, 1] | max) %}
     {% set batches = [] %}
-    {% for row in run_query(
-        'select distinct ' ~ number ~ ' from ' ~ ref('int_work') ~ ' where ' ~ condition ~ ' order by 1'
+    {% for (ids,) in run_query(
+        "select string_agg(distinct '''' || replace(intersection_id, '''', '''''') || '''', ', ') from " ~ ref('int_work')
+        ~ ' where ' ~ condition ~ ' group by ' ~ div('place', [size | int, 1] | max) ~ ' order by min(place)'
     ).rows %}
-        {% do batches.append(rows | replace(batch_marker(), number ~ ' = ' ~ row[0])) %}
+        {% set is_in_batch = 'intersection_id in (' ~ ids ~ ')' %}
+        {% for part in in_runs_of_instants(rows, is_in_batch) %}
+            {% do batches.append(part | replace(batch_marker(), is_in_batch)) %}
+        {% endfor %}
     {% endfor %}
     {{ return(batches) }}
+{% endmacro %}
+
+{# A replay may be of any length. So a model that sets `instants_per_batch` is also split by time. #}
+{% macro in_runs_of_instants(rows, is_in_batch) %}
+    {% set size = model.config.meta.get('instants_per_batch') %}
+    {% if not size %}{{ return([rows]) }}{% endif %}
+    {% set size = (size * env_var('SPAT_BATCH_SHARE', '1') | float) | int %}
+    {% set last = run_query(
+        'select coalesce(max(instant_id), 0) from ' ~ ref('int_signal_features') ~ ' where ' ~ is_in_batch
+    ).rows[0][0] %}
+    {% set parts = [] %}
+    {% for first in range(1, last + 1, size) %}
+        {% do parts.append(
+            rows | replace(instants_marker(), 'instant_id between ' ~ first ~ ' and ' ~ (first + size - 1))
+        ) %}
+    {% endfor %}
+    {{ return(parts) }}
 {% endmacro %}
 
 {% macro write_batches(first_statement, relation, batches) %}

@@ -15,8 +15,10 @@
 
 {# All rows of the intersections being redone. #}
 {% macro pending_intersections(relation) -%}
-    {{ scoped(relation, 'log_date is null and days_since_change = 0') }}
+    {{ scoped(relation, is_pending_intersection()) }}
 {%- endmacro %}
+
+{% macro is_pending_intersection() -%} log_date is null and days_since_change = 0 {%- endmacro %}
 
 {# The learning window of the intersections being redone. #}
 {% macro in_window(relation, days_before=0) -%}
@@ -50,7 +52,7 @@
     {%- set condition = condition if is_partial() else 'true' -%}
     (
         select * from {{ relation }} as candidate
-        where {{ is_work('candidate', condition ~ ' and ' ~ batch_marker(), time_column) }}
+        where {{ batch_marker() }} and {{ is_work('candidate', condition, time_column) }}
         {%- if time_column and relation.identifier.startswith('stg_') and is_partial() %}
             and candidate.load_folder >= {{ first_load_folder(condition) }}
         {%- endif %}
@@ -100,6 +102,12 @@
 {# True where the materialization puts the condition for one batch of intersections. #}
 {% macro batch_marker() -%} 'each batch' = 'each batch' {%- endmacro %}
 
+{# The same for one run of instants. #}
+{% macro instants_marker() -%} 'each run' = 'each run' {%- endmacro %}
+
+{# Whether the model is built only for what changed, and not from all rows. #}
 {% macro is_partial() -%}
-    {{ return(execute and not should_full_refresh() and load_cached_relation(this) is not none) }}
+    {{ return(
+        execute and not should_full_refresh() and (is_for_this_build(model) or load_cached_relation(this) is not none)
+    ) }}
 {%- endmacro %}

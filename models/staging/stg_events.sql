@@ -1,1 +1,1 @@
-{{ logged_rows('events', {'event_code': 'integer', 'event_param': 'integer'}) }}
+{{ logged_rows(source('raw', 'events'), {'event_code': 'integer', 'event_param': 'integer'}) }}

@@ -1,1 +1,1 @@
-{{ settings_rows('holidays', {'holiday_date': 'date'}) }}
+{{ settings_rows(source('settings', 'holidays'), {'holiday_date': 'date'}) }}

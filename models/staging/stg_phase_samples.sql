@@ -1,1 +1,1 @@
-{{ logged_rows('samples', {'phase': 'integer', 'state': 'string'}) }}
+{{ logged_rows(source('raw', 'phase_samples'), {'phase': 'integer', 'state': 'string'}) }}

@@ -1,1 +1,1 @@
-{{ logged_rows('rings', {'ring1_phase': 'integer', 'ring2_phase': 'integer'}) }}
+{{ logged_rows(source('raw', 'ring_samples'), {'ring1_phase': 'integer', 'ring2_phase': 'integer'}) }}

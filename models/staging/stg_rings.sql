@@ -1,4 +1,4 @@
-{{ settings_rows('rings', {
+{{ settings_rows(source('settings', 'rings'), {
     'intersection_id': 'string', 'phase': 'integer', 'ring': 'integer', 'side': 'integer',
     'is_coordinated': 'boolean'
 }) }}

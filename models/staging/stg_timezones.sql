@@ -1,1 +1,1 @@
-{{ settings_rows('timezones', {'intersection_id': 'string', 'timezone': 'string'}) }}
+{{ settings_rows(source('settings', 'timezones'), {'intersection_id': 'string', 'timezone': 'string'}) }}

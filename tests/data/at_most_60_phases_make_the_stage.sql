@@ -6,4 +6,4 @@ select intersection_id
 from {{ ref('dim_lights') }}
 where kind = 'vehicle'
 group by intersection_id
-having count(*) > {{ numbers().most_bits }}
+having count(*) > {{ var('most_bits') }}

@@ -27,6 +27,13 @@ def build(
             help="Days that the day-by-day tables keep. Default: settings/build.csv, else all.",
         ),
     ] = None,
+    keep_samples: Annotated[
+        bool,
+        typer.Option(
+            "--keep-samples",
+            help="Keep the training set and the holdout's predictions, to query with `spat sql`.",
+        ),
+    ] = False,
     select: Annotated[str | None, typer.Option(help="Build only this dbt selection.")] = None,
     full_refresh: Annotated[
         bool, typer.Option("--full-refresh", help="Redo every day, not only those that changed.")
@@ -52,6 +59,7 @@ def build(
             as_of=as_of.date() if as_of else None,
             window_days=window_days,
             keep_days=keep_days,
+            keep_samples=keep_samples,
             select=select,
             full_refresh=full_refresh,
             target=target,

@@ -29,6 +29,7 @@ def build(
     as_of: date | None = None,
     window_days: int | None = None,
     keep_days: int | None = None,
+    keep_samples: bool = False,
     select: str | None = None,
     full_refresh: bool = False,
     target: str = "duckdb",
@@ -41,6 +42,7 @@ def build(
     if target == "spark":
         spark.check_installed()
     options = choose_options(warehouse, as_of, window_days, keep_days)
+    options = options._replace(keep_samples=keep_samples)
     arguments = ["build", "--exclude-resource-type", "unit_test"]
     arguments += ["--select", select] if select else []
     # Two models at once share the limit, and the lists that cells are counted from cannot spill.
@@ -59,7 +61,7 @@ def build(
         def run(added: Mapping[str, object]) -> None:
             run_dbt(
                 arguments,
-                variables={},
+                variables={"keep_samples": True} if keep_samples else {},
                 environment={**added, **dbt_environment(warehouse, warehouse.work, options)},
                 work=warehouse.work,
                 progress=progress,

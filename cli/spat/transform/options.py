@@ -15,6 +15,7 @@ class BuildOptions(NamedTuple):
     as_of: date | None = None
     window_days: int = DEFAULT_WINDOW_DAYS
     keep_days: int | None = None
+    keep_samples: bool = False
 
     def to_json(self) -> str:
         """The form that macros/options.sql reads."""

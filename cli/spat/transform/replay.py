@@ -22,7 +22,10 @@ _LEARNED = (
     "fct_schedule",
     "fct_tunings",
 )
-_BUILT = ("+int_modes", "+int_calls", "intermediate.situations", "replay")
+_BUILT = (
+    *("+int_modes", "+int_calls", "intermediate.situations"),
+    *("int_sample_times", "int_signal_features", "int_samples", "int_sample_keys", "replay"),
+)
 _FORMATS = {".parquet": "format parquet, compression zstd", ".csv": "format csv, header"}
 
 
@@ -47,7 +50,11 @@ def write_replay(
         database = scratch.work / scratch.database.name
         _copy_learned(warehouse, database, ids)
         run_dbt(
-            ["build", "--select", *_BUILT, "--exclude-resource-type", "test", "unit_test"],
+            [
+                # The contexts must stay those that the cells were learned with.
+                *("build", "--select", *_BUILT, "--exclude", "contexts"),
+                *("--exclude-resource-type", "test", "unit_test"),
+            ],
             variables={"is_replay": True},
             environment=dbt_environment(scratch, scratch.work),
             work=scratch.work,

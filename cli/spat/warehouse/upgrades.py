@@ -6,8 +6,10 @@ import duckdb
 
 from spat.warehouse.connections import Database
 
-# The tables that release 0.1.0 lacks, or has with fewer columns, each with a column that is new.
+# The tables that an earlier release lacks, or has with fewer columns, each with one new column.
 _STAND_INS = {
+    ("fct_context_cells", "key_in_words"): """
+        select *, cell_key as key_in_words from spat.fct_context_cells""",
     ("fct_phases", "rivals"): "select *, conflicts::bigint as rivals from spat.fct_phases",
     ("fct_schedule", "is_seen"): "select *, true as is_seen from spat.fct_schedule",
     ("fct_confidences", "first_confidence"): """

@@ -1,43 +1,40 @@
-{% set tried = 'intersection_id, uses.log_date, days.reader, days.lacks_calls' %}
+{% set use = 'intersection_id, uses.log_date, days.is_without_calls' %}
 
-with outcomes as (
-    select * from {{ pending_intersections(ref('int_outcomes')) }} as pending
-),
-
-days as (
+with days as (
     select
         intersection_id,
         log_date,
-        reader,
-        lacks_calls,
+        is_without_calls,
         safe_percent,
         count(*) as n
-    from outcomes
+    from {{ pending_intersections(ref('int_holdout_answers')) }} as answers
+    where purpose = 'holdout'
     group by all
 ),
 
-shares as (
+failures as (
+    -- A bound taken above an answer's safe percent would have failed.
     select
         intersection_id,
         uses.log_date,
-        days.reader,
-        days.lacks_calls,
+        days.is_without_calls,
         days.safe_percent,
-        sum(sum(days.n)) over (partition by {{ tried }} order by days.safe_percent)
-        / sum(sum(days.n)) over (partition by {{ tried }}) as share
+        sum(sum(days.n)) over (partition by {{ use }} order by days.safe_percent) as n_failed_above,
+        sum(sum(days.n)) over (partition by {{ use }}) as n
     from days
-    inner join ({{ uses_of_trials('days') }}) as uses using (intersection_id)
+    inner join ({{ holdout_uses('days') }}) as uses using (intersection_id)
     where uses.log_date is null or days.log_date < uses.log_date
-    group by {{ tried }}, days.safe_percent
+    group by {{ use }}, days.safe_percent
 )
 
--- The highest percent at which the bound held 82% of the time: days to come differ a little more.
--- A first reader has one percent, which must hold with calls and without.
 select
     intersection_id,
     log_date,
-    reader,
-    cast(least(35, greatest(5, min(safe_percent))) as integer) as bound_percent
-from shares
-where share > 0.18
-group by intersection_id, log_date, reader
+    is_without_calls,
+    cast(
+        least(greatest(min(safe_percent), {{ var('lowest_bound_percent') }}), {{ var('highest_bound_percent') }})
+        as integer
+    ) as bound_percent
+from failures
+where 100 * n_failed_above > {{ var('bound_failure_percent') }} * n
+group by intersection_id, log_date, is_without_calls

@@ -50,7 +50,7 @@ start_days as (
     -- Bucket by day, so that the joins below are equi-joins and not range joins.
     select
         *,
-        {{ each_integer(div('at_ds - ' ~ n.early_release_ds, n.day_ds), div('limit_ds', n.day_ds)) }} as utc_day
+        {{ each_integer(div('at_ds - ' ~ var('early_release_ds'), n.day_ds), div('limit_ds', n.day_ds)) }} as utc_day
     from starts
 ),
 
@@ -71,7 +71,7 @@ end_evidence as (
         and start_days.evidence_ds is not null and greens.at_ds >= start_days.evidence_ds
     union all
     -- The preempt's input went off and was not called again soon. Some controllers log no exit event.
-    {% set over_ds = 'greatest(releases.at_ds, start_days.at_ds) + ' ~ n.release_ds %}
+    {% set over_ds = 'greatest(releases.at_ds, start_days.at_ds) + ' ~ var('release_ds') %}
     select
         start_days.intersection_id,
         start_days.mode,
@@ -85,7 +85,7 @@ end_evidence as (
             and releases.event_param = start_days.event_param
             and {{ div('releases.at_ds', n.day_ds) }} = start_days.utc_day
     where
-        releases.meaning = 'released' and releases.at_ds >= start_days.at_ds - {{ n.early_release_ds }}
+        releases.meaning = 'released' and releases.at_ds >= start_days.at_ds - {{ var('early_release_ds') }}
         and coalesce(releases.next_called_ds >= {{ over_ds }}, true)
 ),
 

@@ -1,4 +1,4 @@
-# Colours: 1 green, 2 yellow, 3 red. Phase 2 is bit 2 of a set, and phase 4 is bit 8.
+# Steps: 1 green, 2 yellow, 3 red, 4 red clearance done. In a set of phases, phase 2 adds 2 and phase 4 adds 8.
 unit_tests:
   - name: a_colour_lasts_until_another_or_a_new_green
     model: int_colours
@@ -23,12 +23,12 @@ unit_tests:
     expect:
       format: csv
       rows: |
-        at_ds,until_ds,colour,last_time_ds,usual_green_ds,usual_red_ds,mask,rivals
-        0,300,1,,,,2,8
-        300,340,2,,300,,2,8
-        340,900,3,,300,,2,8
-        900,1000,1,300,300,560,2,8
-        1000,,1,100,200,560,2,8
+        at_ds,until_ds,state,previous_duration_ds,usual_green_ds,usual_red_ds,mask,conflicting_phases
+        0,300,green,,,,2,8
+        300,340,yellow,,300,,2,8
+        340,900,red,,300,,2,8
+        900,1000,green,300,300,560,2,8
+        1000,,green,100,200,560,2,8
 
   - name: a_phase_clears_until_the_next_green_and_a_long_silence_is_noted
     model: int_stages
@@ -36,13 +36,13 @@ unit_tests:
       - input: ref('int_colours')
         format: csv
         rows: |
-          intersection_id,phase,mask,at_ds,first_offset_ds,colour,colour_before
-          a,2,2,0,0,1,-1
-          a,1002,0,10,0,1,-1
-          a,2,2,300,0,2,1
-          a,2,2,340,0,3,2
-          a,4,8,360,0,1,-1
-          a,4,8,7000,0,2,1
+          intersection_id,phase,mask,at_ds,offset_ds,state,state_before
+          a,2,2,0,0,green,
+          a,1002,0,10,0,green,
+          a,2,2,300,0,yellow,green
+          a,2,2,340,0,red,yellow
+          a,4,8,360,0,green,
+          a,4,8,7000,0,yellow,green
       - input: ref('fct_schedule')
         rows: [{intersection_id: a, day_type: 3, quarter_hour: 0, silence_s: 600}]
       - {input: ref('dim_holidays'), rows: []}
@@ -56,8 +56,8 @@ unit_tests:
         360,8,0,0,360,2,
         7000,0,8,8,7000,0,7000
 
-  - name: a_flash_or_a_power_loss_resets_and_a_preemption_upsets
-    model: int_alarms
+  - name: the_latest_preemption_and_the_latest_flash_or_power_loss_are_remembered
+    model: int_preempt_and_reset_times
     given:
       - input: ref('int_events')
         format: csv
@@ -73,7 +73,7 @@ unit_tests:
     expect:
       format: csv
       rows: |
-        at_ds,until_ds,preempted_ds,reset_ds
+        at_ds,until_ds,preempted_at_ds,reset_at_ds
         10,20,10,
         20,30,10,20
         30,,10,30

@@ -5,7 +5,7 @@ select
     log_date,
     phase,
     at_ds,
-    least(next_ds, at_ds + {{ numbers().longest_call_ds }}) as until_ds
+    least(next_ds, at_ds + {{ var('longest_call_ds') }}) as until_ds
 from (
     -- A call placed and dropped at one instant counts as placed.
     select

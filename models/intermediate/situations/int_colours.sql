@@ -1,14 +1,19 @@
-{% set n = numbers() %}
+{% set codes = numbers() %}
 
 with shown as (
-    -- At one instant a phase ends its service before it begins the next.
+    -- Where one instant has several changes, a phase ends one service before it begins the next.
     select
         intersection_id,
         phase,
         at_ds,
         min(offset_ds) as offset_ds,
-        min(is_seen) as is_seen,
-        case when max(step = {{ n.green }}) then {{ n.green }} else least(max(step), {{ n.red }}) end as colour
+        min(is_seen) as is_start_seen,
+        case
+            when max(step = {{ codes.green }}) then 'green'
+            when max(step) >= {{ codes.red }} then 'red'
+            when max(step) = {{ codes.yellow }} then 'yellow'
+            else 'dark'
+        end as state
     from {{ followed_days(ref('int_changes')) }} as changes
     group by intersection_id, phase, at_ds
 ),
@@ -16,7 +21,7 @@ with shown as (
 compared as (
     select
         *,
-        lag(colour, 1, -1) over (partition by intersection_id, phase order by at_ds) as colour_before
+        lag(state) over (partition by intersection_id, phase order by at_ds) as state_before
     from shown
 ),
 
@@ -25,22 +30,22 @@ spans as (
         *,
         lead(at_ds) over (partition by intersection_id, phase order by at_ds) as until_ds
     from compared
-    where colour != colour_before or colour = {{ n.green }} or not is_seen
+    where state is distinct from state_before or state = 'green' or not is_start_seen
 ),
 
 means as (
     select
         *,
-        lag(until_ds - at_ds) over alike as last_time_ds,
+        lag(until_ds - at_ds) over same_state as previous_duration_ds,
         {{ div(
-            'sum(least(until_ds - at_ds, ' ~ n.clock_end_ds ~ ')) over latest', 'count(*) over latest'
+            'sum(least(until_ds - at_ds, ' ~ var('clock_end_ds') ~ ')) over latest', 'count(*) over latest'
         ) }} as mean_ds
     from spans
     window
-        alike as (partition by intersection_id, phase, colour order by at_ds),
+        same_state as (partition by intersection_id, phase, state order by at_ds),
         latest as (
-            partition by intersection_id, phase, colour order by at_ds
-            rows between {{ n.n_usual - 1 }} preceding and current row
+            partition by intersection_id, phase, state order by at_ds
+            rows between {{ var('n_usual') - 1 }} preceding and current row
         )
 )
 
@@ -49,20 +54,20 @@ select
     phase,
     masked.at_ds,
     masked.until_ds,
-    masked.offset_ds as first_offset_ds,
-    masked.is_seen,
-    masked.colour,
-    masked.colour_before,
-    masked.last_time_ds,
-    -- The running means of the greens and reds that have ended.
-    {% for name in ('green', 'red') %}
+    masked.offset_ds,
+    masked.is_start_seen,
+    masked.state,
+    masked.state_before,
+    masked.previous_duration_ds,
+    -- Only intervals that have ended count, so that nothing is read from the future.
+    {% for state in ('green', 'red') %}
         cast(
-            {{ last_known('case when masked.colour = ' ~ n[name] ~ ' then masked.mean_ds end') }} over earlier
+            {{ last_known("case when masked.state = '" ~ state ~ "' then masked.mean_ds end") }} over earlier
             as integer
-        ) as usual_{{ name }}_ds,
+        ) as usual_{{ state }}_ds,
     {% endfor %}
     masked.mask,
-    coalesce(phases.rivals, 0) as rivals
+    coalesce(phases.rivals, 0) as conflicting_phases
 from {{ with_masks('means') }} as masked
 left join {{ ref('fct_phases') }} as phases using (intersection_id, phase)
 window earlier as (

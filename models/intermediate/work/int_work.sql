@@ -49,10 +49,14 @@ versions as (
         sum(n_rows) as n_rows,
         concat_ws(
             '|', max(last_load_id), sum(n_rows), max(settings),
-            '{{ as_of() }}', {{ window_days() }},
+            '{{ as_of() }}', {{ window_days() }}, {{ var('keep_samples') }},
             (select bit_xor(hash(holiday_date)) from {{ ref('stg_holidays') }}),
             (
-                select bit_xor(hash(context, key_columns, clock, is_widening, gives_bounds, prior_trust))
+                select bit_xor(hash(
+                    context, key_columns, clock, is_widening, gives_bounds
+                    {#- A replay learns nothing, and may be given the contexts of an earlier release. #}
+                    {{- ', needs_calls, prior_weight' if not is_replay }}
+                ))
                 from {{ ref('contexts') }}
             )
         ) as version

@@ -42,12 +42,12 @@ models:
         description: "After so long with no change of colour, the answer is unknown."
       - name: is_seen
         data_type: boolean
-        description: "Whether the window has this quarter hour on a like day: a weekday, or not one."
+        description: "Whether this quarter hour was logged on the same kind of day: a weekday, or not one."
 
   - name: fct_context_cells
     description: >
-      One row per intersection, context, phase, state, key and step of the context's clock that
-      has at least two cases in the window. A context that had no say in the trials has none.
+      One row per cell: an intersection, context, light, state, key and step of the context's clock that
+      has enough cases in the window. It holds the time that remained in those cases.
     data_tests:
       - one_row_per:
           name: fct_context_cells_keeps_its_grain
@@ -61,7 +61,9 @@ models:
       - &phase
         name: phase
         data_type: integer
-        description: "The light: a vehicle phase to 255; 1000 + a walk's, 2000 + an overlap's, 3000 + an overlap walk's number."
+        description: >
+          The light's number. 1 to 255 are vehicle phases. Pedestrian signal n is 1000 + n, overlap n is
+          2000 + n, and pedestrian overlap n is 3000 + n.
       - name: state
         data_type: string
         description: green or red.
@@ -73,11 +75,11 @@ models:
         description: "Where the step begins on the context's clock, in tenths of a second."
       - name: n
         data_type: bigint
-        description: About how many intervals the cell was counted from.
+        description: "The cases: about how many intervals the cell was counted from."
       - name: weight
         data_type: integer
         description: >
-          The cell's say among those that match, up to 10000. Thick, narrow cells have more.
+          The cell's weight in a blend, up to 10000. It is higher for many cases that lie close together.
       - name: p10_ds
         data_type: integer
         description: >
@@ -98,16 +100,19 @@ models:
       - name: min_ds
         data_type: integer
         description: >
-          Hard minimum, counted like p10_ds. Null if the cell is thin or its context gives no
+          Hard minimum, counted like p10_ds. Null if the cell has under ten cases or its context gives no
           bounds.
       - name: max_ds
         data_type: integer
         description: "Hard maximum, likewise."
+      - name: key_in_words
+        data_type: string
+        description: "What cell_key says, such as `130 s cycle; anchor at second 42; 2 and 6 green`."
 
   - name: fct_context_trusts
     description: >
-      One row per intersection, cycle length, phase, state and context, with how well the context
-      did on the held-out days.
+      One row per intersection, cycle length, phase, state and context, with the context's weight in a
+      blend, from how well it did on the holdout.
     data_tests:
       - one_row_per:
           name: fct_context_trusts_keeps_its_grain
@@ -126,13 +131,13 @@ models:
       - name: trust
         data_type: integer
         description: >
-          Multiplies the weight of the context's cells: its prior trust, raised or lowered as it
-          did better or worse than the others. 100 where there is no row.
+          The context weight, which multiplies the weight of the context's cells. It is the seed's prior
+          weight, raised or lowered as the context did better or worse than the others. 100 where there is no row.
 
   - name: fct_confidences
     description: >
-      One row per intersection and grade of answer, with how often such answers were right on the
-      held-out days.
+      One row per intersection and grade of answer (off_plan, strength and agreement), with how often
+      such answers came within 2 s on the holdout.
     data_tests:
       - one_row_per:
           name: fct_confidences_keeps_its_grain
@@ -149,7 +154,7 @@ models:
           0, 1 or 2 as the heaviest matching cell weighs under 100, under 1000, or more.
       - name: agreement
         data_type: integer
-        description: "Whole tenths of the pooled weight within 2 s of the likely time, at most 9."
+        description: "How many tenths of the blend's weight lie within 2 s of the likely time, at most 9."
       - name: n
         data_type: bigint
         description: Held-out answers of this grade.
@@ -164,7 +169,7 @@ models:
         description: The same where the feed has no calls.
       - name: first_confidence
         data_type: double
-        description: "The same from the first contexts alone: for a look-up by flags, and a reader that skips more_ files."
+        description: "A cautious figure for a basic reader and a look-up by flags: 95% of the lower of the two."
 
   - name: fct_tunings
     description: >
@@ -178,7 +183,7 @@ models:
       - *intersection_id
       - name: bound_percent
         data_type: integer
-        description: The quantile of the pooled points that gives the 80% bound.
+        description: The quantile of a blend, in percent, that serves as the 80% bound.
       - name: min_caution
         data_type: double
         description: "The share of the full safety margin that hard minimums keep, 0.1 to 1."
@@ -190,10 +195,10 @@ models:
         description: bound_percent where the feed has no calls.
       - name: first_bound_percent
         data_type: integer
-        description: bound_percent for the first contexts alone.
+        description: "A cautious one for a basic reader and a look-up by flags: the lower of the two, and at most 12."
       - name: most_recent_greens
         data_type: integer
-        description: With more greens than this begun in ten minutes, traffic has shifted and bounds widen.
+        description: If more greens than this began in the last ten minutes, traffic is unusually heavy and the 80% bound is lowered.
 
   - name: fct_phases
     description: >
@@ -214,13 +219,13 @@ models:
         description: Share of its yellows within 2 s of yellow_s.
       - name: red_clearance_s
         data_type: double
-        description: Its red clearance time. If 2% of them are over 0.5 s shorter than the commonest, the time at that 2%.
+        description: Its commonest red clearance time. Where that varies, a short one that 98% of them reach.
       - name: conflicts
         data_type: integer
         description: The phases up to 16 that are never green with it. Phase p adds 2 to the power p - 1.
       - name: rivals
         data_type: bigint
-        description: All vehicle phases that are never green with it, as a set by dim_lights.set_bit.
+        description: "Its conflicting phases: all that are never green with it, as a set with the bits of dim_lights.set_bit."
 
   - name: fct_scores
     description: >
@@ -246,7 +251,7 @@ models:
         description: "Mean absolute error of the likely time, with it and the truth capped at 60 s."
       - name: baseline_mae60_s
         data_type: double
-        description: The same for the median under the paper's key alone.
+        description: The same for the median by cycle length and elapsed time alone, as in the paper.
       - name: within_2s
         data_type: double
         description: Share of likely times within 2 s.
@@ -286,7 +291,7 @@ models:
   - name: fct_backtests
     description: >
       One row per intersection, day, predictor, window length and state. Each day is predicted
-      from earlier days alone, at every second of every interval for which they hold a survivor.
+      from earlier days alone, at every second of every interval that one of those days' intervals outlasted.
     data_tests:
       - one_row_per:
           name: fct_backtests_keeps_its_grain
@@ -315,7 +320,7 @@ models:
         description: Mean absolute error. Hours-long reds at night can dominate it.
       - name: mae60_s
         data_type: double
-        description: The same with the guessed and the true time left capped at 60 s, which drivers plan on.
+        description: The same with the predicted and the true time left capped at 60 s, beyond which no driver plans.
       - name: mse_s2
         data_type: double
         description: Mean squared error.

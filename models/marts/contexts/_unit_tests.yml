@@ -5,21 +5,67 @@ unit_tests:
       # One grade in place of all sixty.
       macros: {each_integer: "1"}
     given:
-      - input: ref('int_outcomes')
+      - input: ref('int_holdout_answers')
         format: csv
         rows: |
-          intersection_id,reader,off_plan,strength,agreement,stride_s,likely_ds,truth_ds
-          a,full,1,1,1,15,100,120
-          a,full,1,1,1,5,100,80
-          a,full,1,1,1,10,100,121
-          a,full,0,1,1,10,100,100
-          a,first,1,1,1,10,100,121
+          intersection_id,purpose,is_without_calls,off_plan,strength,agreement,stride_s,likely_ds,remaining_ds
+          a,holdout,false,1,1,1,15,100,120
+          a,holdout,false,1,1,1,5,100,80
+          a,holdout,false,1,1,1,10,100,121
+          a,holdout,false,0,1,1,10,100,100
+          a,holdout,true,1,1,1,10,100,121
       - input: ref('dim_intersections')
         rows: [{intersection_id: a}]
     expect:
-      # The prior is 13.5 hits in 100 trials. (1.5 + 13.5) / 102.5 = 0.1463. The first reader's miss
-      # shrinks its prior by 100 / (100 + 10 * 0.135), and 13.32 / 101 = 0.1319.
-      rows: [{n: 3, n_hits: 2, confidence: 0.146, no_calls_confidence: 0.146, first_confidence: 0.131}]
+      # The prior is 13.5 hits in 100 cases. (1.5 + 13.5) / 102.5 = 0.1463. The miss without calls lowers
+      # that prior by 100 / (100 + 10 * 0.135), and 13.32 / 101 = 0.1319. A basic reader gets 95% of 0.131.
+      rows: [{n: 3, n_hits: 2, confidence: 0.146, no_calls_confidence: 0.131, first_confidence: 0.124}]
+
+  - name: a_short_holdout_keeps_the_plain_bound_and_the_full_margins
+    model: fct_tunings
+    given:
+      - input: ref('int_holdout_answers')
+        format: csv
+        rows: |
+          intersection_id,purpose,is_without_calls,log_date,stride_s,min_margin_needed,max_margin_needed
+          short,holdout,false,1970-01-01,100,0.125,0.25
+          long,holdout,false,1970-01-01,300000,0.125,-1
+          long,holdout,false,1970-01-02,300000,0,-1
+      - input: ref('int_bound_percents')
+        format: csv
+        rows: |
+          intersection_id,is_without_calls,bound_percent
+          short,false,30
+          long,false,30
+          long,true,25
+      - {input: ref('int_stages'), rows: []}
+      - input: ref('dim_intersections')
+        rows: [{intersection_id: short}, {intersection_id: long}, {intersection_id: untested}]
+    expect:
+      # The long one keeps 3 * 0.125 of its lower margin, and 150000 / 600000 of its upper one.
+      format: csv
+      rows: |
+        intersection_id,bound_percent,no_calls_bound_percent,first_bound_percent,min_caution,max_caution
+        short,20,20,12,1,1
+        long,30,25,12,0.38,0.25
+        untested,20,20,12,1,1
+
+  - name: a_day_is_scored_with_the_bound_that_the_days_before_it_gave
+    model: fct_scores
+    given:
+      - input: ref('int_holdout_answers')
+        format: csv
+        rows: |
+          intersection_id,purpose,is_without_calls,log_date,stride_s,likely_ds,baseline_ds,remaining_ds,safe_percent
+          a,holdout,false,1970-01-02,5,100,150,120,25
+          a,holdout,false,1970-01-02,5,500,900,700,30
+          a,holdout,true,1970-01-02,5,0,0,600,0
+      - input: ref('int_bound_percents')
+        rows:
+          - {intersection_id: a, log_date: "1970-01-02", is_without_calls: false, bound_percent: 30}
+          - {intersection_id: a, is_without_calls: false, bound_percent: 10}
+    expect:
+      rows: [{n_seconds: 10, mae60_s: 6, baseline_mae60_s: 1.5, within_2s: 0.5, bound_held: 0.5}]
 
   - name: clearances_are_the_latest_and_conflicts_are_never_green_together
     model: fct_phases
@@ -39,7 +85,7 @@ unit_tests:
         rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-02"}]
       - {input: ref('dim_lights'), rows: []}
     expect:
-      # Phase 4 is bit 8. Phases 2 and 6 are 2 + 32.
+      # In a set, phase 4 adds 8, and phases 2 and 6 add 2 + 32.
       format: csv
       rows: |
         phase,yellow_s,red_clearance_s,conflicts
@@ -75,10 +121,12 @@ unit_tests:
       - input: ref('int_cells')
         format: csv
         rows: |
-          intersection_id,step_ds,low_ds,low_margin_ds,high_ds,high_margin_ds
-          a,0,100,15,200,15
-          a,10,5,15,,15
-          a,20,,15,300,10
+          intersection_id,fit,step_ds,shortest_ds,min_margin_ds,longest_ds,max_margin_ds
+          a,final,0,100,15,200,15
+          a,final,10,5,15,,15
+          a,final,20,,15,300,10
+          a,holdout,0,100,15,200,15
+      - {input: ref('int_key_words'), rows: []}
       - input: ref('fct_tunings')
         rows: [{intersection_id: a, min_caution: 1, max_caution: 2}]
     expect:

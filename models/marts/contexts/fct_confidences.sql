@@ -1,18 +1,22 @@
-with seen as (
+{% set grade = 'intersection_id, off_plan, strength, agreement' %}
+{% set prior_s = var('confidence_prior_cases') * var('seconds_per_case') %}
+
+with tested as (
     select
-        intersection_id,
-        off_plan,
-        strength,
-        agreement,
-        cast(count_if(reader = 'full') as bigint) as n,
-        cast(count_if(reader = 'full' and abs(likely_ds - truth_ds) <= 20) as bigint) as n_hits,
-        -- Neighbouring seconds hit or miss together, so ten seconds make one trial at most.
-        {% for reader in ('full', 'no_calls', 'first') %}
-            sum(case when reader = '{{ reader }}' then least(stride_s, 10) end) as {{ reader }}_tried_s,
-            sum(case when reader = '{{ reader }}' and abs(likely_ds - truth_ds) <= 20 then least(stride_s, 10) end)
-                as {{ reader }}_hit_s{{ ',' if not loop.last }}
-        {% endfor %}
-    from {{ pending_intersections(ref('int_outcomes')) }} as outcomes
+        {{ grade }},
+        is_without_calls,
+        count(*) as n,
+        count_if(is_hit) as n_hits,
+        -- Neighbouring seconds hit or miss together, so evidence is counted in seconds, not in samples.
+        sum(least(stride_s, {{ var('seconds_per_case') }})) as tested_s,
+        sum(case when is_hit then least(stride_s, {{ var('seconds_per_case') }}) else 0 end) as hit_s
+    from (
+        select
+            *,
+            abs(likely_ds - remaining_ds) <= {{ var('hit_ds') }} as is_hit
+        from {{ pending_intersections(ref('int_holdout_answers')) }} as pending
+        where purpose = 'holdout'
+    ) as answers
     group by all
 ),
 
@@ -21,27 +25,59 @@ grades as (
         intersections.intersection_id,
         cast(plans.off_plan as integer) as off_plan,
         cast(strengths.strength as integer) as strength,
-        cast(agreements.agreement as integer) as agreement
+        cast(agreements.agreement as integer) as agreement,
+        -- The prior takes the cells at their word: an agreement of 4 stands for 45% of the weight.
+        {{ div(
+            '(100 * agreements.agreement + 50) * case when plans.off_plan = 1 then '
+            ~ var('off_plan_prior_percent') ~ ' else 100 end', 100
+        ) }} as prior_permille
     from {{ pending_intersections(ref('dim_intersections')) }} as intersections
     cross join (select {{ each_integer(0, 1) }} as off_plan) as plans
     cross join (select {{ each_integer(0, 2) }} as strength) as strengths
     cross join (select {{ each_integer(0, 9) }} as agreement) as agreements
+),
+
+evidence as (
+    select
+        {{ grade }},
+        grades.prior_permille,
+        cast(coalesce(with_calls.n, 0) as bigint) as n,
+        cast(coalesce(with_calls.n_hits, 0) as bigint) as n_hits,
+        coalesce(with_calls.tested_s, 0) as tested_s,
+        coalesce(with_calls.hit_s, 0) as hit_s,
+        coalesce(without_calls.tested_s, 0) as no_calls_tested_s,
+        coalesce(without_calls.hit_s, 0) as no_calls_hit_s
+    from grades
+    left join (select * from tested where not is_without_calls) as with_calls using ({{ grade }})
+    left join (select * from tested where is_without_calls) as without_calls using ({{ grade }})
+),
+
+permilles as (
+    select
+        *,
+        floor((1000 * hit_s + {{ prior_s }} * prior_permille) / (tested_s + {{ prior_s }})) as permille,
+        -- Without calls there are fewer cells, which agree too easily. So the prior is lowered by as much
+        -- as such answers fell short of it over all grades.
+        case when sum(no_calls_tested_s) over all_grades > 0 then floor(
+            (
+                1000 * no_calls_hit_s + {{ prior_s }} * prior_permille * least(
+                    1,
+                    1000 * (sum(no_calls_hit_s) over all_grades + {{ var('shortfall_prior_s') }})
+                    / (sum(no_calls_tested_s * prior_permille) over all_grades + 1000 * {{ var('shortfall_prior_s') }})
+                )
+            ) / (no_calls_tested_s + {{ prior_s }})
+        ) end as no_calls_permille
+    from evidence
+    window all_grades as (partition by intersection_id)
 )
 
 select
-    intersection_id,
-    off_plan,
-    strength,
-    agreement,
-    coalesce(seen.n, 0) as n,
-    coalesce(seen.n_hits, 0) as n_hits,
-    {{ tried_confidence('full') }} as confidence,
-    -- A log that has no calls was tried without them all along.
-    case
-        when count(seen.no_calls_tried_s) over (partition by intersection_id) = 0
-            then {{ tried_confidence('full') }}
-        else {{ tried_confidence('no_calls') }}
-    end as no_calls_confidence,
-    {{ tried_confidence('first') }} as first_confidence
-from grades
-left join seen using (intersection_id, off_plan, strength, agreement)
+    {{ grade }},
+    n,
+    n_hits,
+    permille / 1e3 as confidence,
+    -- A log that has no calls was answered without them all along.
+    coalesce(no_calls_permille, permille) / 1e3 as no_calls_confidence,
+    floor(least(no_calls_permille, permille) * {{ var('basic_reader_confidence_percent') }} / 100) / 1e3
+        as first_confidence
+from permilles

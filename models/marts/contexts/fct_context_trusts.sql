@@ -4,6 +4,6 @@ select
     phase,
     state,
     context,
-    trust
-from {{ pending_intersections(ref('int_trusts')) }} as trusts
-where log_date is null and trust > 0
+    context_weight as trust
+from {{ pending_intersections(ref('int_context_weights')) }} as weights
+where log_date is null

@@ -4,7 +4,8 @@ with intervals as (
 ),
 
 clearances as (
-    -- An overlap's yellow that follows no green of its own is the green arrow's, and may differ.
+    -- Left out: an overlap's yellow that follows no green of its own. That one ends a green arrow in the
+    -- same head, and may have another length.
     select
         yellows.intersection_id,
         yellows.phase,
@@ -43,44 +44,47 @@ clearances as (
 ),
 
 votes as (
-    -- Clearances are settings, not traffic: the commonest value of the latest days is the one.
+    -- Clearances are controller settings, so the commonest value of the latest days is taken.
     select
         clearances.intersection_id,
         clearances.phase,
         clearances.part,
         clearances.duration_ds,
-        sum(cast(1 as bigint) << cast(greatest(
-            20 + {{ day_number('clearances.log_date') }} - {{ day_number('windows.window_last_date') }}, 0
-        ) as integer)) as weight
+        sum(cast(power(2, greatest(
+            {{ var('clearance_vote_days') }}
+            + {{ day_number('clearances.log_date') }} - {{ day_number('windows.window_last_date') }}, 0
+        )) as bigint)) as weight
     from clearances
     inner join {{ ref('dim_intersections') }} as windows
         on clearances.intersection_id = windows.intersection_id
-    where clearances.duration_ds < 1000
+    where clearances.duration_ds < {{ var('longest_clearance_ds') }}
     group by all
 ),
 
-modes as (
+ranked as (
     select
         *,
-        max(weight * 1000 + duration_ds) over (partition by intersection_id, phase, part) % 1000
-            as usual_ds,
-        50 * sum(weight) over (partition by intersection_id, phase, part order by duration_ds)
-        > sum(weight) over (partition by intersection_id, phase, part) as is_past_shortest
+        first_value(duration_ds) over (partition by intersection_id, phase, part order by weight desc, duration_ds desc)
+            as commonest_ds,
+        100 * sum(weight) over (partition by intersection_id, phase, part order by duration_ds)
+        > {{ var('short_clearance_percent') }} * sum(weight) over (partition by intersection_id, phase, part) as is_past_shortest
     from votes
 ),
 
-fixed as (
+settings as (
     select
         intersection_id,
         phase,
-        max(case when part = 'yellow' then usual_ds end) as yellow_ds,
-        max(case when part = 'red_clearance' then usual_ds end) as red_clearance_ds,
+        max(case when part = 'yellow' then commonest_ds end) as yellow_ds,
+        max(case when part = 'red_clearance' then commonest_ds end) as red_clearance_ds,
         min(case when part = 'red_clearance' and is_past_shortest then duration_ds end) as short_clearance_ds,
         floor(
-            999 * cast(sum(case when part = 'yellow' and abs(duration_ds - usual_ds) <= 20 then weight end) as double)
+            {{ var('most_yellow_permille') }} * cast(sum(
+                case when part = 'yellow' and abs(duration_ds - commonest_ds) <= {{ var('hit_ds') }} then weight end
+            ) as double)
             / sum(case when part = 'yellow' then weight end)
         ) / 1e3 as yellow_confidence
-    from modes
+    from ranked
     group by intersection_id, phase
 ),
 
@@ -127,7 +131,7 @@ phases as (
 ),
 
 pairs as (
-    -- Learned from the log, so that it also holds where the rings are unknown.
+    -- Conflicts are learned from the log, so that they are also known where the rings are not.
     select
         own.intersection_id,
         own.phase,
@@ -159,22 +163,24 @@ conflicts as (
         sum(other_mask) as rivals,
         sum(case when other_phase <= 16 then {{ set_bit('other_phase - 1') }} end) as conflicts
     from pairs
-    where 1000 * together_ds < least(own_ds, other_ds) and own_ds > 0 and other_ds > 0
+    where
+        1000 * together_ds < {{ var('conflict_overlap_permille') }} * least(own_ds, other_ds)
+        and own_ds > 0 and other_ds > 0
     group by intersection_id, phase
 )
 
 select
     intersection_id,
     phase,
-    {{ to_s('fixed.yellow_ds') }} as yellow_s,
-    fixed.yellow_confidence,
-    -- Where it depends on who goes next, only the shortest can be counted on.
+    {{ to_s('settings.yellow_ds') }} as yellow_s,
+    settings.yellow_confidence,
+    -- Where it varies with the phase that goes next, only the shortest can be counted on.
     {{ to_s(
-        'case when fixed.short_clearance_ds < fixed.red_clearance_ds - 5 then fixed.short_clearance_ds'
-        ~ ' else coalesce(fixed.red_clearance_ds, 0) end'
+        'case when settings.short_clearance_ds < settings.red_clearance_ds - ' ~ var('short_clearance_ds')
+        ~ ' then settings.short_clearance_ds else coalesce(settings.red_clearance_ds, 0) end'
     ) }} as red_clearance_s,
     cast(coalesce(conflicts.conflicts, 0) as integer) as conflicts,
     cast(coalesce(conflicts.rivals, 0) as bigint) as rivals
 from phases
 left join conflicts using (intersection_id, phase)
-left join fixed using (intersection_id, phase)
+left join settings using (intersection_id, phase)

@@ -1,58 +1,58 @@
-{% set plain = numbers().plain_percent %}
+{% set plain = var('plain_bound_percent') %}
 
-with needs as (
+with holdouts as (
     select
         intersection_id,
-        -- With no day of trials to go by, the margins stay whole.
-        least(1, greatest(0.1e0, 150000 / sum(stride_s))) as least_caution,
-        percentile_disc(0.9995) within group (order by low_need) as low_need,
-        percentile_disc(0.9995) within group (order by high_need) as high_need,
-        sum(stride_s) < 150000 or count(distinct log_date) < 2 as is_short
-    from {{ pending_intersections(ref('int_outcomes')) }} as outcomes
-    where reader = 'full'
+        -- The shorter the holdout, the more of the margins is kept, whatever its answers needed.
+        least(1, greatest({{ var('least_margin_share') }}e0, {{ var('long_holdout_s') }} / sum(stride_s)))
+            as least_caution,
+        {% for bound in ('min', 'max') %}
+            percentile_disc({{ var('needed_margin_quantile') }}) within group (order by {{ bound }}_margin_needed)
+                as {{ bound }}_margin_needed,
+        {% endfor %}
+        sum(stride_s) >= {{ var('long_holdout_s') }} and count(distinct log_date) >= {{ var('long_holdout_days') }}
+            as is_long
+    from {{ pending_intersections(ref('int_holdout_answers')) }} as answers
+    where purpose = 'holdout' and not is_without_calls
     group by intersection_id
 ),
 
 percents as (
     select
         intersection_id,
-        {% for reader in ('full', 'no_calls', 'first') %}
-            max(case when reader = '{{ reader }}' then bound_percent end)
-                as {{ reader }}_percent{{ ',' if not loop.last }}
-        {% endfor %}
+        max(case when not is_without_calls then bound_percent end) as bound_percent,
+        max(case when is_without_calls then bound_percent end) as no_calls_bound_percent
     from {{ pending_intersections(ref('int_bound_percents')) }} as pending
     where log_date is null
     group by intersection_id
 ),
 
-tempos as (
+traffic as (
     select
         intersection_id,
-        percentile_disc(0.98) within group (order by n_recent_greens) as most_recent_greens
+        percentile_disc({{ var('heavy_traffic_quantile') }}) within group (order by n_recent_greens)
+            as most_recent_greens
     from {{ pending_intersections(ref('int_stages')) }} as stages
     group by intersection_id
 ),
 
-{# Trials of under two days cannot show that a bolder bound holds on other days. #}
-{% set most = 'case when not needs.is_short then 100 else ' ~ plain ~ ' end' %}
-
 tuned as (
     select
         intersection_id,
-        least(coalesce(percents.full_percent, {{ plain }}), {{ most }}) as bound_percent,
-        {% for bound, side in [('min', 'low'), ('max', 'high')] %}
-            ceil(100 * least(1, greatest(needs.least_caution, 3 * coalesce(needs.{{ side }}_need, 1)))) / 1e2
-                as {{ bound }}_caution,
+        -- A short holdout cannot show that a bolder bound also holds on other days.
+        case when holdouts.is_long then percents.bound_percent else least(percents.bound_percent, {{ plain }}) end
+            as bound_percent,
+        {% for bound in ('min', 'max') %}
+            ceil(100 * least(1, greatest(
+                holdouts.least_caution, {{ var('margin_safety_factor') }} * coalesce(holdouts.{{ bound }}_margin_needed, 1)
+            ))) / 1e2 as {{ bound }}_caution,
         {% endfor %}
-        percents.no_calls_percent,
-        -- A first reader cannot tell an unseen hour or a shift, so its margin is wider all the time.
-        least(percents.first_percent, case when not needs.is_short then 100 else {{ numbers().shifted_percent }} end)
-            as first_percent,
-        cast(tempos.most_recent_greens as integer) as most_recent_greens
+        percents.no_calls_bound_percent,
+        cast(traffic.most_recent_greens as integer) as most_recent_greens
     from {{ pending_intersections(ref('dim_intersections')) }} as intersections
-    left join needs using (intersection_id)
+    left join holdouts using (intersection_id)
     left join percents using (intersection_id)
-    left join tempos using (intersection_id)
+    left join traffic using (intersection_id)
 )
 
 select
@@ -60,7 +60,8 @@ select
     bound_percent,
     min_caution,
     max_caution,
-    least(no_calls_percent, bound_percent) as no_calls_bound_percent,
-    least(first_percent, bound_percent) as first_bound_percent,
+    least(no_calls_bound_percent, bound_percent) as no_calls_bound_percent,
+    -- A basic reader cannot tell an hour that was never logged, or heavy traffic, so it is always cautious.
+    least(no_calls_bound_percent, bound_percent, {{ var('cautious_bound_percent') }}) as first_bound_percent,
     most_recent_greens
 from tuned

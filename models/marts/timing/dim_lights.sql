@@ -49,6 +49,6 @@ select
         when 2 then 'overlap'
         else 'pedestrian_overlap'
     end as kind,
-    cast(case when bit_number < {{ numbers().most_bits }} then bit_number end as integer) as set_bit,
+    cast(case when bit_number < {{ var('most_bits') }} then bit_number end as integer) as set_bit,
     flashing_arrow
 from numbered_lights

@@ -1,8 +1,8 @@
 with sizes as (
-    -- A log that runs just past midnight has a stub, which goes with the day before.
+    -- A log that runs just past midnight ends in a stub of a day, which goes with the day before.
     select
         *,
-        10 * n_minutes < max(n_minutes) over (partition by intersection_id) as is_stub
+        100 * n_minutes < {{ var('stub_day_percent') }} * max(n_minutes) over (partition by intersection_id) as is_stub
     from {{ in_window(ref('int_days')) }} as days
 ),
 
@@ -23,15 +23,18 @@ windows as (
         intersection_id,
         min(first_local_ds) as first_local_ds,
         max(last_local_ds) as last_local_ds,
-        -- Hold out up to three whole days: about a quarter of the window, or half of two days.
+        -- The holdout begins at the earliest midnight that leaves enough of the log for training.
         min(
             case
                 when
-                    days_from_end <= 3 and not is_stub
-                    and minutes_before >= all_minutes * case days_from_end when 1 then 0.4 else 0.72 end
+                    days_from_end <= {{ var('most_holdout_days') }} and not is_stub
+                    and minutes_before >= all_minutes * case days_from_end
+                        when 1 then {{ var('training_share_for_one_day') }}
+                        else {{ var('training_share_for_more_days') }}
+                    end
                     then day_number * {{ numbers().day_ds }}
             end
-        ) as midnight_ds
+        ) as holdout_midnight_ds
     from days
     group by intersection_id
 ),
@@ -46,21 +49,17 @@ offsets as (
 
 select
     intersection_id,
-    'final' as fit,
+    fits.fit,
     first_local_ds,
-    last_local_ds + 1 as cut_local_ds,
+    case fits.fit
+        when 'final' then last_local_ds + 1
+        else coalesce(
+            holdout_midnight_ds,
+            last_local_ds - {{ div('(last_local_ds - first_local_ds) * ' ~ var('short_log_holdout_percent'), 100) }}
+        )
+    end as training_end_local_ds,
     last_local_ds,
     offsets.offset_ds
 from windows
 left join offsets using (intersection_id)
-union all
-select
-    intersection_id,
-    'trial' as fit,
-    first_local_ds,
-    coalesce(midnight_ds, last_local_ds - {{ div('last_local_ds - first_local_ds', 4) }})
-        as cut_local_ds,
-    last_local_ds,
-    offsets.offset_ds
-from windows
-left join offsets using (intersection_id)
+cross join (values ('holdout'), ('final')) as fits (fit)

@@ -27,7 +27,7 @@ select
     intersection_id,
     at_ds,
     lead(at_ds) over in_order as until_ds,
-    max(case when is_preemption then at_ds end) over in_order as preempted_ds,
-    max(case when is_reset then at_ds end) over in_order as reset_ds
+    max(case when is_preemption then at_ds end) over in_order as preempted_at_ds,
+    max(case when is_reset then at_ds end) over in_order as reset_at_ds
 from instants
 window in_order as (partition by intersection_id order by at_ds)

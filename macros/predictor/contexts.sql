@@ -1,0 +1,73 @@
+{# The rows of the contexts seed. Before it is loaded, one stand-in row lets the project compile. #}
+{% macro contexts() -%}
+    {%- if model.resource_type != 'unit_test' %}{% do ref('contexts') %}{% endif -%}
+    {%- set seed = api.Relation.create(target.database, target.schema, 'contexts') -%}
+    {%- set rows = [('paper', 'cycle_length_s', 'elapsed_ds', true, true)] -%}
+    {%- if execute and load_cached_relation(seed) -%}
+        {%- set rows = run_query(
+            'select context, key_columns, clock, is_widening, gives_bounds from ' ~ seed ~ ' order by context'
+        ).rows -%}
+    {%- endif -%}
+    {%- set found = [] -%}
+    {%- for name, columns, clock, is_widening, gives_bounds in rows -%}
+        {%- if (columns or '').split() | length > key_columns() | length -%}
+            {%- do exceptions.raise_compiler_error(
+                'seeds/contexts.csv: ' ~ name ~ ' has too many key columns. Use ' ~ key_columns() | length ~ ' at most.'
+            ) -%}
+        {%- endif -%}
+        {%- do found.append({
+            'name': name, 'key_columns': (columns or '').split(), 'clock': clock,
+            'is_widening': is_widening, 'gives_bounds': gives_bounds
+        }) -%}
+    {%- endfor -%}
+    {{ return(found) }}
+{%- endmacro %}
+
+{# The columns of int_sample_keys that hold a key's values. A context has at most this many key columns. #}
+{% macro key_columns() -%} {{ return(['key_1', 'key_2', 'key_3', 'key_4', 'key_5', 'key_6']) }} {%- endmacro %}
+
+{# The quantiles that a cell keeps, in percent. #}
+{% macro cell_percents() -%} {{ return([10, 30, 50, 70, 90]) }} {%- endmacro %}
+
+{# The error that matters to a driver, who does not plan beyond the horizon. #}
+{% macro capped_error_ds(answer_ds, truth_ds) -%}
+    abs(least({{ answer_ds }}, {{ var('horizon_ds') }}) - least({{ truth_ds }}, {{ var('horizon_ds') }}))
+{%- endmacro %}
+
+{#
+    What is learned from the holdout is learned once for each held-out day, from the days before it, so
+    that no day is scored with what it tuned. It is learned once more from all those days, for use in
+    service. This lists those uses: the day, or null for service.
+#}
+{% macro holdout_uses(dated) -%}
+    select distinct intersection_id, log_date from {{ dated }} as each_day
+    union all
+    select distinct intersection_id, cast(null as date) as log_date from {{ dated }} as all_days
+{%- endmacro %}
+
+{# Whether a sample has a reading on a context's clock. Past the clocks' end only long_ds has one. #}
+{% macro is_clock_running(context) -%}
+    {%- if context.clock == 'long_ds' -%} long_ds is not null
+    {%- elif context.clock -%} {{ context.clock }} < {{ var('clock_end_ds') }}
+    {%- else -%} long_ds is null
+    {%- endif -%}
+{%- endmacro %}
+
+{# The length of the step that a context's clock is in. #}
+{% macro step_length_ds(context) -%}
+    {%- if not context.clock -%} null
+    {%- elif context.clock == 'long_ds' -%} {{ var('long_step_ds') }}
+    {%- elif not context.is_widening -%} {{ var('step_ds') }}
+    {%- else -%}
+        case
+                when {{ context.clock }} < {{ var('medium_steps_from_ds') }} then {{ var('step_ds') }}
+                when {{ context.clock }} < {{ var('wide_steps_from_ds') }} then {{ var('medium_step_ds') }}
+                else {{ var('wide_step_ds') }}
+            end
+    {%- endif -%}
+{%- endmacro %}
+
+{# What the step with this number covers, as text such as "20 to 30". #}
+{% macro range_text(number, step, suffix='') -%}
+    concat({{ number }} * {{ step }}, '{{ suffix }} to ', ({{ number }} + 1) * {{ step }}, '{{ suffix }}')
+{%- endmacro %}

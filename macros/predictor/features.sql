@@ -1,0 +1,57 @@
+{#
+    Repeats each row of `spans` for every sample time at which it holds: from its at_ds to before its
+    until_ds, or for good if that is null. It adds instant_id, now_ds and `columns` from `times`.
+
+    Spans are bucketed by minute, so that this is an equi-join and not a range join.
+#}
+{% macro at_sample_times(spans, times='times', columns=[]) -%}
+    select bucketed.*{% for column in ['instant_id', 'now_ds'] + columns %}, {{ times }}.{{ column }}{% endfor %}
+    from (
+        select
+            spans.*,
+            {{ each_integer(
+                div('greatest(spans.at_ds, sampled.first_ds)', 600), div('least(spans.until_ds - 1, sampled.last_ds)', 600)
+            ) }} as minute_number
+        from {{ spans }} as spans
+        inner join (
+            select intersection_id, min(now_ds) as first_ds, max(now_ds) as last_ds from {{ times }} group by 1
+        ) as sampled on spans.intersection_id = sampled.intersection_id
+        where greatest(spans.at_ds, sampled.first_ds) <= least(spans.until_ds - 1, sampled.last_ds)
+    ) as bucketed
+    inner join {{ times }}
+        on bucketed.intersection_id = {{ times }}.intersection_id and bucketed.minute_number = {{ div(times ~ '.now_ds', 600) }}
+    where {{ times }}.now_ds between bucketed.at_ds and coalesce(bucketed.until_ds - 1, {{ times }}.now_ds)
+{%- endmacro %}
+
+{# The days whose events make the features: all of a replay, else the window and the day before it. #}
+{% macro followed_days(relation) -%}
+    {{ pending_intersections(relation) if var('is_replay', false) else in_window(relation, days_before=1) }}
+{%- endmacro %}
+
+{# 0 to 6 for Monday to Sunday, and 7 for a holiday. 1970 began on a Thursday. #}
+{% macro day_type(day_number, is_holiday) -%}
+    cast(case when {{ is_holiday }} then 7 else ({{ day_number }} + 3) % 7 end as integer)
+{%- endmacro %}
+
+{# Joins the schedule's row for a local time, as `slots`. #}
+{% macro join_slot(rows, local_ds, schedules) -%}
+    left join (
+        select distinct {{ day_number('holiday_date') }} as day_number from {{ ref('dim_holidays') }}
+    ) as holidays on {{ div(local_ds, numbers().day_ds) }} = holidays.day_number
+    inner join {{ schedules }} as slots
+        on
+            {{ rows }}.intersection_id = slots.intersection_id
+            and {{ day_type(div(local_ds, numbers().day_ds), 'holidays.day_number is not null') }} = slots.day_type
+            and {{ div(time_of_day_ds(local_ds), var('slot_ds')) }} = slots.quarter_hour
+{%- endmacro %}
+
+{# A clock that counts toward an expected end, given how far past that end it is now. Null outside its span. #}
+{% macro expected_end_clock(overrun_ds) -%}
+    {%- set reading = overrun_ds ~ ' + ' ~ var('expected_end_lead_ds') -%}
+    cast(case when {{ reading }} between 0 and {{ var('expected_end_span_ds') - 1 }} then {{ reading }} end as integer)
+{%- endmacro %}
+
+{# A duration as a key. The bands widen as it grows. #}
+{% macro band(duration_ds) -%}
+    cast(floor(sqrt({{ div(duration_ds, var('band_ds')) }})) as integer)
+{%- endmacro %}

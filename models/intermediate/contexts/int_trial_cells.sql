@@ -1,3 +1,0 @@
-{{ config(meta={'batch_size': 5}) }}
-
-{{ cells('trial') }}

@@ -1,0 +1,102 @@
+unit_tests:
+  - name: a_stub_past_midnight_is_held_out_with_the_day_before
+    model: int_fits
+    given:
+      - input: ref('int_days')
+        format: csv
+        rows: |
+          intersection_id,log_date,day_number,n_minutes,first_minute_at,last_minute_at
+          a,1970-01-01,0,1440,1970-01-01 00:00:00,1970-01-01 23:59:00
+          a,1970-01-02,1,1440,1970-01-02 00:00:00,1970-01-02 23:59:00
+          a,1970-01-03,2,1,1970-01-03 00:00:00,1970-01-03 00:00:00
+      - {input: ref('int_changes'), rows: []}
+      - input: ref('dim_intersections')
+        rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-03"}]
+    expect:
+      rows:
+        - {fit: holdout, training_end_local_ds: 864000}
+        - {fit: final, training_end_local_ds: 1728600}
+
+  - name: a_vote_halves_in_two_and_a_half_days_and_counts_most_on_its_own_weekday
+    model: int_day_weights
+    given:
+      - input: ref('int_days')
+        rows:  # A Thursday, and a day after the end of training.
+          - {intersection_id: a, log_date: "1970-01-01", day_number: 0}
+          - {intersection_id: a, log_date: "1970-01-07", day_number: 6}
+      - input: ref('int_fits')
+        rows: [{intersection_id: a, training_end_local_ds: 5184000}]
+      - {input: ref('dim_holidays'), rows: []}
+      - &window
+        input: ref('dim_intersections')
+        rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-07"}]
+    expect:
+      format: csv
+      rows: |
+        day_type,weight
+        0,250000
+        1,250000
+        2,250000
+        3,750000
+        4,250000
+        5,250
+        6,250
+        7,250
+
+  - name: a_slot_takes_the_length_with_most_votes_or_else_that_of_the_nearest_logged_slot
+    model: int_scheduled_lengths
+    overrides:
+      vars: {slot_ds: 288000}  # Three slots of eight hours.
+    given:
+      - input: ref('fct_plans')
+        format: csv
+        rows: |
+          intersection_id,log_date,cycle_length_s,started_at,ended_at
+          a,1970-01-01,120,1970-01-01 00:00:00,1970-01-01 08:00:00
+          a,1970-01-02,100,1970-01-02 00:00:00,1970-01-02 02:00:00
+          a,1970-01-02,110,1970-01-02 08:00:00,1970-01-02 09:00:00
+      - input: ref('int_day_weights')
+        format: csv
+        rows: |
+          intersection_id,fit,training_end_local_ds,log_date,logged_day_type,day_type,weight
+          a,final,1728000,1970-01-01,3,4,1
+          a,final,1728000,1970-01-02,4,4,3
+      - *window
+    expect:
+      rows:  # In the first slot, 8 hours * 1 beat 2 hours * 3. The last is as near to both, and takes the shorter.
+        - {quarter_hour: 0, cycle_length_s: 120, is_seen: true}
+        - {quarter_hour: 1, cycle_length_s: 110, is_seen: true}
+        - {quarter_hour: 2, cycle_length_s: 110, is_seen: false}
+
+  - name: the_anchor_is_the_phase_whose_green_most_often_ends_at_one_second
+    model: int_schedules
+    given:
+      - input: ref('fct_intervals')
+        format: csv
+        rows: |
+          intersection_id,log_date,is_valid,state,phase,offset_ds,ended_ds,ended_at
+          a,1970-01-01,true,green,4,0,400,1970-01-01 00:00:40
+          a,1970-01-01,true,green,4,0,1400,1970-01-01 00:02:20
+          a,1970-01-01,true,green,4,0,2420,1970-01-01 00:04:02
+          a,1970-01-01,true,green,2,0,700,1970-01-01 00:01:10
+          a,1970-01-01,true,green,2,0,1800,1970-01-01 00:03:00
+      - input: ref('fct_plans')
+        format: csv
+        rows: |
+          intersection_id,log_date,cycle_length_s,started_at,ended_at
+          a,1970-01-01,100,1970-01-01 00:00:00,1970-01-01 00:15:00
+      - input: ref('int_fits')
+        rows: [{intersection_id: a, fit: final, training_end_local_ds: 864000}]
+      - input: ref('int_day_weights')
+        rows: [{intersection_id: a, fit: final, log_date: "1970-01-01", day_type: 3, weight: 1}]
+      - input: ref('int_scheduled_lengths')
+        rows:
+          - {intersection_id: a, fit: final, day_type: 3, quarter_hour: 0, cycle_length_s: 100}
+          - {intersection_id: a, fit: final, day_type: 3, quarter_hour: 1, cycle_length_s: 0}
+      - input: ref('fct_histograms')
+        rows: [{intersection_id: a, cycle_length_s: 100, phase: 2, state: green, duration_s: 50}]
+      - *window
+    expect:
+      rows:
+        - {quarter_hour: 0, anchor_phase: 4, anchor_s: 40, silence_s: 160}
+        - {quarter_hour: 1, anchor_phase: 0, anchor_s: 0, silence_s: 600}
