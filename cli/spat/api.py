@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from datetime import datetime
+from functools import partial
 from typing import TYPE_CHECKING
 
 from spat.answers import paper
@@ -38,6 +39,7 @@ def lookup(
     reading: "IngestOptions | None" = None,
     warn: Callable[[str], None] = lambda line: None,
     warehouse: str | os.PathLike[str] | None = None,
+    explain: bool = False,
 ) -> paper.Answer:
     """What `spat lookup --format json` prints, as a dict. Raises SpatError for a bad question.
 
@@ -45,7 +47,8 @@ def lookup(
     answer, else the paper's. Unless the state is given or follows from the situation's greens, it
     is `split` for a vehicle phase and `green` for another light. With `logs`, the state, the time
     elapsed and the whole situation are those that they show `at` a time. `reading` says how to
-    read them, and `warn` hears what is doubtful in them.
+    read them, and `warn` is called with each warning about them. With `explain`, the answer also
+    has `cells`: a list of the cells that it was made from.
     """
     phase = paper.light("--phase", phase) if isinstance(phase, str) else phase
     wishes = paper.Wishes.of(alpha, under_cost, over_cost)
@@ -70,7 +73,7 @@ def lookup(
                 reading=reading,
                 warn=warn,
             )
-        return answer | {"alpha": alpha, "start_s": 0.0}
+        return _explained(answer | {"alpha": alpha, "start_s": 0.0}, explain)
     if reading:
         raise SpatError("The options that say how to read a log need --log. Give it, or drop them.")
     if at is not None and cycle_length is not None:
@@ -111,25 +114,32 @@ def lookup(
             from spat.answers.contexts import in_context
 
             answer = in_context(db, key, elapsed, wishes, situation, at)
-            return question | {"start_s": 0.0} | answer
+            return _explained(question | {"start_s": 0.0} | answer, explain)
         if target_phase is None and not cycles_ahead:
-            return question | {"start_s": 0.0} | paper.own_end(db, key, elapsed, wishes)
-        if target_phase is None:
-            # The phase's own next start is already one cycle ahead.
-            target_phase, shift = phase, cycles_ahead - 1
+            ask = partial(paper.own_end, db, key, elapsed)
+            question |= {"start_s": 0.0}
         else:
-            shift = cycles_ahead
-        later = paper.later_start(
-            db,
-            key,
-            elapsed,
-            wishes,
-            target_phase=target_phase,
-            approach=approach,
-            cycles_ahead=shift,
-        )
-        asked = {"target_phase": target_phase, "approach": approach, "cycles_ahead": cycles_ahead}
-        return question | asked | {"start_s": None, "end_s": None} | later
+            # The phase's own next start is already one cycle ahead.
+            shift = cycles_ahead - 1 if target_phase is None else cycles_ahead
+            later = {"target_phase": phase if target_phase is None else target_phase}
+            ask = partial(
+                paper.later_start, db, key, elapsed, **later, approach=approach, cycles_ahead=shift
+            )
+            question |= later | {"approach": approach, "cycles_ahead": cycles_ahead}
+            question |= {"start_s": None, "end_s": None}
+        answer = question | ask(wishes)
+        if explain and answer["is_known"]:
+            from spat.answers.cells import paper_cell
+
+            median_s = ask(paper.Wishes.of(alpha, under_cost=1, over_cost=1))["least_loss_s"]
+            answer["cells"] = [paper_cell(key, elapsed, answer["n"], median_s)]
+        return _explained(answer, explain)
+
+
+def _explained(answer: paper.Answer, explain: bool) -> paper.Answer:
+    """The answer with `cells` as its last field if they are asked for, and else without them."""
+    cells = answer.pop("cells", [])
+    return answer | {"cells": cells} if explain else answer
 
 
 def query(

@@ -42,9 +42,9 @@ FORMAT_VERSION = 1
 DAY_DS = 864_000
 EPOCH = datetime(1970, 1, 1)
 LAST_PHASE, WALKS, OVERLAPS, OVERLAP_WALKS = 255, 1000, 2000, 3000
-# Of the colours that one instant gives a light, the last of these counts. Cleared is red.
+# If one instant gives a light several colours, the last in this list counts. Cleared is a red.
 COLOURS = ("dark", "yellow", "red", "cleared", "green")
-# As in seeds/event_codes.csv: what a code says of the light that is so much above its parameter.
+# As in seeds/event_codes.csv: each code's (base, colour). Its light is base + parameter.
 LIGHT_EVENTS = {
     code: (base, colour)
     for base, colours in {
@@ -56,10 +56,10 @@ LIGHT_EVENTS = {
     for colour, codes in colours.items()
     for code in codes
 }
-# Whether a code places a call or drops it. A walk drops its own.
+# Each code's (base, whether it places a call or drops it). A walk drops its own call.
 CALL_EVENTS = {43: (0, True), 44: (0, False), 45: (WALKS, True)}
 CALL_EVENTS |= {21: (WALKS, False), 22: (WALKS, False)}
-# As in seeds/modes.csv: a mode's longest time, and from when a new green shows that it is over.
+# As in seeds/modes.csv: how long a mode lasts at most, and after how long a new green ends it.
 MODES = {
     "flash": (360_000, 3000),
     "manual_control": (36_000, None),
@@ -68,18 +68,22 @@ MODES = {
 }
 LOG_COLUMNS = ("SignalID", "Timestamp", "EventCode", "EventParam")
 
-# As in macros/numbers.sql.
-SLOT_DS, DAY_PART_DS, RECENT_DS, CLOCK_END_DS = 9000, 108_000, 6000, 6000
-UPSET_DS, IN_STEP_DS, DRIFT_STEP_DS, NO_DRIFT = 1800, 30, 100, 99
-PREVIOUS_LEAD_DS, PREVIOUS_SPAN_DS, MOST_ACTIVITY = 900, 1200, 15
-RELEASE_DS, EARLY_RELEASE_DS, YELLOW_GRACE_DS, LONGEST_CALL_DS = 150, 600, 20, 360_000
-LONG_STEP_DS, N_USUAL, BAND_DS, MOST_DUE = 3000, 4, 25, 4
-PLAIN_PERCENT, SHIFTED_PERCENT, MOST_RECENT = 20, 12, 1000
+# Each is the var of that name in spat's dbt_project.yml, which says what it does.
+SLOT_DS, DAY_PART_DS, RECENT_DS, MOST_RECENT_GREENS, MOST_ACTIVITY = 9000, 108_000, 6000, 1000, 15
+AFTER_PREEMPTION_DS, ON_PLAN_DS, DRIFT_STEP_DS, NO_DRIFT = 1800, 30, 100, 99
+N_USUAL, BAND_DS, MOST_DUE, EXPECTED_END_LEAD_DS, EXPECTED_END_SPAN_DS = 4, 25, 4, 900, 1200
+STEP_DS, MEDIUM_STEP_DS, MEDIUM_STEPS_FROM_DS = 50, 100, 600
+WIDE_STEP_DS, WIDE_STEPS_FROM_DS, CLOCK_END_DS, LONG_STEP_DS = 300, 2400, 6000, 3000
+DEFAULT_CONTEXT_WEIGHT, SOONEST_DS, PASSED_WEIGHT_DIVISOR, HIT_DS = 100, 3, 100, 20
+FAIR_CELL_WEIGHT, STRONG_CELL_WEIGHT, MINIMUM_PERCENT, MINIMUM_SHARE_PERCENT = 100, 1000, 1, 90
+PLAIN_BOUND_PERCENT, CAUTIOUS_BOUND_PERCENT = 20, 12
+YELLOW_GRACE_DS, LONGEST_CALL_DS, RELEASE_DS, EARLY_RELEASE_DS = 20, 360_000, 150, 600
 
+# The key columns and clocks of one light at one instant, by name. None is not known.
 Situation = Mapping[str, int | None]
-# weight, five points, minimum, maximum
+# A cell's weight, its five quantiles, and its hard minimum and maximum.
 Cell = tuple[int, Sequence[int], int | None, int | None]
-# a cell, its trust, the tenths into its step
+# A cell that matches a situation, its context weight, and how far the clock is into its step.
 Match = tuple[Cell, int, int]
 
 
@@ -102,7 +106,9 @@ class Context(NamedTuple):
             return reading - reading % LONG_STEP_DS, reading % LONG_STEP_DS
         if reading is None or reading >= CLOCK_END_DS:
             return None
-        step = 50 if reading < 600 or not self.is_widening else 100 if reading < 2400 else 300
+        step = STEP_DS
+        if self.is_widening and reading >= MEDIUM_STEPS_FROM_DS:
+            step = MEDIUM_STEP_DS if reading < WIDE_STEPS_FROM_DS else WIDE_STEP_DS
         return reading - reading % step, reading % step
 
 
@@ -123,7 +129,7 @@ class Phase(NamedTuple):
 
 @dataclass
 class Answer:
-    """Tenths that remain of a light's state. None is unknown."""
+    """The tenths of a second that remain of a light's state. None is unknown."""
 
     state: str
     started_ds: int
@@ -132,11 +138,11 @@ class Answer:
     min_ds: int | None = None
     max_ds: int | None = None
     confidence: float | None = None
-    # The pooled (time, weight) points, shortest first, for `quantile`.
+    # The blend's (time, weight) points, shortest first, for `quantile`.
     points: Sequence[tuple[int, int]] = ()
-    # In a mode, or green beside a rival: the times are a guess, with no confidence and no bounds.
+    # In a mode, or green with a conflicting phase: a guess, with no confidence and no hard bounds.
     is_doubtful: bool = False
-    # A yellow long past its end, which was lost.
+    # A yellow that is long past its length, so its end event was lost.
     is_overdue: bool = False
 
 
@@ -177,12 +183,24 @@ def quantile(points: Sequence[tuple[int, int]], part: float, whole: float) -> in
     return points[-1][0]
 
 
+def cell_points(match: Match) -> list[tuple[int, int]]:
+    """A cell's quantiles as (time from now, weight). One that has passed says "now", weakly."""
+    (cell_weight, times, _, _), context_weight, into = match
+    weight = cell_weight * context_weight
+    return [
+        (max(time - into, SOONEST_DS), PASSED_WEIGHT_DIVISOR * weight)
+        if time > into
+        else (SOONEST_DS, weight)
+        for time in times
+    ]
+
+
 def blend(answer: Answer, matches: list[Match], percent: int) -> tuple[int, int]:
-    """Fill an answer from (cell, trust, tenths into its step). Returns strength and agreement."""
+    """Give an answer its times, with the bound at `percent`. Returns its strength and agreement."""
     points, heaviest, low, high = [], 0, 0, None
-    for (weight, times, min_ds, max_ds), trust, into in matches:
-        say = weight * trust
-        points += [(max(t - into, 3), 100 * say) if t > into else (3, say) for t in times]
+    for match in matches:
+        (weight, _, min_ds, max_ds), _, into = match
+        points += cell_points(match)
         heaviest = max(heaviest, weight)
         if min_ds is not None and max_ds is not None:
             low = max(low, min_ds - into)
@@ -191,25 +209,25 @@ def blend(answer: Answer, matches: list[Match], percent: int) -> tuple[int, int]
     answer.points = points
     answer.likely_ds = likely = quantile(points, 50, 100)
     answer.bound_ds = quantile(points, percent, 100)
-    answer.min_ds = min(low, quantile(points, 1, 100) * 9 // 10)
+    answer.min_ds = min(low, quantile(points, MINIMUM_PERCENT, 100) * MINIMUM_SHARE_PERCENT // 100)
     answer.max_ds = None if high is None else max(high, likely)
-    near = sum([weight for time, weight in points if likely - 20 <= time <= likely + 20])
+    near = sum([weight for time, weight in points if abs(time - likely) <= HIT_DS])
     agreement = min(10 * near // sum([weight for _, weight in points]), 9)
-    return (heaviest >= 100) + (heaviest >= 1000), agreement
+    return (heaviest >= FAIR_CELL_WEIGHT) + (heaviest >= STRONG_CELL_WEIGHT), agreement
 
 
 def day_type(local_ds: int, is_holiday: bool) -> int:
     return 7 if is_holiday else (local_ds // DAY_DS + 3) % 7
 
 
-class Facts(NamedTuple):
+class SignalFacts(NamedTuple):
     """What holds for the whole intersection at an instant. None is not known."""
 
     slot: Slot
     day: int
     local_ds: int | None
     anchor_ds: int | None
-    is_upset: bool
+    is_after_preemption: bool
     n_recent: int | None
     greens: int | None
     greens_before: int | None
@@ -220,7 +238,7 @@ class Facts(NamedTuple):
     is_time_seen: bool
 
 
-def shared_columns(facts: Facts) -> dict[str, int | None]:
+def shared_columns(facts: SignalFacts) -> dict[str, int | None]:
     """The key columns and clocks that all lights share."""
     slot, local_ds, n_recent = facts.slot, facts.local_ds, facts.n_recent
     length, drift = 10 * slot.cycle_length_s, 0
@@ -233,8 +251,8 @@ def shared_columns(facts: Facts) -> dict[str, int | None]:
     return {
         "cycle_length_s": slot.cycle_length_s,
         "anchor_s": slot.anchor_s,
-        "off_plan": int(facts.is_upset or abs(drift) > IN_STEP_DS),
-        "drift": drift // DRIFT_STEP_DS if abs(drift) > IN_STEP_DS else NO_DRIFT,
+        "off_plan": int(facts.is_after_preemption or abs(drift) > ON_PLAN_DS),
+        "drift": drift // DRIFT_STEP_DS if abs(drift) > ON_PLAN_DS else NO_DRIFT,
         "day_part": None if time is None else time // DAY_PART_DS + 8 * (facts.day >= 5),
         "activity": 0 if length else activity,
         "greens": facts.greens,
@@ -250,22 +268,25 @@ def shared_columns(facts: Facts) -> dict[str, int | None]:
     }
 
 
-class Rivals(NamedTuple):
-    """What the phases that are never green with a phase are doing."""
+class Conflicts(NamedTuple):
+    """What a phase's conflicting phases, those never green with it, are doing."""
 
-    # The set of them; how many wait and have been red for longer; the sum of their usual greens.
+    # The set of them.
     phases: int = 0
+    # How many are due: they wait, and have done since before this light changed. Also the sum of
+    # their usual greens.
     n_due: int | None = None
     due_ds: int | None = None
-    # Of the green one that should end last: how far it is past its usual end, and its number.
-    over_ds: int | None = None
+    # The leader is the green one that is furthest from its usual end, else the latest yellow, else
+    # the latest red. If it is green: how far it is past its usual end, and its number.
+    overrun_ds: int | None = None
     green: int | None = None
-    # 1, 2 or 3 as any is green, else yellow, else red; and the time since that one turned so.
+    # The leader's colour (1 green, 2 yellow, 3 red), and the time since it took that colour.
     colour: int | None = None
     turn_ds: int | None = None
 
 
-class Own(NamedTuple):
+class LightFacts(NamedTuple):
     """What holds for one light at an instant. None is not known."""
 
     light: int
@@ -274,41 +295,43 @@ class Own(NamedTuple):
     has_call: bool | None
     usual_ds: int | None = None
     usual_red_ds: int | None = None
-    rivals: Rivals | None = None
+    conflicts: Conflicts = Conflicts()
 
 
-def own_columns(own: Own, shared: Situation) -> dict[str, int | None]:
+def light_columns(own: LightFacts, shared: Situation) -> dict[str, int | None]:
     """The key columns and clocks of one light."""
-    elapsed, rivals, waiting = own.elapsed_ds, own.rivals or Rivals(), shared["waiting"]
+    elapsed, conflicts, waiting = own.elapsed_ds, own.conflicts, shared["waiting"]
     call = None if own.has_call is None else int(own.has_call)
     is_called = call if own.light <= LAST_PHASE else None
-    n_due, due_ds = (None, None) if is_called is None else (rivals.n_due, rivals.due_ds)
-    is_opposed, rival_ds = int((waiting or 0) & rivals.phases != 0), None
-    if rivals.over_ds is not None and (rivals.turn_ds or 0) < CLOCK_END_DS:
-        rival_ds = min(max(rivals.over_ds + PREVIOUS_LEAD_DS, 0), PREVIOUS_SPAN_DS - 1)
+    n_due, due_ds = (None, None) if is_called is None else (conflicts.n_due, conflicts.due_ds)
+    is_opposed, leader_ds = int((waiting or 0) & conflicts.phases != 0), None
+    if conflicts.overrun_ds is not None and (conflicts.turn_ds or 0) < CLOCK_END_DS:
+        leader_ds = min(
+            max(conflicts.overrun_ds + EXPECTED_END_LEAD_DS, 0), EXPECTED_END_SPAN_DS - 1
+        )
     return {
         "elapsed_ds": elapsed,
         "long_ds": elapsed if elapsed >= CLOCK_END_DS else None,
-        "previous_ds": _around(elapsed, own.last_time_ds),
-        "usual_ds": _around(elapsed, own.usual_ds),
+        "previous_ds": _expected_end_clock(elapsed, own.last_time_ds),
+        "usual_ds": _expected_end_clock(elapsed, own.usual_ds),
         "usual": _band(own.usual_ds),
         "usual_red": _band(own.usual_red_ds and own.usual_red_ds // 2),
         "is_called": is_called,
         "is_pressed": call if own.light > LAST_PHASE else None,
-        "is_opposed": None if waiting is None or not rivals.phases else is_opposed,
+        "is_opposed": None if waiting is None or not conflicts.phases else is_opposed,
         "n_due": n_due and min(n_due, MOST_DUE),
         "due": _band(due_ds),
-        "rival_greens": (shared["greens"] or 0) & rivals.phases,
-        "rival_colour": rivals.colour,
-        "rival": rivals.green,
-        "rival_ds": rival_ds,
-        "turn_ds": rivals.turn_ds,
+        "rival_greens": (shared["greens"] or 0) & conflicts.phases,
+        "rival_colour": conflicts.colour,
+        "rival": conflicts.green,
+        "rival_ds": leader_ds,
+        "turn_ds": conflicts.turn_ds,
     }
 
 
-def _around(elapsed_ds: int, expected_ds: int | None) -> int | None:
-    reading = -1 if expected_ds is None else elapsed_ds - expected_ds + PREVIOUS_LEAD_DS
-    return reading if 0 <= reading < PREVIOUS_SPAN_DS else None
+def _expected_end_clock(elapsed_ds: int, expected_ds: int | None) -> int | None:
+    reading = -1 if expected_ds is None else elapsed_ds - expected_ds + EXPECTED_END_LEAD_DS
+    return reading if 0 <= reading < EXPECTED_END_SPAN_DS else None
 
 
 def _band(duration_ds: int | None) -> int | None:
@@ -316,25 +339,25 @@ def _band(duration_ds: int | None) -> int | None:
 
 
 class Calibration(NamedTuple):
-    """What held-out time showed of the pools. Each pair is with the calls, then without."""
+    """What the holdout showed about blends. Each pair is for a feed with calls, then without."""
 
     percents: tuple[int, int]
     confidences: Mapping[tuple[int, ...], tuple[float, float]]
     most_recent_greens: int | None = None
 
     def percent(self, situation: Situation) -> int:
-        """The percent of the pool that makes the 80% bound: lower at strange times."""
+        """The blend's quantile that is the 80% bound. It is lower in conditions not yet seen."""
         percent = self.percents[situation["waiting"] is None]
         if (situation["n_recent"] or 0) > (self.most_recent_greens or inf):
-            return min(percent, SHIFTED_PERCENT)
-        return percent if situation["is_time_seen"] else min(percent, PLAIN_PERCENT)
+            return min(percent, CAUTIOUS_BOUND_PERCENT)
+        return percent if situation["is_time_seen"] else min(percent, PLAIN_BOUND_PERCENT)
 
     def fill(self, answer: Answer, matches: list[Match], situation: Situation) -> None:
         """Give a green or red its times and confidence."""
         grade = (situation["off_plan"] or 0, *blend(answer, matches, self.percent(situation)))
         answer.confidence = self.confidences[grade][situation["waiting"] is None]
-        # A light that nobody has called, or called against, may sit out a cycle. With no plan to
-        # bring its turn, it may stay as it is for ever.
+        # A red with no call, or a green with no call against it, may last a cycle longer. In free
+        # running it may last for ever.
         demands = ("is_opposed",) if answer.state == "green" else ("is_called", "is_pressed")
         if answer.max_ds is not None and 0 in map(situation.get, demands):
             length_ds = 10 * (situation["cycle_length_s"] or 0)
@@ -342,7 +365,7 @@ class Calibration(NamedTuple):
 
 
 def table(files: Mapping[str, bytes], name: str) -> Iterator[list[str]]:
-    """The rows of a file, then those of its `more_` twin."""
+    """The rows of a file, then those of its `more_` file."""
     for data in (files[f"{name}.csv"], files.get(f"more_{name}.csv", b"")):
         yield from (line.split(",") for line in data.decode().splitlines()[1:])
 
@@ -363,6 +386,14 @@ class Tables:
             raise BundleError(
                 f"{folder} is damaged or no intersection's folder ({error}). Export it again."
             ) from None
+
+    @classmethod
+    def from_files(cls, intersection_id: str, files: Mapping[str, bytes]) -> "Tables":
+        """From a folder's CSV files in memory. With no manifest, they never expire."""
+        tables = cls.__new__(cls)
+        tables.intersection_id, tables.manifest, tables.expires_on = intersection_id, {}, date.max
+        tables.load(files)
+        return tables
 
     def _checked(self, folder: Path) -> dict[str, bytes]:
         self.manifest = json.loads((folder / "manifest.json").read_bytes())
@@ -390,11 +421,12 @@ class Tables:
         }
         lights = list(rows("lights")) if "lights.csv" in files else []
         self.masks = phase_masks([(int(light), number(bit)) for light, bit, *_ in lights])
-        # For a turn with a flashing arrow, the overlap that is green while it flashes.
+        # For a left turn with a flashing arrow, the overlap that is green while it flashes.
         self.arrows = {int(light): int(arrow) for light, _, _, arrow in lights if arrow}
-        for light, _, rivals, _ in lights:
-            if rivals:
-                self.phases[int(light)] = self.phases[int(light)]._replace(conflicts=int(rivals))
+        for light, _, others, _ in lights:
+            if others:
+                self.phases[int(light)] = self.phases[int(light)]._replace(conflicts=int(others))
+        # Each light's conflicting phases.
         self.rivals = {
             phase: [other for other in self.phases if learned.conflicts & self.masks.get(other, 0)]
             for phase, learned in self.phases.items()
@@ -424,15 +456,23 @@ class Tables:
         return sum(self.masks.get(phase, 0) for phase in phases)
 
     def matches(self, light: int, state: str, situation: Situation) -> dict[str, Match]:
-        """Of each context that has a cell here: that, its trust, and the tenths into its step."""
+        """The cell that matches a situation, for each context that has one."""
         found, cells = {}, self.cells.get((light, state), {})
         for context in self.contexts:
             keys = cells.get(context.name)
             steps = keys and keys.get(tuple(map(situation.get, context.key_columns)))
             if steps and (place := context.locate(situation)) and (cell := steps.get(place[0])):
                 key = (situation["cycle_length_s"] or 0, light, state, context.name)
-                found[context.name] = cell, self.trusts.get(key, 100), place[1]
+                found[context.name] = cell, self.trusts.get(key, DEFAULT_CONTEXT_WEIGHT), place[1]
         return found
+
+    def fill(self, answer: Answer, light: int, situation: Situation, is_in_mode: bool) -> None:
+        """Give a green or red its times, and take back what cannot be relied on in any state."""
+        if answer.state != "yellow" and (matches := self.matches(light, answer.state, situation)):
+            self.calibration.fill(answer, list(matches.values()), situation)
+        if is_in_mode or (answer.state == "green" and situation["rival_greens"]):
+            answer.is_doubtful, answer.confidence, answer.max_ds = True, None, None
+            answer.min_ds = None if answer.min_ds is None else 0
 
     def local_ds(self, at_ds: int) -> int:
         offset = datetime.fromtimestamp(at_ds // 10, self.zone or UTC).utcoffset() or timedelta()
@@ -507,14 +547,14 @@ class Signal:
         self._modes = Modes()
         self._colours: dict[int, tuple[str, int]] = {}
         self._were_dark: set[int] = set()
-        # The last few times of each colour, and their mean.
-        self._lately: dict[tuple[int, str], deque[int]] = {}
+        # The last few durations of each light's colours, and their mean.
+        self._last_durations: dict[tuple[int, str], deque[int]] = {}
         self._usuals: dict[tuple[int, str], int] = {}
         self._green_ends: dict[int, int] = {}
-        self._green_starts: deque[int] = deque(maxlen=MOST_RECENT)
+        self._green_starts: deque[int] = deque(maxlen=MOST_RECENT_GREENS)
         # When each call was placed, and the kinds of light (0, WALKS) whose calls the feed shows.
         self._calls: dict[int, int] = {}
-        self._callers: set[int] = set()
+        self._kinds_with_calls: set[int] = set()
         self._greens = self._greens_before = self._clearing = self._reds = self._n_recent = 0
         self._stage_at = self._greens_at = self._known_from = self._instant = 0
         self._changed_at: int | None = None
@@ -536,7 +576,7 @@ class Signal:
                 base + parameter, False
             )
             if is_placed or not base:
-                self._callers.add(base)
+                self._kinds_with_calls.add(base)
         if code in (102, 104) or mode_event(code, parameter):
             self._new_alarms.add((code, parameter))
         if code in (105, 111):
@@ -551,7 +591,7 @@ class Signal:
 
     def modes(self, now_ds: int) -> dict[str, int]:
         """The modes that are on, each with the parameter of the event that began it."""
-        self._settle()
+        self._apply_instant()
         return self._modes.at(now_ds)
 
     @property
@@ -576,12 +616,7 @@ class Signal:
             answers[light] = answer = Answer(state, self._colours[light][1])
             if state == "yellow":
                 self._fill_yellow(answer, light, now_ds)
-            elif matches := tables.matches(light, state, situation):
-                tables.calibration.fill(answer, list(matches.values()), situation)
-            rivals = tables.phases[light].conflicts if light in tables.phases else 0
-            if modes or (state == "green" and self._greens & rivals):
-                answer.is_doubtful, answer.confidence, answer.max_ds = True, None, None
-                answer.min_ds = None if answer.min_ds is None else 0
+            tables.fill(answer, light, situation, bool(modes))
         return answers
 
     def situations(self, now_ds: int) -> Iterator[tuple[int, str, Situation]]:
@@ -594,17 +629,18 @@ class Signal:
             return
         anchor_at = self._green_ends.get(slot.anchor_phase)
         calls = {light: at for light, at in self._calls.items() if now_ds - at < LONGEST_CALL_DS}
-        facts = Facts(
+        facts = SignalFacts(
             slot=slot,
             day=day,
             local_ds=local_ds,
             anchor_ds=None if anchor_at is None else now_ds - anchor_at,
-            is_upset=self._preempted_at is not None and now_ds - self._preempted_at < UPSET_DS,
+            is_after_preemption=self._preempted_at is not None
+            and now_ds - self._preempted_at < AFTER_PREEMPTION_DS,
             n_recent=self._n_recent,
             greens=self._greens,
             greens_before=self._greens_before,
             clearing=self._clearing,
-            calls=self.tables.phase_set(calls) if 0 in self._callers else None,
+            calls=self.tables.phase_set(calls) if 0 in self._kinds_with_calls else None,
             stage_ds=now_ds - self._stage_at,
             greens_ds=now_ds - self._greens_at,
             is_time_seen=(day, local_ds % DAY_DS // SLOT_DS) not in self.tables.unseen_slots,
@@ -612,42 +648,45 @@ class Signal:
         shared = shared_columns(facts)
         for light, (state, started) in sorted(self._colours.items()):
             if started >= self._known_from and state != "dark":
-                own = Own(
+                own = LightFacts(
                     light=light,
                     elapsed_ds=now_ds - started,
-                    last_time_ds=self._lately.get((light, state), [None])[-1],
-                    has_call=light in calls if light - light % 1000 in self._callers else None,
+                    last_time_ds=self._last_durations.get((light, state), [None])[-1],
+                    has_call=light in calls
+                    if light - light % 1000 in self._kinds_with_calls
+                    else None,
                     usual_ds=self._usuals.get((light, state)),
                     usual_red_ds=self._usuals.get((light, "red")),
-                    rivals=self._rivals(light, calls, now_ds),
+                    conflicts=self._conflicts(light, calls, now_ds),
                 )
-                yield light, state, shared | own_columns(own, shared)
+                yield light, state, shared | light_columns(own, shared)
 
-    def _rivals(self, phase: int, calls: Mapping[int, int], now_ds: int) -> Rivals | None:
-        if not (phases := self.tables.rivals.get(phase)):
-            return None
+    def _conflicts(self, phase: int, calls: Mapping[int, int], now_ds: int) -> Conflicts:
+        if not (others := self.tables.rivals.get(phase)):
+            return Conflicts()
         n_due = due_ds = 0
-        started, turns = self._colours[phase][1], []
-        for rival in phases:
-            state, at = self._colours.get(rival, ("dark", now_ds))
-            usual = self._usuals.get((rival, "green"), 0)
+        # The leader sorts first, by (colour, overrun of a green or else time elapsed, phase).
+        started, candidates = self._colours[phase][1], []
+        for other in others:
+            state, at = self._colours.get(other, ("dark", now_ds))
+            usual = self._usuals.get((other, "green"), 0)
             if state == "green":
-                turns.append((1, now_ds - at - usual, rival, now_ds - at))
+                candidates.append((1, now_ds - at - usual, other, now_ds - at))
             elif state != "dark":
-                turns.append((2 if state == "yellow" else 3, now_ds - at, rival, now_ds - at))
-                if rival in calls and at < started:
+                candidates.append((2 if state == "yellow" else 3, now_ds - at, other, now_ds - at))
+                if other in calls and at < started:
                     n_due, due_ds = n_due + 1, due_ds + usual
         mask = self.tables.phases[phase].conflicts
-        if not turns:
-            return Rivals(mask)
-        colour, over_ds, rival, turn_ds = min(turns)
+        if not candidates:
+            return Conflicts(mask)
+        colour, overrun_ds, leader, turn_ds = min(candidates)
         if colour == 1:
-            return Rivals(mask, n_due, due_ds, over_ds, rival, colour, turn_ds)
-        return Rivals(mask, n_due, due_ds, colour=colour, turn_ds=turn_ds)
+            return Conflicts(mask, n_due, due_ds, overrun_ds, leader, colour, turn_ds)
+        return Conflicts(mask, n_due, due_ds, colour=colour, turn_ds=turn_ds)
 
     def _fill_yellow(self, answer: Answer, light: int, now_ds: int) -> None:
         yellow_ds, permille, *_ = self.tables.phases.get(light, (None, None))
-        # An overlap's yellow that follows darkness is a green arrow's, and has that one's length.
+        # An overlap's yellow that follows darkness ends a green arrow, and has another length.
         if yellow_ds is not None and permille is not None and light not in self._were_dark:
             left = answer.started_ds + yellow_ds - now_ds
             answer.is_overdue = left < -YELLOW_GRACE_DS
@@ -659,10 +698,10 @@ class Signal:
         if at_ds < self._instant - 10:
             Signal.__init__(self, self.tables)
         if at_ds > self._instant:
-            self._settle()
+            self._apply_instant()
             self._instant = at_ds
 
-    def _settle(self) -> None:
+    def _apply_instant(self) -> None:
         """Apply the events of the last instant."""
         at, changes = self._instant, {}
         for light, is_placed in self._new_calls.items():
@@ -681,22 +720,24 @@ class Signal:
         for pending in (self._new_calls, self._new_colours, self._new_alarms):
             pending.clear()
         for light, state in changes.items():
-            self._recolour(light, state, at)
+            self._change_colour(light, state, at)
         if changes := {phase: c for phase, c in changes.items() if phase in self.tables.masks}:
-            self._restage(changes, at)
+            self._update_stage(changes, at)
 
-    def _recolour(self, light: int, state: str, at: int) -> None:
+    def _change_colour(self, light: int, state: str, at: int) -> None:
         if light in self._colours:
             old, started = self._colours[light]
-            lately = self._lately.setdefault((light, old), deque(maxlen=N_USUAL))
-            lately.append(at - started)
-            self._usuals[light, old] = sum(min(t, CLOCK_END_DS) for t in lately) // len(lately)
+            durations = self._last_durations.setdefault((light, old), deque(maxlen=N_USUAL))
+            durations.append(at - started)
+            self._usuals[light, old] = sum(min(t, CLOCK_END_DS) for t in durations) // len(
+                durations
+            )
             if old == "green" != state:
                 self._green_ends[light] = at
             (self._were_dark.add if old == "dark" else self._were_dark.discard)(light)
         self._colours[light] = state, at
 
-    def _restage(self, changes: Mapping[int, str], at: int) -> None:
+    def _update_stage(self, changes: Mapping[int, str], at: int) -> None:
         def showing(state: str, among: Iterable[int] = self._colours) -> int:
             return self.tables.phase_set(p for p in among if self._colours[p][0] == state)
 

@@ -8,10 +8,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from spat import spat_reader as reader
-from spat.answers.contexts import matching_cells, summary, unmatched
+from spat.answers.contexts import summary
 from spat.answers.paper import Answer, Key, Wishes, check_intersection, listed, unknown
-from spat.bundle import Numbering
-from spat.bundle.publish import exported_aside
+from spat.bundle.files import light_tables
 from spat.errors import SpatError
 from spat.ingest import IngestOptions
 from spat.ingest.landing.aside import land_aside
@@ -37,8 +36,7 @@ def from_log(
 ) -> Answer:
     """What a controller that had followed the log would say at that time, with its question."""
     check_intersection(db, intersection_id)
-    with exported_aside(db, intersection_id, Numbering(warehouse, [intersection_id])) as folder:
-        tables = reader.Tables(folder)
+    tables = light_tables(db, intersection_id, light)
     if light not in tables.phases:
         names = db.sql(f"""
             select name from dim_lights semi join fct_phases using (intersection_id, phase)
@@ -57,13 +55,9 @@ def from_log(
         return question | {"state": None, "elapsed_s": None} | unknown(reason)
     elapsed_s = (now_ds - said.started_ds) / 10
     question |= {"state": said.state, "elapsed_s": elapsed_s}
-    if said.likely_ds is None:
-        return question | unmatched(said.state, elapsed_s)
     key = Key(intersection_id, length, light, said.state)
     [situation] = [columns for own, _, columns in signal.situations(now_ds) if own == light]
-    said.points = said.points or [(said.likely_ds, 1)]
-    percent, matches = tables.calibration.percent(situation), matching_cells(db, key, situation)
-    return question | summary(db, key, elapsed_s, wishes, said, percent, matches)
+    return question | summary(db, tables, key, elapsed_s, wishes, said, situation)
 
 
 def _follow(

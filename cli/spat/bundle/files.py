@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import timedelta
 
 from spat.bundle.numbering import Numbering
-from spat.spat_reader import FORMAT_VERSION
+from spat.spat_reader import FORMAT_VERSION, Tables
 from spat.warehouse import Database, sql_text
 from spat.warehouse.upgrades import stand_in_for_newer_tables
 
@@ -38,27 +38,28 @@ _QUANTILES = """(
     on probability in ('q5', 'q20', 'q50', 'q80', 'q95') using max(duration_s))"""
 _CELLS = """(
     select *,
-        dense_rank() over (order by not ($is_first), context, cell_key, phase, state) as key_id
-    from fct_context_cells where $here)"""
+        dense_rank() over (order by not ($is_basic), context, cell_key, phase, state) as key_id
+    from fct_context_cells where $here and $lights)"""
 
-# A reader of the first release knows phases to 16 and these columns. It would misread the rows
-# that need more, so they stand in `more_` files, which it skips.
-_FIRST_SETS = ("greens", "greens_before", "clearing", "waiting")
-_FIRST_COLUMNS = (
+# A basic reader, such as that of the first release, knows only phases 1 to 16 and these columns. It
+# would misread the rows that need more, so those stand in `more_` files, which it skips.
+_BASIC_SETS = ("greens", "greens_before", "clearing", "waiting")
+_BASIC_COLUMNS = (
     *("cycle_length_s", "anchor_s", "off_plan", "drift", "day_part", "activity"),
     *("elapsed_ds", "stage_ds", "greens_ds", "anchor_ds", "cycle_ds", "previous_ds"),
 )
-_IS_FIRST_CELL = "phase <= 16 and context in $contexts"
-_IS_FIRST = {
+_IS_BASIC_CELL = "phase <= 16 and context in $contexts"
+_IS_BASIC = {
     "residuals": "phase <= 16",
     "quantiles": "phase <= 16",
     "later_starts": "phase <= 16 and target_phase <= 16",
     "phases": "phase <= 16",
     "contexts": "context in $contexts",
-    "trusts": _IS_FIRST_CELL,
-    "keys": _IS_FIRST_CELL,
-    "cells": _IS_FIRST_CELL,
+    "trusts": _IS_BASIC_CELL,
+    "keys": _IS_BASIC_CELL,
+    "cells": _IS_BASIC_CELL,
 }
+_PAPER_TABLES = ("residuals", "quantiles", "later_starts")
 
 _TABLES = {
     "lights": """
@@ -118,32 +119,12 @@ def intersection_files(
     """Every file of the folder by name, the manifest included."""
     stand_in_for_newer_tables(db)  # The connection may be the caller's own.
     here = f"intersection_id = {sql_text(intersection_id)}"
-    files, contexts = {}, _first_contexts(db, here)
-    for name, query in _TABLES.items():
-        is_first = _IS_FIRST.get(name, "true").replace("$contexts", contexts)
-        query = query.replace("$is_first", is_first)
-        for prefix in ("", "more_") if name in _IS_FIRST else ("",):
-            part = f"{'not ' * bool(prefix)}({is_first})"
-            # The id comes last, so that nothing in it is taken for a placeholder.
-            rows = db.execute(query.replace("$part", part).replace("$here", here))
-            columns = [column[0] for column in rows.description]
-            files[f"{prefix}{name}.csv"] = _csv(columns, rows.fetchall())
-    [(first_percent, percent, no_calls_percent, most_greens, timezone)] = db.execute(
-        f"""select first_bound_percent, bound_percent, no_calls_bound_percent, most_recent_greens,
-            timezone
-        from fct_tunings join dim_intersections using (intersection_id) where {here}"""
-    ).fetchall()
-    files["settings.csv"] = _csv(
-        ["name", "value"],
-        [
-            ("bound_percent", first_percent),
-            ("full_bound_percent", percent),
-            ("j2735_id", numbering.j2735_id(intersection_id)),
-            ("j2735_region", numbering.region(intersection_id)),
-            ("most_recent_greens", most_greens),
-            ("no_calls_bound_percent", no_calls_percent),
-            ("timezone", timezone),
-        ],
+    files = _table_files(db, here, _TABLES)
+    files["settings.csv"] = _settings_file(
+        db,
+        here,
+        j2735_id=numbering.j2735_id(intersection_id),
+        j2735_region=numbering.region(intersection_id),
     )
     groups = numbering.signal_groups(intersection_id, sendable_lights(db, here))
     newer = {group for group, light, _ in groups if light > 16}
@@ -159,8 +140,42 @@ def intersection_files(
     return files | {"manifest.json": json.dumps(manifest, indent=1).encode() + b"\n"}
 
 
+def light_tables(db: Database, intersection_id: str, light: int) -> Tables:
+    """The reader's tables as an export would give them, but with the cells of one light only."""
+    here = f"intersection_id = {sql_text(intersection_id)}"
+    names = [name for name in _TABLES if name not in _PAPER_TABLES]
+    files = _table_files(db, here, names, lights=f"phase = {light:d}")
+    return Tables.from_files(intersection_id, files | {"settings.csv": _settings_file(db, here)})
+
+
+def _table_files(
+    db: Database, here: str, names: Iterable[str], lights: str = "true"
+) -> dict[str, bytes]:
+    files, contexts = {}, _basic_contexts(db, here)
+    for name in names:
+        is_basic = _IS_BASIC.get(name, "true").replace("$contexts", contexts)
+        query = _TABLES[name].replace("$is_basic", is_basic).replace("$lights", lights)
+        for prefix in ("", "more_") if name in _IS_BASIC else ("",):
+            part = f"{'not ' * bool(prefix)}({is_basic})"
+            # The id comes last, so that nothing in it is taken for a placeholder.
+            rows = db.execute(query.replace("$part", part).replace("$here", here))
+            columns = [column[0] for column in rows.description]
+            files[f"{prefix}{name}.csv"] = _csv(columns, rows.fetchall())
+    return files
+
+
+def _settings_file(db: Database, here: str, **others: object) -> bytes:
+    learned = db.sql(f"""
+        select first_bound_percent as bound_percent, bound_percent as full_bound_percent,
+            no_calls_bound_percent, most_recent_greens, timezone
+        from fct_tunings join dim_intersections using (intersection_id) where {here}""")
+    [values] = learned.fetchall()
+    settings = dict(zip(learned.columns, values, strict=True)) | others
+    return _csv(["name", "value"], sorted(settings.items()))
+
+
 def sendable_lights(db: Database, here: str) -> list[int]:
-    """The lights that were learned, and the turns that only ever flash."""
+    """The lights that were learned, and the left turns that only ever show a flashing arrow."""
     rows = db.sql(f"""
         select phase from fct_phases where {here}
         union select phase from dim_lights where {here} and flashing_arrow is not null
@@ -168,10 +183,13 @@ def sendable_lights(db: Database, here: str) -> list[int]:
     return [phase for (phase,) in rows.fetchall()]
 
 
-def _first_contexts(db: Database, here: str) -> str:
-    """As a list in SQL. Where the phases have other bits, the first reader's sets do not fit."""
+def _basic_contexts(db: Database, here: str) -> str:
+    """The contexts that a basic reader can use, as a list in SQL.
+
+    It cannot use sets of phases where a phase above 16 has moved the phases' bits.
+    """
     is_wide = db.sql(f"from dim_lights where {here} and phase > 16 and set_bit >= 0").fetchall()
-    known = {*_FIRST_COLUMNS, *(() if is_wide else _FIRST_SETS)}
+    known = {*_BASIC_COLUMNS, *(() if is_wide else _BASIC_SETS)}
     rows = db.sql("select context, concat_ws(' ', key_columns, clock) from contexts").fetchall()
     names = [sql_text(name) for name, columns in rows if set(columns.split()) <= known]
     return f"[{', '.join(names)}]"

@@ -6,7 +6,7 @@ import typer
 from spat import api
 from spat.answers.paper import light
 from spat.commands.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption, parse_at, tell
-from spat.commands.output import Format, print_record
+from spat.commands.output import Format, print_record, print_rows
 from spat.commands.reading import reads_logs
 from spat.situation import Situation
 from spat.spat_reader import light_number
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 Phases = str | None
 Seconds = float | None
+_CELL_COLUMNS = ("context", "n", "median_s", "share", "clock", "key")
 
 
 @reads_logs
@@ -41,15 +42,20 @@ def lookup(
         int | None, typer.Option(help="Give this phase's next start and end instead.")
     ] = None,
     approach: Annotated[str, typer.Option(help="For a later phase: joint or sum.")] = "joint",
-    cycles_ahead: Annotated[int, typer.Option(help="Look so many cycles further.")] = 0,
+    cycles_ahead: Annotated[
+        int, typer.Option(help="Look this many whole cycles further ahead.")
+    ] = 0,
     greens: Annotated[Phases, typer.Option(help="Context: phases now green, like 2,6.")] = None,
     clearing: Annotated[
         Phases, typer.Option(help="Context: phases in yellow, or turned red since a green began.")
     ] = None,
     stage_elapsed: Annotated[
-        Seconds, typer.Option(help="Context: seconds since those two last changed.")
+        Seconds,
+        typer.Option(help="Context: seconds since the green or the clearing phases last changed."),
     ] = None,
-    greens_before: Annotated[Phases, typer.Option(help="Context: the greens before these.")] = None,
+    greens_before: Annotated[
+        Phases, typer.Option(help="Context: the phases that were green before these.")
+    ] = None,
     greens_elapsed: Annotated[
         Seconds, typer.Option(help="Context: seconds since the greens last changed.")
     ] = None,
@@ -70,20 +76,30 @@ def lookup(
         list[Path] | None,
         typer.Option(metavar="FILE", help="Take the state and all context at --at from this log."),
     ] = None,
+    explain: Annotated[
+        bool,
+        typer.Option(
+            "--explain",
+            help="Also list the cells behind the answer: key, cases, median, share of the weight.",
+        ),
+    ] = False,
     style: FormatOption = Format.TABLE,
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
     options: "IngestOptions | None" = None,
 ) -> None:
-    """Say how long a phase has left. Times are seconds since its state began, but for residual_s.
+    """Say how long a light will stay as it is.
 
-    The paper's tables answer, or with --log or any context option the context tables. The log is
-    read as by `spat ingest`, but --state here maps no colours.
+    residual_s is the mean time left. All other times are seconds since the light's state began.
+
+    With --log or any context option, the answer is a controller's, from the context tables. Without
+    them it is from the paper's tables. A log is read as `spat ingest` reads it, except that --state
+    cannot map words to colours here.
 
     \b
     Examples:
       spat lookup --intersection 227 --phase 4 --cycle-length 130 --elapsed 20
       spat lookup --intersection 227 --phase 4 --cycle-length 130 --elapsed 5 --target-phase 2
-      spat lookup --intersection 227 --phase P4 --log today.csv --at "2024-05-13 17:30:10"
+      spat lookup --intersection 227 --phase 4 --log today.csv --at "2024-05-13 17:30:10" --explain
       spat lookup --intersection 227 --phase 2 --at "2024-05-13 17:30:10" --elapsed 20 \\
         --greens 2,6 --stage-elapsed 12 --calls 4
     """
@@ -119,10 +135,20 @@ def lookup(
         reading=options,
         warn=tell,
         warehouse=warehouse,
+        explain=explain,
     )
-    if "contexts" in answer and style is not Format.JSON:
+    if style is Format.JSON:
+        print_record(answer, style)
+        return
+    cells = [[cell[name] for name in _CELL_COLUMNS] for cell in answer.pop("cells", [])]
+    if "contexts" in answer:
         answer["contexts"] = ", ".join(f"{name} (n={n})" for name, n in answer["contexts"].items())
-    print_record(answer, style)
+    # A CSV file holds one table.
+    if not (explain and style is Format.CSV):
+        print_record(answer, style)
+    if explain:
+        print(end="\n" if style is Format.TABLE else "")
+        print_rows(_CELL_COLUMNS, cells, style)
 
 
 def _light(text: str) -> int:

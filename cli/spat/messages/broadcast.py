@@ -10,7 +10,7 @@ from spat.messages.recent_accuracy import RecentAccuracy
 from spat.messages.samples import SampledSignal
 from spat.messages.tables import MessageTables
 from spat.messages.timing import UNKNOWN, Timing
-from spat.spat_reader import UPSET_DS, Answer
+from spat.spat_reader import AFTER_PREEMPTION_DS, Answer
 
 Revision = Callable[[dict[int, Answer], int], dict[int, Answer]]
 _EQUAL_COSTS = Costs()
@@ -118,7 +118,7 @@ class Broadcast:
         if self._is_mode_new:
             self._end_times.withdraw()
         if modes:
-            self._recovered_ds = now_ds + UPSET_DS
+            self._recovered_ds = now_ds + AFTER_PREEMPTION_DS
         return modes
 
     def _next_green(self, phase: int, timing: Timing, cycle_length_s: int) -> int | None:

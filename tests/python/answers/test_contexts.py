@@ -76,7 +76,6 @@ def watched(events, now, phase, anchor_phase):
         greens_before=view(greens_at - 1)[0],
         greens_elapsed=(now - greens_at) / 10,
         calls=[p for p, is_called in calls.items() if is_called],
-        previous=(own[-3][0] - own[-4][0]) / 10,
         anchor_elapsed=(now - anchor_at) / 10,
     )
 
@@ -108,7 +107,7 @@ def moments(simulated, events, tmp_path_factory):
     return found
 
 
-def test_flags_give_the_answer_of_a_controller_that_has_the_first_contexts(moments):
+def test_flags_give_the_answer_of_a_basic_reader(moments):
     assert len(moments) > 40
     for answer, _, said, _ in moments:
         found = [answer[f"{name}_s"] for name in ("likely", "bound", "min")]
@@ -193,6 +192,55 @@ def test_a_stage_never_seen_backs_off_to_the_papers_key(simulated):
 def test_an_elapsed_time_never_seen_gets_an_answer_with_no_hard_bound(simulated):
     answer = ask(simulated, 4, 500, situation=spat.Situation(greens=[4, 8]))
     assert (answer["context"], answer["min_s"], answer["max_s"]) == ("overall", 500, None)
+
+
+def test_a_green_with_no_call_against_it_may_last_a_cycle_longer(simulated):
+    def latest_s(calls):
+        situation = spat.Situation(greens=[2, 6], stage_elapsed=10, calls=calls)
+        return ask(simulated, 2, 10, situation=situation)["max_s"]
+
+    # Phase 4 conflicts with phase 2. The cycle is 110 s.
+    assert latest_s([]) == pytest.approx(latest_s([4]) + 110)
+
+
+def test_a_green_beside_a_conflicting_green_has_no_confidence_and_no_hard_bounds(simulated):
+    answer = ask(simulated, 2, 10, situation=spat.Situation(greens=[2, 4]))
+    assert (answer["confidence"], answer["min_s"], answer["max_s"]) == (None, 10, None)
+
+
+def test_a_previous_duration_stands_for_the_usual_one(simulated):
+    situation = spat.Situation(greens=[4, 8], calls=[2], previous=25)
+    [cell] = [
+        cell
+        for cell in ask(simulated, 4, 10, situation=situation, explain=True)["cells"]
+        if cell["context"] == "usual"
+    ]
+    assert cell["clock"] == "15 s before its usual end"
+    assert cell["key"] == "not called; a conflicting phase waits"
+
+
+def test_explain_lists_the_cells_in_words_in_every_format(simulated):
+    question = ["lookup", "--intersection", NAME, "--phase", 4, "--cycle-length", 110]
+    question += ["--elapsed", 20, "--greens", "2,6", "--stage-elapsed", 12, "--explain"]
+    cells = simulated.json(*question)["cells"]
+    assert {c["context"]: c["key"] for c in cells} == {
+        "paper": "110 s cycle",
+        "stage": "2 and 6 green",
+        "overall": "any situation",
+    }
+    assert sum(cell["share"] for cell in cells) == pytest.approx(1, abs=0.002)
+    rows = csv.DictReader(simulated.spat(*question, "--format", "csv").stdout.splitlines())
+    assert [(r["key"], int(r["n"])) for r in rows] == [(c["key"], c["n"]) for c in cells]
+    assert "12 s into the stage" in simulated.spat(*question).stdout
+
+
+def test_an_answer_from_the_papers_tables_is_explained_by_its_survivors(simulated):
+    plain = ask(simulated, 4, 5, under_cost=3)
+    explained = ask(simulated, 4, 5, under_cost=3, explain=True)
+    [cell] = explained.pop("cells")
+    assert explained == plain
+    assert (cell["n"], cell["share"]) == (plain["n"], 1)
+    assert cell["median_s"] == ask(simulated, 4, 5)["least_loss_s"] < plain["least_loss_s"]
 
 
 def test_off_its_plan_a_signal_gets_less_confidence(simulated):

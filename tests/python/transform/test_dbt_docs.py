@@ -6,13 +6,19 @@ import re
 import pytest
 
 from harness import ROOT
+from spat import SpatError
 from spat.simulate import SITE_1
 from spat.transform.building import dbt_environment
-from spat.transform.dbt_runner import run_dbt
+from spat.transform.dbt_runner import lean_project, run_dbt
 from spat.warehouse import Warehouse
 
 READERS = {
-    "lookup": ["answers/paper.py", "answers/contexts.py", "answers/schedule.py"],
+    "lookup": [
+        "answers/paper.py",
+        "answers/contexts.py",
+        "answers/cells.py",
+        "answers/schedule.py",
+    ],
     "export": ["bundle/*.py"],
     "status": ["answers/status.py"],
     "report": ["report/*.py", "answers/status.py"],
@@ -41,6 +47,22 @@ def answer(simulated, target):
         return simulated.json("sql", f"\n{query}")
 
     return rows
+
+
+def test_the_freshness_check_finds_the_last_logged_minute(simulated, tmp_path):
+    environment = dbt_environment(Warehouse(simulated.warehouse), tmp_path)
+    with pytest.raises(SpatError):  # The simulated log ended long ago.
+        run_dbt(
+            ["source", "freshness", "--write-json"],
+            variables={},
+            environment=environment,
+            work=tmp_path,
+            progress=print,
+            project=lean_project(tmp_path),
+        )
+    [result] = json.loads((tmp_path / "target" / "sources.json").read_text())["results"]
+    [(last,)] = simulated.rows("select max(last_minute_at) from int_days")
+    assert (result["status"], result["max_loaded_at"][:19]) == ("error", last.isoformat())
 
 
 def test_the_site_has_every_public_table(target):
