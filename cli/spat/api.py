@@ -121,11 +121,17 @@ def lookup(
         else:
             # The phase's own next start is already one cycle ahead.
             shift = cycles_ahead - 1 if target_phase is None else cycles_ahead
-            later = {"target_phase": phase if target_phase is None else target_phase}
+            target = phase if target_phase is None else target_phase
             ask = partial(
-                paper.later_start, db, key, elapsed, **later, approach=approach, cycles_ahead=shift
+                paper.later_start,
+                db,
+                key,
+                elapsed,
+                target_phase=target,
+                approach=approach,
+                cycles_ahead=shift,
             )
-            question |= later | {"approach": approach, "cycles_ahead": cycles_ahead}
+            question |= {"target_phase": target, "approach": approach, "cycles_ahead": cycles_ahead}
             question |= {"start_s": None, "end_s": None}
         answer = question | ask(wishes)
         if explain and answer["is_known"]:
