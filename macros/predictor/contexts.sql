@@ -1,7 +1,7 @@
 {# The rows of the contexts seed. Before it is loaded, one stand-in row lets the project compile. #}
 {% macro contexts() -%}
     {%- if model.resource_type != 'unit_test' %}{% do ref('contexts') %}{% endif -%}
-    {%- set seed = api.Relation.create(target.database, target.schema, 'contexts') -%}
+    {%- set seed = api.Relation.create(target.get('database'), target.schema, 'contexts') -%}
     {%- set rows = [('paper', 'cycle_length_s', 'elapsed_ds', true, true)] -%}
     {%- if execute and load_cached_relation(seed) -%}
         {%- set rows = run_query(
