@@ -1,4 +1,4 @@
-"""What each context is worth: the change in mae60 on a later log when it is left out of the pool.
+"""What each context is worth: the change in mae60 on a later log when it is left out of the blend.
 
     python bench/worth.py BUNDLE LOG.parquet [EVERY_S]
 
@@ -19,7 +19,7 @@ EVENTS = """
     from read_parquet(?) where SignalID::text = ? and EventCode not in (81, 82) order by all"""
 
 
-def trials(tables: Tables, log: str, every_s: int) -> Iterator[tuple[dict[str, Match], int]]:
+def samples(tables: Tables, log: str, every_s: int) -> Iterator[tuple[dict[str, Match], int]]:
     """The cells of each vehicle phase's green and red, and the tenths that truly remained."""
     signal, waiting = Signal(tables), dict[int, list[tuple[str, int, dict[str, Match]]]]()
     events = duckdb.execute(EVENTS, [log, tables.intersection_id]).fetchall()
@@ -47,7 +47,7 @@ def error_ds(matches: list[Match], truth_ds: int) -> int:
 def main(bundle: str, log: str, every_s: str = "1") -> None:
     total_ds, added_ds = 0, Counter[str]()
     for folder in sorted(Path(bundle).glob("*/manifest.json")):
-        for matches, truth_ds in trials(Tables(folder.parent), log, int(every_s)):
+        for matches, truth_ds in samples(Tables(folder.parent), log, int(every_s)):
             total_ds += (whole := error_ds(list(matches.values()), truth_ds))
             for name in matches:
                 others = [match for other, match in matches.items() if other != name]
