@@ -15,7 +15,7 @@ vars:
   # macros/options.sql reads as_of, window_days and keep_days.
   default_window_days: 14
   backtest_windows: [14, 60, 120]
-  # Longer stays count as having no end. This keeps a day's rows independent of all but the day
+  # Longer intervals count as having no end. This keeps a day's rows independent of all but the day
   # before and the day after, which incremental builds rely on. Keep it under 11 hours.
   longest_interval_ds: 360000
   # How far a regular cycle may miss its plan's length, and splits their ring's and side's.
@@ -201,8 +201,10 @@ vars:
   worse_error_margin_s: 0.1
   # ---- End of the section ----
 
-  # How many intersections, with 14 days each, DuckDB works on at once.
+  # DuckDB works on this many intersections at once, if each has this many days to redo. Chosen on the
+  # benchmark's simulated fleet, to stay within the default memory limit.
   batch_size: 10
+  batch_days: 14
   # true keeps the samples and their holdout predictions in the warehouse, for analysts to query.
   keep_samples: false
 

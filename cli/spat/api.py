@@ -51,7 +51,7 @@ def lookup(
     has `cells`: a list of the cells that it was made from.
     """
     phase = paper.light("--phase", phase) if isinstance(phase, str) else phase
-    wishes = paper.Wishes.of(alpha, under_cost, over_cost)
+    wanted = paper.Quantiles.of(alpha, under_cost, over_cost)
     if logs:
         from spat.answers.logged import from_log
 
@@ -69,7 +69,7 @@ def lookup(
                 intersection_id=str(intersection),
                 light=phase,
                 at=at,
-                wishes=wishes,
+                wanted=wanted,
                 reading=reading,
                 warn=warn,
             )
@@ -113,7 +113,7 @@ def lookup(
         if situation:
             from spat.answers.contexts import in_context
 
-            answer = in_context(db, key, elapsed, wishes, situation, at)
+            answer = in_context(db, key, elapsed, wanted, situation, at)
             return _explained(question | {"start_s": 0.0} | answer, explain)
         if target_phase is None and not cycles_ahead:
             ask = partial(paper.own_end, db, key, elapsed)
@@ -133,11 +133,11 @@ def lookup(
             )
             question |= {"target_phase": target, "approach": approach, "cycles_ahead": cycles_ahead}
             question |= {"start_s": None, "end_s": None}
-        answer = question | ask(wishes)
+        answer = question | ask(wanted)
         if explain and answer["is_known"]:
             from spat.answers.cells import paper_cell
 
-            median_s = ask(paper.Wishes.of(alpha, under_cost=1, over_cost=1))["least_loss_s"]
+            median_s = ask(paper.Quantiles.of(alpha, under_cost=1, over_cost=1))["least_loss_s"]
             answer["cells"] = [paper_cell(key, elapsed, answer["n"], median_s)]
         return _explained(answer, explain)
 

@@ -1,4 +1,4 @@
-"""What a person can tell a look-up about the signal, beyond the paper's key."""
+"""What a person can tell a look-up about the signal, besides its plan and the elapsed time."""
 
 from collections.abc import Collection
 from dataclasses import dataclass

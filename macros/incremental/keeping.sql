@@ -1,16 +1,17 @@
 {#
-    Dropping the days that are not kept. Small summaries keep every day, so that backtests and counts do
-    not depend on what was dropped. `int_work` has a dropped day built again when something needs it.
+    keep_days: deleting old days from the daily tables. The small summary tables keep every day, so that
+    backtests and counts do not depend on what was deleted. If a deleted day is needed again, `int_work`
+    has it rebuilt from the raw rows.
 #}
 
 {% macro is_summary(node) -%}
     {{ return(node.config.meta.get('is_summary') or 'memory_days' in node.config.meta) }}
 {%- endmacro %}
 
-{# A selection such as +fct_intervals+ reaches the last model without having built everything. #}
+{# Whether every table is selected. A selection such as +fct_intervals+ includes the last model, but not all others. #}
 {% macro is_whole_build() -%}
     {{ return(not execute or not (
-        graph.nodes.values() | selectattr('config.materialized', 'in', ['table', 'by_day', 'by_intersection'])
+        graph.nodes.values() | selectattr('config.materialized', 'in', ['table', 'by_day', 'by_intersection', 'for_this_build'])
         | rejectattr('unique_id', 'in', selected_resources) | list
     )) }}
 {%- endmacro %}
@@ -36,7 +37,7 @@
         {%- for node in graph.nodes.values() if node.config.materialized == 'by_day' and not is_summary(node) -%}
             {%- do relations.append(work.incorporate(path={'identifier': node.alias})) -%}
         {%- endfor -%}
-        {#- A later selection without int_work must not redo this build's days from what is left. -#}
+        {#- Mark the work as done. Else a later selection without int_work would redo it, from tables that now lack days. -#}
         {%- set settled -%}
             select
                 intersection_id, log_date, version, revision, place, cast(null as bigint) as days_since_change,

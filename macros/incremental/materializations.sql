@@ -51,7 +51,7 @@
     {% do adapter.commit() %}
 {% endmacro %}
 
-{# `is_redone` tells the rows to replace, in a table with the alias `fresh`. #}
+{# `is_redone` is the condition for the rows to replace. It refers to their table as `fresh`. #}
 {% macro default__replace_rows(relation, rows, is_redone, changed, date_column) %}
     {% set batches = in_batches(rows, changed) %}
     {% if batches %}
@@ -61,16 +61,17 @@
 {% endmacro %}
 
 {#
-    The query once for each batch of intersections, so that memory does not grow with the fleet.
-    A model with many rows for each intersection sets a lower `batch_size` in its meta. One that only
-    filters raw rows sets a higher one: it holds none, and each batch may have to read all the files.
-    Under a low memory limit `spat build` sets SPAT_BATCH_SHARE, which shrinks them all.
+    Repeats the query for each batch of intersections, so that memory does not grow with the fleet.
+    A model with many rows for each intersection sets a lower `batch_size` in its meta. A model that only
+    filters raw rows sets a higher one, since it needs little memory and each batch may read all the files.
+    Under a low memory limit `spat build` sets SPAT_BATCH_SHARE, which makes all batches smaller.
 #}
 {% macro in_batches(rows, condition) %}
     {% set size = model.config.meta.get('batch_size', var('batch_size')) * env_var('SPAT_BATCH_SHARE', '1') | float %}
     {% set batches = [] %}
+    {% set id_as_literal = "'''' || replace(intersection_id, '''', '''''') || ''''" %}
     {% for (ids,) in run_query(
-        "select string_agg(distinct '''' || replace(intersection_id, '''', '''''') || '''', ', ') from " ~ ref('int_work')
+        'select string_agg(distinct ' ~ id_as_literal ~ ", ', ') from " ~ ref('int_work')
         ~ ' where ' ~ condition ~ ' group by ' ~ div('place', [size | int, 1] | max) ~ ' order by min(place)'
     ).rows %}
         {% set is_in_batch = 'intersection_id in (' ~ ids ~ ')' %}

@@ -32,8 +32,8 @@
 {%- endmacro %}
 
 {#
-    A summary is redone only when its days change, and one that looks back `memory_days` for that long
-    after. Other daily tables are also redone for dropped days that are wanted again.
+    Which days a daily model redoes. A summary table redoes the days that changed and, if it looks back
+    `memory_days`, that many days after them. Other tables also redo deleted days that are needed again.
 #}
 {% macro pending_condition() -%}
     {%- if is_summary(model) -%}
@@ -45,7 +45,7 @@
     {%- if model.resource_type == 'unit_test' -%}
         {{ return(relation) }}
     {%- elif not execute -%}
-        {#- A parse needs only to learn what this depends on. -#}
+        {#- While dbt parses, it needs only the dependencies. -#}
         {%- do ref('int_work') %}{% do ref('int_days') -%}
         {{ return(relation) }}
     {%- endif -%}
@@ -59,7 +59,7 @@
     )
 {%- endmacro %}
 
-{# The first load with a row for these days, so that a night does not open the files of all the others. #}
+{# The first load with a row for these days. A build need not open the files of earlier loads. #}
 {% macro first_load_folder(condition) -%}
     {{ run_query(
         'select coalesce(min(first_load_folder), 0) from ' ~ ref('int_days')
@@ -99,10 +99,10 @@
     {%- endfor -%}
 {%- endmacro %}
 
-{# True where the materialization puts the condition for one batch of intersections. #}
+{# A placeholder that is always true. The materialization replaces it with the condition for one batch. #}
 {% macro batch_marker() -%} 'each batch' = 'each batch' {%- endmacro %}
 
-{# The same for one run of instants. #}
+{# The same for one run of instants: see `in_runs_of_instants`. #}
 {% macro instants_marker() -%} 'each run' = 'each run' {%- endmacro %}
 
 {# Whether the model is built only for what changed, and not from all rows. #}

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from spat import spat_reader as reader
 from spat.answers.cells import cells_behind
-from spat.answers.paper import Answer, Key, Wishes, explain_missing, light, next_green, unknown
+from spat.answers.paper import Answer, Key, Quantiles, explain_missing, light, next_green, unknown
 from spat.answers.schedule import local_ds, slot_at, usual_slot
 from spat.bundle.files import light_tables
 from spat.errors import SpatError
@@ -19,7 +19,7 @@ def in_context(
     db: Database,
     key: Key,
     elapsed_s: float,
-    wishes: Wishes,
+    wanted: Quantiles,
     situation: Situation,
     at: datetime | None,
 ) -> Answer:
@@ -38,7 +38,7 @@ def in_context(
     is_learned = f"from fct_survivors where {key.where()} limit 1"
     if said.likely_ds is None and not db.execute(is_learned).fetchall():
         raise explain_missing(db, key)
-    return summary(db, tables, key, elapsed_s, wishes, said, columns)
+    return summary(db, tables, key, elapsed_s, wanted, said, columns)
 
 
 def summary(
@@ -46,7 +46,7 @@ def summary(
     tables: reader.Tables,
     key: Key,
     elapsed_s: float,
-    wishes: Wishes,
+    wanted: Quantiles,
     said: reader.Answer,
     columns: reader.Situation,
 ) -> Answer:
@@ -61,7 +61,7 @@ def summary(
     points = said.points or [(said.likely_ds, 1)]
     cells = cells_behind(db, tables, key, elapsed_s, columns)
     # The holdout says which quantile of the blend is the 80% bound. Other bounds move with it.
-    asked, percent = 100 * wishes.bound, tables.calibration.percent(columns)
+    asked, percent = 100 * wanted.bound, tables.calibration.percent(columns)
     share = asked * percent / 20 if asked <= 20 else 100 - (100 - asked) * (100 - percent) / 80
     mean_ds = sum(time * weight for time, weight in points) / sum(weight for _, weight in points)
     return {
@@ -74,7 +74,7 @@ def summary(
         "mean_s": since_start(mean_ds),
         "residual_s": round(mean_ds / 10, 3),
         "bound_s": since_start(reader.quantile(points, *(share / 100).as_integer_ratio())),
-        "least_loss_s": since_start(reader.quantile(points, *wishes.least_loss.as_integer_ratio())),
+        "least_loss_s": since_start(reader.quantile(points, *wanted.least_loss.as_integer_ratio())),
         "min_s": since_start(said.min_ds),
         "max_s": since_start(said.max_ds),
         "next_s": next_green(db, key, elapsed_s, elapsed_s + mean_ds / 10),

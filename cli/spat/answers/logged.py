@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from spat import spat_reader as reader
 from spat.answers.contexts import summary
-from spat.answers.paper import Answer, Key, Wishes, check_intersection, listed, unknown
+from spat.answers.paper import Answer, Key, Quantiles, check_intersection, listed, unknown
 from spat.bundle.files import light_tables
 from spat.errors import SpatError
 from spat.ingest import IngestOptions
@@ -18,7 +18,7 @@ from spat.messages.logs import landed_rows
 from spat.messages.samples import SampledSignal
 from spat.warehouse import Database, Warehouse, sql_text
 
-# A log that ends longer than this before the time asked about may have missed a change.
+# If the log ends more than this before the time asked about, a change may be missing from it.
 _STALE_DS = 100
 
 
@@ -30,7 +30,7 @@ def from_log(
     intersection_id: str,
     light: int,
     at: datetime,
-    wishes: Wishes,
+    wanted: Quantiles,
     reading: IngestOptions | None,
     warn: Callable[[str], None],
 ) -> Answer:
@@ -57,7 +57,7 @@ def from_log(
     question |= {"state": said.state, "elapsed_s": elapsed_s}
     key = Key(intersection_id, length, light, said.state)
     [situation] = [columns for own, _, columns in signal.situations(now_ds) if own == light]
-    return question | summary(db, tables, key, elapsed_s, wishes, said, situation)
+    return question | summary(db, tables, key, elapsed_s, wanted, said, situation)
 
 
 def _follow(

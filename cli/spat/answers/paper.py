@@ -30,7 +30,7 @@ class Key:
 
 
 @dataclass(frozen=True)
-class Wishes:
+class Quantiles:
     """The probabilities of the two quantiles that a look-up asks for.
 
     They are exact fractions, because in floats 1 - 0.88 is not 0.12.
@@ -40,7 +40,7 @@ class Wishes:
     least_loss: Fraction
 
     @classmethod
-    def of(cls, alpha: float, under_cost: float, over_cost: float) -> "Wishes":
+    def of(cls, alpha: float, under_cost: float, over_cost: float) -> "Quantiles":
         if not 0 <= alpha <= 1:
             raise SpatError(f"--alpha is {alpha}. Give a confidence from 0 to 1, such as 0.8.")
         if not (min(under_cost, over_cost) >= 0 and 0 < under_cost + over_cost < math.inf):
@@ -58,7 +58,7 @@ def light(flag: str, text: str) -> int:
         ) from None
 
 
-def own_end(db: Database, key: Key, elapsed_s: float, wishes: Wishes) -> Answer:
+def own_end(db: Database, key: Key, elapsed_s: float, wanted: Quantiles) -> Answer:
     """When the state ends, from the cases that lasted longer than `elapsed_s`."""
     bins = db.execute(
         f"select min_s, n - n_longer, mean_s from fct_survivors where {key.where()} order by min_s"
@@ -72,7 +72,7 @@ def own_end(db: Database, key: Key, elapsed_s: float, wishes: Wishes) -> Answer:
             f"the longest was {bins[-1][0]:g} s"
         )
     mean_s = survivors[0][2]
-    answer = _summary([row[:2] for row in survivors], mean_s, elapsed_s, wishes)
+    answer = _summary([row[:2] for row in survivors], mean_s, elapsed_s, wanted)
     return answer | {"next_s": next_green(db, key, elapsed_s, mean_s)}
 
 
@@ -80,7 +80,7 @@ def later_start(
     db: Database,
     key: Key,
     elapsed_s: float,
-    wishes: Wishes,
+    wanted: Quantiles,
     *,
     target_phase: int,
     approach: str,
@@ -108,7 +108,7 @@ def later_start(
     n = sum(n for _, n in starts)
     mean_s = sum(start_s * n for start_s, n in starts) / n
     end_s = sum(total_s for *_, total_s in bins) / n + shift_s
-    return _summary(starts, mean_s, elapsed_s, wishes) | {
+    return _summary(starts, mean_s, elapsed_s, wanted) | {
         "next_s": mean_s + key.cycle_length_s if key.cycle_length_s else None,
         "start_s": mean_s,
         "end_s": end_s,
@@ -121,7 +121,7 @@ def unknown(reason: str) -> Answer:
 
 
 def _summary(
-    bins: list[tuple[Any, ...]], mean_s: float, elapsed_s: float, wishes: Wishes
+    bins: list[tuple[Any, ...]], mean_s: float, elapsed_s: float, wanted: Quantiles
 ) -> Answer:
     n = sum(count for _, count in bins)
 
@@ -135,8 +135,8 @@ def _summary(
         "n": n,
         "mean_s": mean_s,
         "residual_s": mean_s - elapsed_s,
-        "bound_s": quantile(wishes.bound),
-        "least_loss_s": quantile(wishes.least_loss),
+        "bound_s": quantile(wanted.bound),
+        "least_loss_s": quantile(wanted.least_loss),
         "min_s": bins[0][0],
         "max_s": bins[-1][0],
     }

@@ -45,7 +45,7 @@ def build(
     options = options._replace(keep_samples=keep_samples)
     arguments = ["build", "--exclude-resource-type", "unit_test"]
     arguments += ["--select", select] if select else []
-    # Two models at once share the limit, and the lists that cells are counted from cannot spill.
+    # Two models at once would share a low limit, and quantiles cannot spill to disk.
     arguments += ["--threads", "1"] if target == "duckdb" and memory_share() < 1 else []
     with warehouse.writing():
         new, old = provenance.current(warehouse, options), provenance.recorded(warehouse)
@@ -87,7 +87,7 @@ def build(
                 f"{error}\nThe tables in {warehouse.folder} are as they were. "
                 "Mend the cause and run `spat build` again."
             ) from None
-        # A copy of Spark's tables lacks the ledger that DuckDB would need to carry on from it.
+        # A copy of Spark's tables lacks int_work, so DuckDB cannot build on it incrementally.
         models = target if target == "spark" else (kept or new).models
         provenance.record(draft, Provenance(models, "" if select else new.inputs))
         _swap_in(draft, warehouse.database)

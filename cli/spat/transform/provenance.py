@@ -20,7 +20,7 @@ class Provenance(NamedTuple):
 
 
 def current(warehouse: Warehouse, options: BuildOptions) -> Provenance:
-    """That of a whole build made now."""
+    """The provenance that a whole build would have now."""
     folders = (PROJECT / name for name in ("macros", "models", "seeds"))
     models = [PROJECT / "dbt_project.yml", *(p for f in folders for p in sorted(f.rglob("*.*")))]
     # A load never changes once it has landed, so the names and sizes of its files stand for it.
@@ -33,7 +33,7 @@ def current(warehouse: Warehouse, options: BuildOptions) -> Provenance:
 
 
 def recorded(warehouse: Warehouse) -> Provenance | None:
-    """That of the database in service. None if there is no sound one."""
+    """The provenance of the database in service. None if that is missing or damaged."""
     if write_ahead_log(warehouse.database).exists():
         return None
     try:

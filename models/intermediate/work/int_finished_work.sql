@@ -1,6 +1,6 @@
 {{ config(materialized='table') }}
 
-{# Runs last. Until it has, as after a failed or partial build, the work stays to be done. #}
+{# Runs last, and records the work as done. After a failed or partial build, the next one so redoes it. #}
 {% for model_name in [
     'fct_backtests', 'fct_confidences', 'fct_context_cells', 'fct_context_trusts', 'fct_countdowns',
     'fct_errors', 'fct_later_starts', 'fct_phases', 'fct_quantiles', 'fct_residuals', 'fct_scores', 'fct_splits',

@@ -32,7 +32,8 @@ days as (
 ),
 
 versions as (
-    -- Load numbers only grow, so a new load changes the maximum and an undone one the sum.
+    -- A version changes whenever the inputs do: a new load raises the highest load number, and an undone
+    -- load lowers the count of rows.
     select
         intersection_id,
         log_date,
@@ -65,8 +66,8 @@ versions as (
 ),
 
 revisions as (
-    -- Counting changes, not comparing versions, also catches one that a partial build saw and
-    -- that was then taken back. A unit that has vanished stays here, so that its rows get deleted.
+    -- A revision counts the changes of version. Comparing versions would miss a load that a partial build
+    -- used and that was then undone. A day with no rows left stays listed, so that its tables' rows get deleted.
     select
         coalesce(versions.intersection_id, seen.intersection_id) as intersection_id,
         coalesce(versions.log_date, seen.log_date) as log_date,
@@ -85,9 +86,9 @@ changes as (
         revisions.*,
         coalesce({{ day_number('revisions.log_date') }}, 0) as day_number,
         coalesce(built.revision != revisions.revision, true) as is_changed,
-        coalesce(built.is_kept, false) as is_held,
+        coalesce(built.is_kept, false) as is_stored,
         {% if n_kept %}
-            -- The last days of the window, and of the log where that goes on past the window.
+            -- Keep the log's last days and, if the window ends earlier, the window's last days too.
             coalesce(
                 revisions.log_date > ends.last_date - {{ n_kept }}
                 or revisions.log_date between windows.window_last_date - {{ n_kept - 1 }} and windows.window_last_date,
@@ -116,43 +117,45 @@ changes as (
 ),
 
 needs as (
-    -- Learning also reads the day before the window, for the stays that run into it.
+    -- Training also reads the day before the window, for the intervals that begin on it.
     select
         *,
         log_date is not null and (
             is_changed or (
-                not is_held and (is_kept or (is_before_window and max(is_changed) over (partition by intersection_id)))
+                not is_stored and (is_kept or (is_before_window and max(is_changed) over (partition by intersection_id)))
             )
         ) as is_needed
     from changes
 ),
 
 redos as (
-    -- A dropped neighbour is built only for the needed day to read, and is then dropped again.
+    -- A needed day reads its two neighbours. If they were deleted, they are rebuilt and then deleted again.
     select
         *,
-        is_needed or (log_date is not null and not is_held and max(is_needed) over near) as is_redone
+        is_needed or (log_date is not null and not is_stored and max(is_needed) over near) as is_redone
     from needs
     window near as (partition by intersection_id order by day_number range between 1 preceding and 1 following)
 ),
 
 lengths as (
-    -- Learning costs as much as 14 days' other work, unless the log is too short to fill the sample.
+    -- For sizing batches: training costs as much as redoing a batch's days, or less for a very short log.
     select
         intersection_id,
-        least(14, 1 + {{ div(
-            to_ms('max(last_minute_at)') ~ ' - ' ~ to_ms('min(first_minute_at)'), 1000 * var('most_instants') // 14
+        least({{ var('batch_days') }}, 1 + {{ div(
+            to_ms('max(last_minute_at)') ~ ' - ' ~ to_ms('min(first_minute_at)'),
+            1000 * var('most_instants') // var('batch_days')
         ) }}) as n_days
     from days
     group by intersection_id
 ),
 
 places as (
-    -- Intersections queue in order, each taking a place for every 14 days it has to redo.
+    -- Batches are cut by place. Each intersection, in order, takes one place for every `batch_days` to redo.
     select
         intersection_id,
         {{ div(
-            'sum(greatest(count(log_date), max(lengths.n_days), 1)) over (order by intersection_id) - 1', 14
+            'sum(greatest(count(log_date), max(lengths.n_days), 1)) over (order by intersection_id) - 1',
+            var('batch_days')
         ) }} as place
     from redos
     left join lengths using (intersection_id)
@@ -170,7 +173,7 @@ select
     redos.is_redone,
     redos.log_date is not null and max(redos.is_redone) over near as is_nearby,
     redos.is_kept,
-    not redos.is_kept and (redos.is_held or redos.is_redone) as is_dropped
+    not redos.is_kept and (redos.is_stored or redos.is_redone) as is_dropped
 from redos
 left join places on redos.intersection_id = places.intersection_id
 window
