@@ -418,6 +418,11 @@ vars:
   # and takes its 80% bound at `cautious_bound_percent` or lower.
   basic_reader_confidence_percent: 95
 
+seeds:
+  # dbt-duckdb's fast load reads each file from where the project was when dbt parsed it. That fails
+  # once a warehouse has been moved or copied together with its parse.
+  +fast: false
+
 models:
   spat:
     staging:

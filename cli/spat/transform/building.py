@@ -113,7 +113,9 @@ def dbt_environment(
         "SPAT_BUILD_OPTIONS": (options or BuildOptions()).to_json(),
         "SPAT_MEMORY_LIMIT": memory_limit(),
         "SPAT_BATCH_SHARE": memory_share(),
-        "SPAT_DATABASE": work / warehouse.database.name,
+        # dbt runs in `work`. Its parse holds for one database path only, so a relative path lets a
+        # warehouse that was moved or copied keep its parse.
+        "SPAT_DATABASE": warehouse.database.name,
     }
 
 
