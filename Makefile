@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 UV := $(BIN)/uv
 
-.PHONY: install demo test test-spark lint docs bench lock
+.PHONY: install demo test test-quick test-spark conformance lint docs bench lock
 
 install: .venv/base.installed
 
@@ -12,8 +12,15 @@ demo: .venv/base.installed
 test: .venv/dev.installed
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
+test-quick: .venv/dev.installed
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m 'not dbt'
+
 test-spark: .venv/spark.installed
 	$(BIN)/pytest -m spark -rP
+
+conformance: .venv/dev.installed
+	rm -rf conformance
+	$(BIN)/python tests/python/conformance.py conformance
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check .

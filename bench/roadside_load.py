@@ -32,7 +32,7 @@ from spat.roadside.player_rows import simulated_rows
 from spat.roadside.reading import Reading
 from spat.roadside.station import Settings, Station
 
-TABLES = Path(__file__).parents[1] / "docs" / "conformance" / "tables"
+TABLES = Path(__file__).parents[1] / "conformance" / "tables"
 HOST = "127.0.0.1"
 STATE_CODES = {"red": 3, "green": 6, "yellow": 8}
 # Each feed plays the same simulated hour, shifted by this much from the one before.
@@ -218,7 +218,12 @@ def memory(folder: Path, tables: Path, days: float, step_ds: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("part", choices=["delay", "memory"])
-    parser.add_argument("--tables", type=Path, default=TABLES, help="one intersection's folder")
+    parser.add_argument(
+        "--tables",
+        type=Path,
+        default=TABLES,
+        help="one intersection's folder; by default the one that `make conformance` writes",
+    )
     parser.add_argument("--feeds", type=int, default=50)
     parser.add_argument("--seconds", type=int, default=60)
     parser.add_argument("--export", action="store_true", help="reload the tables during the run")
@@ -227,6 +232,8 @@ if __name__ == "__main__":
         "--step", type=int, choices=range(1, 10), default=1, help="tenths between datagrams"
     )
     given = parser.parse_args()
+    if not given.tables.is_dir():
+        parser.error(f"{given.tables} is no folder. Give --tables, or run `make conformance`.")
     with TemporaryDirectory(prefix="spat-") as scratch:
         if given.part == "delay":
             delay(Path(scratch), given.tables, given.feeds, given.seconds, given.export)

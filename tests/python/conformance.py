@@ -1,18 +1,24 @@
-"""Writes docs/conformance from a simulated signal. The answers are those of `spat replay`."""
+"""Writes the conformance cases of docs/bundle.md into a folder: `python conformance.py FOLDER`.
+
+The signal is simulated, and the answers are those of `spat replay`.
+"""
 
 import csv
 import random
 import shutil
+import sys
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from harness import ROOT, Built
+import duckdb
+
+from harness import Built
 from spat.simulate import SITE_1, FlashingArrow, Scenario, write_log
 from spat.spat_reader import LOG_COLUMNS
+from spat.warehouse import Warehouse
 
-CASES = ROOT / "docs" / "conformance"
 SITE = replace(SITE_1, intersection_id="sim", arrows=(FlashingArrow(1, phase=1, opposing=4),))
 MINUTE, EARLY = timedelta(minutes=1), timedelta(seconds=-17.3)
 # Seconds into the case, code and parameter. Several fall exactly on a limit, or share an instant.
@@ -27,6 +33,11 @@ ALARMS = {
     ],
     "lost-mode-ends": [(20, 178, 1), (40, 178, 0), (60, 180, 1), (150, 173, 3), (540, 178, 1)],
 }
+# Runs of (code, parameter), each put at a random place in a log.
+FAULTS = [
+    *([(105, 1)], [(173, 6), (173, 2)], [(184, 0)], [(131, 255)], [(1, 12)], [(180, 1)]),
+    *([(178, 1), (178, 0)], [(105, 3), (104, 3), (102, 3), (104, 3)]),
+]
 
 
 def simulated(folder, start, minutes, **how):
@@ -52,7 +63,7 @@ def moved(rows, by):
 
 
 def noisy(rows):
-    """With rival, repeated and unknown events at instants that already have some, and gaps."""
+    """With gaps, and with contradictory, repeated and unknown events beside the true ones."""
     rng = random.Random(0)
     codes = [1, 1, 7, 8, 9, 10, 11, 12, 21, 23, 24, 43, 44, 45, 61, 62, 63, 65, 66, 67, 68, 69, 619]
     added = [
@@ -62,7 +73,20 @@ def noisy(rows):
     return sorted([row for row in rows if rng.random() > 0.2] + added, key=lambda row: row[0])
 
 
+def faulty(rows):
+    """With one row in a hundred lost, modes at random instants, and ties in any order."""
+    rng, kept = random.Random(0), []
+    for fault in FAULTS:
+        place = rng.randrange(len(rows) - 100)
+        kept += [(rows[place + 20 * n][0], *event) for n, event in enumerate(fault)]
+    kept += [row for row in rows if rng.random() > 0.01]
+    rng.shuffle(kept)
+    return sorted(kept, key=lambda row: row[0])
+
+
 def cases(folder):
+    """The name and the events of each case. `folder` is scratch space."""
+
     def run(start, minutes=4, **how):
         return simulated(folder, start, minutes, seed=1, **how)
 
@@ -75,6 +99,7 @@ def cases(folder):
     yield "early", moved(usual, EARLY)
     yield "barely-late", moved(usual, timedelta(seconds=3.1))
     yield "noise", noisy(run(nine, 8))
+    yield "faults", faulty(run(nine + 35 * MINUTE, 12))
     for name, alarms in ALARMS.items():
         added = [(nine + timedelta(seconds=s), code, value) for s, code, value in alarms]
         yield name, sorted(run(nine, max(alarms)[0] / 60 + 1) + added)
@@ -94,8 +119,24 @@ def cases(folder):
     yield "repeated-hour", before + moved(after, -60 * MINUTE)
 
 
-def main(folder):
-    built = Built(folder)
+def copy_signal(built, names):
+    """Give each name the rows that were learned for `sim`. Building each would be far slower."""
+    with duckdb.connect(Warehouse(built.warehouse).database) as db:
+        tables = db.sql("""
+            select table_name from duckdb_columns() semi join duckdb_tables() using (table_oid)
+            where column_name = 'intersection_id'""").fetchall()
+        for (table,) in tables:
+            db.execute(
+                f"""insert into {table}
+                select learned.* replace (copies.id as intersection_id)
+                from {table} as learned, unnest(?) as copies(id)""",
+                [names],
+            )
+
+
+def write_cases(built, out):
+    """Learn a signal in the empty `built`, and write its tables and the cases into `out`."""
+    folder, zone = built.home, ["--timezone", "America/New_York"]
     (built.warehouse / "settings").mkdir(parents=True)
     (built.warehouse / "settings" / "holidays.csv").write_text("holiday_date\n2024-10-30\n")
     # A Saturday morning, and a Monday that begins out of step and ends running free.
@@ -103,26 +144,26 @@ def main(folder):
     learned = simulated(folder, monday - timedelta(days=2), 30)
     learned += moved(simulated(folder, monday - timedelta(days=7), 30), EARLY)
     learned += simulated(folder, monday, 150, free_hours=[11])
-    learned.sort(key=lambda row: row[0])
-    # Each case is a signal of its own with the same past, so that one replay answers them all.
-    made = dict(cases(folder))
-    for name, rows in [("sim", None), *made.items()]:
-        write(built.logs / "learned" / f"{name}.csv", learned, name)
-        if rows:
-            write(built.logs / "cases" / f"{name}.csv", rows, name)
-    built.spat("ingest", built.logs / "learned", "--timezone", "America/New_York")
+    write(built.logs / "learned.csv", sorted(learned, key=lambda row: row[0]))
+    built.spat("ingest", built.logs / "learned.csv", *zone)
     built.spat("build")
-    built.spat("export", "--out", folder / "bundle", "--intersection", "sim")
-    built.spat("replay", built.logs / "cases", "--out", folder / "answers.csv")
-    shutil.rmtree(CASES, ignore_errors=True)
-    shutil.copytree(folder / "bundle" / "sim", CASES / "tables")
+    built.spat("export", "--out", folder / "bundle")
+
+    # Each case is replayed as a signal of its own, so that one replay answers them all.
+    made = dict(cases(folder))
+    copy_signal(built, list(made))
+    for name, rows in made.items():
+        write(built.logs / "cases" / f"{name}.csv", rows, name)
+    built.spat("replay", built.logs / "cases", *zone, "--out", folder / "answers.csv")
+
+    shutil.copytree(folder / "bundle" / "sim", out / "tables")
     header, *answers = (folder / "answers.csv").read_text().splitlines()
     for name, rows in made.items():
-        write(CASES / f"{name}.events.csv", rows)
+        write(out / f"{name}.events.csv", rows)
         own = ["sim" + line.removeprefix(name) for line in answers if line.startswith(f"{name},")]
-        (CASES / f"{name}.answers.csv").write_text("\n".join([header, *own, ""]))
+        (out / f"{name}.answers.csv").write_text("\n".join([header, *own, ""]))
 
 
 if __name__ == "__main__":
     with TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        write_cases(Built(Path(scratch)), Path(sys.argv[1]))

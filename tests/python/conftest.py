@@ -1,22 +1,61 @@
-"""Warehouses that tests share. Set SPAT_TEST_CACHE to a folder to keep them between runs."""
+"""Warehouses that tests share, and the order in which tests run."""
 
 import os
-import shutil
+import subprocess
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
-from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-from harness import build_once, field_data, run_spat
+import conformance
+import field_logs
+from harness import Built, build_once, run_spat
 from made_up import dirty_logs, random_site
 from spat.simulate import SITE_1, SITE_2, Retiming, Scenario, write_log
+from spat.transform import dbt_runner
+
+# Each worker takes a whole file at a time. The slow ones go first, so that no worker is left alone
+# with one at the end, and neighbours use different warehouses, so that neither waits for a build.
+FIRST_FILES = [
+    *("test_field_logs", "test_dirty_logs", "test_night", "test_contexts", "test_estimates"),
+    *("test_conformance", "test_stored_warehouse", "test_readme", "test_messages", "test_keeping"),
+    *("test_dbt_project", "test_demo", "test_interruptions", "test_status", "test_predictor"),
+    *("test_sockets", "test_report", "test_recording", "test_dbt_docs", "test_bundles"),
+]
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The files that build most go first, so that no worker is left alone with one at the end."""
-    items.sort(key=lambda item: item.path.parent.name not in ("transform", "python", "demo"))
+    """Marks the tests that use a shared warehouse as `dbt`, before `-m` selects by marks."""
+    for item in items:
+        if "shared_build" in item.fixturenames:
+            item.add_marker("dbt")
+    places = {name: place for place, name in enumerate(FIRST_FILES)}
+    items.sort(key=lambda item: places.get(item.path.stem, len(places)))
+
+
+@pytest.fixture(autouse=True)
+def only_marked_tests_start_dbt(request, monkeypatch):
+    """Keeps `make test-quick` quick. It does not see what a child process starts."""
+
+    def refuse(*arguments, **how):
+        pytest.fail("This test starts dbt. Mark it with `pytest.mark.dbt`.")
+
+    if not request.node.get_closest_marker("dbt"):
+        without_dbt = SimpleNamespace(**vars(subprocess) | {"Popen": refuse})
+        monkeypatch.setattr(dbt_runner, "subprocess", without_dbt)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shared_folder(tmp_path_factory):
+    """A folder that all workers of this run share."""
+    folder = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        folder = folder.parent
+    Built.shared_parse = folder / "partial_parse.msgpack"
+    return folder
 
 
 @pytest.fixture(scope="session")
@@ -26,14 +65,9 @@ def spat():
 
 
 @pytest.fixture(scope="session")
-def shared_build(tmp_path_factory):
+def shared_build(shared_folder):
     """`shared_build(name, make)` gives the `Built` that `make` filled, once for all workers."""
-    run = tmp_path_factory.getbasetemp()
-    if "PYTEST_XDIST_WORKER" in os.environ:
-        run = run.parent
-    folder = Path(os.environ.get("SPAT_TEST_CACHE") or run).absolute()
-    folder.mkdir(parents=True, exist_ok=True)
-    return partial(build_once, folder)
+    return partial(build_once, shared_folder)
 
 
 @pytest.fixture(scope="session")
@@ -57,28 +91,33 @@ def simulated(shared_build):
     return shared_build("simulated", make)
 
 
-def _field_site(shared_build, name):
-    source = field_data(name)
+@pytest.fixture(scope="session")
+def field(shared_build):
+    """One warehouse of all the real logs. See `field_logs.make`."""
+    field_logs.skip_if_absent()
+    return shared_build("field", field_logs.make)
+
+
+@pytest.fixture(scope="session")
+def oregon(field):
+    """The `field` warehouse, with Oregon's `logs/train.parquet` and held-out `test.parquet`."""
+    return Built(field.home / "oregon")
+
+
+@pytest.fixture(scope="session")
+def tampa(field):
+    """The `field` warehouse, with Tampa's `logs/train.parquet` and held-out `test.parquet`."""
+    return Built(field.home / "tampa")
+
+
+@pytest.fixture(scope="session")
+def cases(shared_build):
+    """The folder of conformance cases, as today's SQL answers them."""
 
     def make(built):
-        for log in ("train.parquet", "test.parquet"):
-            shutil.copyfile(source / log, built.logs / log)
-        built.spat("ingest", built.logs / "train.parquet")
-        built.spat("build")
+        conformance.write_cases(built, built.home / "cases")
 
-    return shared_build(name, make)
-
-
-@pytest.fixture(scope="session")
-def oregon(shared_build):
-    """Real logs: built from `logs/train.parquet`, with `logs/test.parquet` held out."""
-    return _field_site(shared_build, "oregon")
-
-
-@pytest.fixture(scope="session")
-def tampa(shared_build):
-    """Real logs: built from `logs/train.parquet`, with `logs/test.parquet` held out."""
-    return _field_site(shared_build, "tampa")
+    return shared_build("conformance", make).home / "cases"
 
 
 @pytest.fixture(scope="session")
@@ -121,7 +160,7 @@ def exported(shared_build):
         def make(export):
             built.spat("export", "--out", export.home / "bundle")
 
-        return shared_build(f"bundle-{built.home.name}", make).home / "bundle"
+        return shared_build(f"bundle-{built.warehouse.resolve().parent.name}", make).home / "bundle"
 
     return bundle
 

@@ -1,34 +1,58 @@
 """Runs the `spat` command, and builds each warehouse that tests share only once."""
 
 import hashlib
-import inspect
+import io
 import json
 import os
 import shutil
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ClassVar
+from unittest.mock import patch
 
 import pytest
 from filelock import FileLock
 
+import spat.main
 from spat.warehouse import Warehouse
 
 ROOT = Path(__file__).parents[2]
 FIELD_DATA = ROOT.parent / "shared" / "data"
 
 
-def run_spat(*arguments, warehouse=None, check=True, env=None, **how):
-    """Run the command in a process of its own. `env` adds to the environment."""
-    where = ["--warehouse", warehouse] if warehouse else []
-    done = subprocess.run(
-        [sys.executable, "-m", "spat", *map(str, [*arguments, *where])],
+def run_spat(*arguments, warehouse=None, check=True, **how):
+    """Run the command in this process, which saves starting Python.
+
+    With any option of `subprocess.run` it gets a process of its own. `env` adds to the environment.
+    """
+    words = [*map(str, arguments), *(["--warehouse", str(warehouse)] if warehouse else [])]
+    done = _in_own_process(words, **how) if how else _in_this_process(words)
+    assert not check or done.returncode == 0, done.stderr
+    return done
+
+
+def _in_own_process(words, env=None, **how):
+    return subprocess.run(
+        [sys.executable, "-m", "spat", *words],
         env=os.environ | {name: str(value) for name, value in (env or {}).items()},
         **{"capture_output": True, "encoding": "utf-8", "check": False} | how,
     )
-    assert not check or done.returncode == 0, done.stderr
-    return done
+
+
+def _in_this_process(words):
+    out, err, code = io.StringIO(), io.StringIO(), 0
+    with patch.object(sys, "argv", ["spat", *words]), redirect_stdout(out), redirect_stderr(err):
+        try:
+            spat.main.run()
+        except SystemExit as stop:
+            code = stop.code or 0
+    if isinstance(code, str):  # Python prints such a message as it exits.
+        print(code, file=err)
+        code = 1
+    return subprocess.CompletedProcess(words, code, out.getvalue(), err.getvalue())
 
 
 def field_data(name):
@@ -43,6 +67,8 @@ class Built:
     """A warehouse and its logs. Other tests share it: to change it, take a `copy`."""
 
     home: Path
+    # A file that passes dbt's parse of the project from one warehouse's first build to the others'.
+    shared_parse: ClassVar[Path | None] = None
 
     @property
     def warehouse(self):
@@ -53,7 +79,15 @@ class Built:
         return self.home / "logs"
 
     def spat(self, *arguments, **how):
-        return run_spat(*arguments, warehouse=self.warehouse, **how)
+        own, shared = Warehouse(self.warehouse).parse, self.shared_parse
+        is_shared = shared and arguments[0] == "build" and not how and not own.exists()
+        if is_shared and shared.exists():
+            shutil.copyfile(shared, own)
+        done = run_spat(*arguments, warehouse=self.warehouse, **how)
+        if is_shared and own.exists():
+            # A rename is atomic, and the other worker may be reading.
+            shutil.copyfile(own, shared.with_suffix(f".{os.getpid()}")).replace(shared)
+        return done
 
     def json(self, *arguments):
         return json.loads(self.spat(*arguments, "--format", "json").stdout)
@@ -69,7 +103,7 @@ class Built:
 
 def build_once(folder, name, make):
     """The warehouse that `make(built)` fills, made by the first worker that asks for it."""
-    built = Built(folder / f"{name}-{_digest(make)}")
+    built = Built(folder / name)
     finished = built.home / "finished"
     with FileLock(f"{built.home}.lock"):
         if not finished.exists():
@@ -78,16 +112,6 @@ def build_once(folder, name, make):
             make(built)
             finished.touch()
     return built
-
-
-def _digest(make):
-    """Changes with the models, the simulator, the recipe's file and the made-up logs."""
-    patterns = ["macros/**/*.sql", "models/**/*.sql", "seeds/*.csv", "cli/spat/simulate/*.py"]
-    paths = sorted(path for pattern in patterns for path in ROOT.glob(pattern))
-    recipe = Path(inspect.getfile(make))
-    helpers = (ROOT / "tests" / "python" / "made_up").glob("*.py")
-    paths += [ROOT / "dbt_project.yml", recipe, *sorted(helpers)]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:12]
 
 
 def first_files_only(folder):

@@ -1,119 +1,28 @@
-"""The bundle's reader against `spat replay`, which shares no code with it."""
+"""The bundle's reader alone, on stored tables. `test_conformance.py` holds it equal to replay."""
 
-import csv
 import json
-import random
-import shutil
-import subprocess
-import sys
 import tracemalloc
 from datetime import date, datetime
 
-import duckdb
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from conformance import CASES
+from comparing import run_reader
+from sample_bundle import SAMPLE_ID, sample_log, write_sample_tables
 from spat import spat_reader as reader
-
-NAMES = sorted(path.name.split(".")[0] for path in CASES.glob("*.events.csv"))
-COLUMNS = """{intersection_id: text, phase: integer, observed_at: timestamp, state: text,
-    likely: double, bound: double, low: double, high: double, confidence: double}"""
-
-
-MODES = [[(178, 1), (178, 0)], [(180, 1)], [(105, 3), (104, 3), (102, 3), (104, 3)]]
-
-
-def run_reader(folder, log, script=reader.__file__, **how):
-    """With the standard library alone, in a process that cannot import spat."""
-    command = [sys.executable, "-I", "-S", script, folder, log]
-    return subprocess.run(command, **how or {"capture_output": True, "text": True})
-
-
-def differences(one, other):
-    """How many rows the first file of answers has, and some that only one of the two has."""
-    first, second = (f"from read_csv('{p}', header=true, columns={COLUMNS})" for p in (one, other))
-    unlike = f"({first} except all {second}) union all ({second} except all {first})"
-    return len(duckdb.sql(first)), duckdb.sql(
-        f"from ({unlike}) order by 1, 3, 2 limit 4"
-    ).fetchall()
-
-
-def against_replay(built, bundle, log, folder):
-    built.spat("replay", log, "--out", folder / "replay.csv")
-    with (folder / "reader.csv").open("w") as out:
-        for number, signal in enumerate(sorted(bundle.glob("*/"))):
-            done = run_reader(signal, log, bundle / "spat_reader.py")
-            assert done.returncode == 0, done.stderr
-            out.write(done.stdout.partition("\n")[2] if number else done.stdout)
-    return differences(folder / "replay.csv", folder / "reader.csv")
-
-
-def sorted_csv(logs, out, where="true"):
-    duckdb.sql(f"from '{logs}' where {where} order by Timestamp").write_csv(str(out))
-    return out
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_the_reader_gives_the_conformance_answers(name, tmp_path):
-    (tmp_path / "said.csv").write_text(
-        run_reader(CASES / "tables", CASES / f"{name}.events.csv").stdout
-    )
-    n_rows, unlike = differences(CASES / f"{name}.answers.csv", tmp_path / "said.csv")
-    assert n_rows > 500 and unlike == []
-
-
-def test_it_equals_replay_on_simulated_logs_with_faults(simulated, exported, tmp_path):
-    rng, rows = random.Random(0), []
-    for log in sorted(simulated.logs.glob("test-*.csv")):
-        header, *lines = csv.reader(log.read_text().splitlines())
-        rows += [
-            row for row in lines if rng.random() > 0.01 and not "09:40" < row[1][11:] < "09:50"
-        ]
-        for alarms in (
-            [(105, 1)],
-            [(173, 6), (173, 2)],
-            [(184, 0)],
-            [(131, 255)],
-            [(1, 12)],
-            *MODES,
-        ):
-            place = rng.randrange(len(lines) - 50)
-            rows += [[*lines[place + 20 * n][:2], *alarm] for n, alarm in enumerate(alarms)]
-    rng.shuffle(rows)
-    with (tmp_path / "log.csv").open("w", newline="") as out:
-        csv.writer(out).writerows([header, *sorted(rows, key=lambda row: row[1])])
-    n_rows, unlike = against_replay(simulated, exported(simulated), tmp_path / "log.csv", tmp_path)
-    assert n_rows > 30_000 and unlike == []
-
-
-def test_it_equals_replay_on_oregons_held_out_hour(oregon, exported, tmp_path):
-    log = sorted_csv(oregon.logs / "test.parquet", tmp_path / "log.csv")
-    n_rows, unlike = against_replay(oregon, exported(oregon), log, tmp_path)
-    assert n_rows > 35_000 and unlike == []
-
-
-def test_it_equals_replay_through_a_night_and_morning_in_tampa(tampa, exported, tmp_path):
-    source = tampa.logs / "test.parquet"
-    first = f"(select min(Timestamp) from '{source}')"
-    early = f"Timestamp between {first} + interval 3 hours and {first} + interval 7 hours"
-    log = sorted_csv(source, tmp_path / "log.csv", early)
-    n_rows, unlike = against_replay(tampa, exported(tampa), log, tmp_path)
-    assert n_rows > 150_000 and unlike == []
 
 
 @pytest.fixture(scope="module")
-def tables():
-    return reader.Tables(CASES / "tables")
+def tables(tmp_path_factory):
+    return reader.Tables(write_sample_tables(tmp_path_factory.mktemp("tables")))
 
 
-def fed(tables, name="holiday"):
-    """A signal that has seen a case, and the time of its last event."""
+def fed(tables):
+    """A signal that has seen the sample log, and the time of its last event."""
     signal = reader.Signal(tables)
-    with (CASES / f"{name}.events.csv").open() as lines:
-        for at_ds, code, parameter in reader.read_log(lines, tables):
-            signal.event(at_ds, code, parameter)
+    for at_ds, code, parameter in reader.read_log(sample_log().splitlines(), tables):
+        signal.event(at_ds, code, parameter)
     return signal, at_ds
 
 
@@ -177,7 +86,7 @@ def test_past_ten_minutes_only_the_elapsed_time_answers(tables):
     assert {name: place for name, place in places.items() if place} == {"long": (105_000, 2900)}
 
 
-def test_a_phase_sees_which_rivals_are_due_and_which_is_green(tables):
+def test_a_phase_sees_which_conflicting_phases_are_due_and_which_is_green(tables):
     signal, start = reader.Signal(tables), fed(tables)[1]
     served = [(0, 1, 4), (200, 8, 4), (240, 10, 4), (260, 1, 1), (360, 8, 1), (400, 10, 1)]
     served += [(420, 1, 2), (920, 8, 2), (960, 10, 2), (980, 1, 4), (1000, 43, 1), (1010, 43, 2)]
@@ -245,8 +154,8 @@ def test_memory_does_not_grow_with_the_events(tables):
 
 
 def test_the_tables_expire_after_their_last_local_day(tables):
-    assert tables.expires_on == date(2024, 11, 11)
-    last = reader.instant(datetime(2024, 11, 11, 23, 59, 59, 900_000), tables.zone)
+    assert tables.expires_on == date(2024, 1, 17)
+    last = reader.instant(datetime(2024, 1, 17, 23, 59, 59, 900_000), tables.zone)
     assert (tables.is_expired(last), tables.is_expired(last + 1)) == (False, True)
 
 
@@ -265,8 +174,9 @@ def newer(folder):
     ],
 )
 def test_a_damaged_or_newer_bundle_is_refused(tmp_path, damage, complaint):
-    damage(shutil.copytree(CASES / "tables", tmp_path / "sim"))
-    done = run_reader(tmp_path / "sim", CASES / "holiday.events.csv")
+    damage(write_sample_tables(tmp_path / "tables"))
+    (tmp_path / "log.csv").write_text(sample_log())
+    done = run_reader(tmp_path / "tables", tmp_path / "log.csv")
     assert (done.returncode, done.stdout) == (1, "")
     assert complaint in done.stderr and "Traceback" not in done.stderr
 
@@ -274,13 +184,13 @@ def test_a_damaged_or_newer_bundle_is_refused(tmp_path, damage, complaint):
 @pytest.mark.parametrize(
     ("rows", "complaint"),
     [
-        (["sim,2024-10-29 09:00:01,1,2", "sim,2024-10-29 09:00:00,8,2"], "line 3: the time goes"),
-        (["sim,10/29/2024 09:00,1,2"], "times like 2024-05-13"),
-        (["other,2024-10-29 09:00:01,1,2"], "no row has the SignalID sim"),
+        ([f"{SAMPLE_ID},2024-01-04 09:00:0{s},1,2" for s in (1, 0)], "line 3: the time goes"),
+        ([f"{SAMPLE_ID},01/04/2024 09:00,1,2"], "times like 2024-05-13"),
+        (["other,2024-01-04 09:00:01,1,2"], f"no row has the SignalID {SAMPLE_ID}"),
     ],
 )
 def test_a_log_that_it_cannot_follow_is_refused(tmp_path, rows, complaint):
     (tmp_path / "log.csv").write_text("\n".join([",".join(reader.LOG_COLUMNS), *rows]))
-    done = run_reader(CASES / "tables", tmp_path / "log.csv")
+    done = run_reader(write_sample_tables(tmp_path / "tables"), tmp_path / "log.csv")
     assert done.returncode == 1
     assert complaint in done.stderr and "Traceback" not in done.stderr

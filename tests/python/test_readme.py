@@ -13,6 +13,8 @@ import pytest
 
 from harness import ROOT, field_data, run_spat
 
+pytestmark = pytest.mark.dbt
+
 README = (ROOT / "README.md").read_text("utf-8")
 
 

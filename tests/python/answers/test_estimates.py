@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import spat
 from made_up.random_site import LENGTHS, N_CYCLES, SERVICES, WINDOW, date_of
-from made_up.signals import stays
+from made_up.signals import intervals
 
 PHASES = (1, 2, 4, 5, 6, 8)
 KEY = "cycle_length_s, phase, state"
@@ -24,8 +24,10 @@ def durations(*days):
     """The tenths that each (cycle length, phase, state) lasted on those days."""
     found = defaultdict(list)
     for day in days:
-        for stay in stays(SERVICES[day]):
-            found[LENGTHS[day], stay.phase, stay.state].append(stay.end - stay.start)
+        for interval in intervals(SERVICES[day]):
+            found[LENGTHS[day], interval.phase, interval.state].append(
+                interval.end - interval.start
+            )
         served = {(s.cycle, s.phase) for s in SERVICES[day]}
         for phase in PHASES:
             found[LENGTHS[day], phase, "split"] += [

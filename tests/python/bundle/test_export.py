@@ -13,6 +13,7 @@ from filelock import FileLock
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from field_logs import SIGNALS
 from harness import ROOT
 from spat.bundle import export, folder_name
 from spat.errors import SpatError
@@ -87,8 +88,8 @@ def test_the_last_row_at_or_below_a_second_is_the_papers_answer(simulated, earli
 
 
 def test_a_tampa_signal_fits_in_five_megabytes(tampa, exported):
-    sizes = [sum(map(len, contents(folder).values())) for folder in exported(tampa).glob("*/")]
-    assert len(sizes) == 2 and max(sizes) <= 5_000_000
+    for name in SIGNALS["tampa"]:
+        assert 0 < sum(map(len, contents(exported(tampa) / name).values())) <= 5_000_000
 
 
 @settings(max_examples=200, derandomize=True)

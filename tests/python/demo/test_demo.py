@@ -12,6 +12,7 @@ def figures(text, opening):
     return [float(number) for number in re.findall(r"([\d.]+)\ss\b", paragraph)]
 
 
+@pytest.mark.dbt
 def test_the_demo_shows_the_findings_and_keeps_to_its_folder(spat, tmp_path):
     folder = tmp_path / "spat-demo"
     (folder / "logs").mkdir(parents=True)

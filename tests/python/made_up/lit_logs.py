@@ -4,7 +4,7 @@ import random
 from datetime import datetime
 from itertools import pairwise
 
-from made_up.signals import Service, Stay, events, random_cycles, serve
+from made_up.signals import Interval, Service, events, random_cycles, serve
 from spat.simulate import SITE_1, Scenario, write_log
 
 SERVICES = serve(random_cycles(random.Random(13), 40))
@@ -27,14 +27,14 @@ LIGHTS = {
 _CODES = {1: (21, 22, 23), 2: (61, 63, 64), 3: (67, 68, 69)}
 
 
-def light_stays(light):
+def light_intervals(light):
     found, served = set(), LIGHTS[light]
     for green, yellow, red in served:
-        found.add(Stay(light, "green", green, yellow or red))
+        found.add(Interval(light, "green", green, yellow or red))
         if yellow:
-            found.add(Stay(light, "yellow", yellow, red))
+            found.add(Interval(light, "yellow", yellow, red))
     reds = pairwise(served)
-    return found | {Stay(light, "red", one[2], after[0]) for one, after in reds}
+    return found | {Interval(light, "red", one[2], after[0]) for one, after in reds}
 
 
 def _light_rows():

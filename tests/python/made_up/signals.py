@@ -32,7 +32,7 @@ class Service(NamedTuple):
         return self.end - CLEARANCE
 
 
-class Stay(NamedTuple):
+class Interval(NamedTuple):
     phase: int
     state: str
     start: int
@@ -87,15 +87,15 @@ def events(services, codes=((1,), (8,), (10,), (11,))):
     )
 
 
-def stays(services):
-    """Every stay that has both ends."""
+def intervals(services):
+    """Every interval that has both ends."""
     found, last = set(), {}
     for s in sorted(services):
-        found.add(Stay(s.phase, "green", s.start, s.yellow))
-        found.add(Stay(s.phase, "yellow", s.yellow, s.red))
-        found.add(Stay(s.phase, "split", s.start, s.end))
+        found.add(Interval(s.phase, "green", s.start, s.yellow))
+        found.add(Interval(s.phase, "yellow", s.yellow, s.red))
+        found.add(Interval(s.phase, "split", s.start, s.end))
         if s.phase in last:
-            found.add(Stay(s.phase, "red", last[s.phase].red, s.start))
+            found.add(Interval(s.phase, "red", last[s.phase].red, s.start))
         last[s.phase] = s
     return found
 
@@ -142,8 +142,8 @@ def write(path, rows, kind="events"):
     return path
 
 
-def logged_stays(built, intersection, start=START):
-    """Each row of fct_intervals as a Stay, with its invalid_reason."""
+def logged_intervals(built, intersection, start=START):
+    """Each row of fct_intervals as an Interval, with its invalid_reason."""
     zero = round(10 * start.replace(tzinfo=start.tzinfo or UTC).timestamp())
     rows = built.rows(
         f"""select phase, state, started_ds - {zero}, started_ds - {zero} + round(10 * duration_s),
@@ -152,11 +152,15 @@ def logged_stays(built, intersection, start=START):
         intersection,
     )
     assert all((reason is None) == is_valid for *_, reason, is_valid in rows)
-    return {Stay(*row[:4]): row[4] for row in rows}
+    return {Interval(*row[:4]): row[4] for row in rows}
 
 
-def valid_stays(built, intersection, start=START):
-    return {stay for stay, why in logged_stays(built, intersection, start).items() if not why}
+def valid_intervals(built, intersection, start=START):
+    return {
+        interval
+        for interval, why in logged_intervals(built, intersection, start).items()
+        if not why
+    }
 
 
 def public_tables(built, apart_from=()):

@@ -68,8 +68,8 @@ def assert_consumers_are_content(sent):
 
 
 @pytest.mark.parametrize("settings", ["plain", "named"])
-def test_a_flashing_arrows_group_shows_what_its_head_shows(request, settings):
-    tables = request.getfixturevalue(settings)["arrow"]
+def test_a_flashing_arrows_group_shows_what_its_head_shows(plain, named, settings):
+    tables = {"plain": plain, "named": named}[settings]["arrow"]
     sent = stream(tables, lit_logs.LOGS["arrow"], range(0, 12_000, 10))
     changes = [at for at, _, _ in lit_logs.HEAD]
     shown = {tick: lit_logs.HEAD[bisect_right(changes, tick) - 1][1] for tick in sent}
@@ -83,9 +83,9 @@ def test_walks_and_overlaps_are_sent_only_when_named(plain, named):
     sent = stream(named["lights"], lit_logs.LOGS["lights"], range(0, 17_000, 10))
     for group, light in NAMED.values():
         truth = {
-            tick: STATES[stay.state]
-            for stay in lit_logs.light_stays(light)
-            for tick in range(stay.start, stay.end)
+            tick: STATES[interval.state]
+            for interval in lit_logs.light_intervals(light)
+            for tick in range(interval.start, interval.end)
             if tick in sent
         }
         assert {tick: said(sent[tick])[group].state for tick in truth} == truth != {}

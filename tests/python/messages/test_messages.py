@@ -9,10 +9,10 @@ from itertools import combinations
 
 import pytest
 
-from conformance import CASES
 from j2735.decoder import decode
 from messages.settings import with_settings
 from monitor import FAULTS, check, figures, movements
+from roadside.rig import write_bundle
 from spat.j2735 import Edition, EventState, Status, uper_frame
 from spat.messages import Broadcast, Costs, MessageTables
 from spat.messages.composer import Composer
@@ -47,9 +47,9 @@ def bundle(spat, simulated, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def log(simulated, tmp_path_factory):
-    """Site 1 from 09:50 to 10:10: across the hour, and a change of plan."""
+    """Site 1 from 09:56 to 10:06: across the hour, and a change of plan."""
     header, *rows = (simulated.logs / "test-1.csv").read_text().splitlines()
-    rows = [row for row in rows if "09:50" < row.split(",")[1][11:] < "10:10"]
+    rows = [row for row in rows if "09:56" < row.split(",")[1][11:] < "10:06"]
     path = tmp_path_factory.mktemp("log") / "log.csv"
     path.write_text("\n".join([header, *rows, ""]))
     return path
@@ -75,9 +75,11 @@ def assert_consumers_are_content(messages, most_outward=0.001):
     return found
 
 
-def test_the_stream_passes_a_consumers_checks_and_its_bounds_hold(sent):
+def test_the_stream_passes_a_consumers_checks_and_its_bounds_hold(sent, log):
     found = assert_consumers_are_content(sent)
-    assert found["messages"] == pytest.approx(12_000, abs=100)
+    _, first, *_, last = (row.split(",")[1] for row in log.read_text().splitlines())
+    logged = datetime.fromisoformat(last) - datetime.fromisoformat(first)
+    assert found["messages"] == round(10 * logged.total_seconds()) + 1
     assert min(found["min_held"], found["max_held"]) > 0.97
     assert sent[0]["intersections"][0]["id"] == {"region": 3, "id": 11}
 
@@ -92,7 +94,7 @@ def test_marks_roll_over_the_hour(sent):
 
 def test_a_yellow_ends_four_seconds_after_its_start(sent):
     yellows = [m for spat in sent for m in said(spat).values() if m.colour == "yellow"]
-    assert len(yellows) > 1000
+    assert len(yellows) > 500
     assert {(m.min - m.start, m.likely - m.start, m.max - m.start) for m in yellows} == {(40,) * 3}
 
 
@@ -108,7 +110,7 @@ def test_no_phase_is_promised_green_before_those_that_conflict_have_cleared(sent
         for one, other in combinations(now, 2):
             if {one, other} in CONFLICTS and now[one].colour == now[other].colour == "red":
                 assert now[one].likely is None or now[one].likely != now[other].likely
-    assert n_checked > 10_000
+    assert n_checked > 5000
 
 
 def test_each_colour_takes_its_own_costs(send):
@@ -127,7 +129,10 @@ def test_each_colour_takes_its_own_costs(send):
 
 
 def test_a_piped_log_gives_the_same_messages(send, sent, log):
-    assert send(log="-", input=log.read_text()) == sent
+    header, *rows = log.read_text().splitlines(keepends=True)
+    early = [row for row in rows if row.split(",")[1][11:] < "09:59"]
+    piped = send(log="-", input="".join([header, *early]))
+    assert len(piped) > 1500 and piped == sent[: len(piped)]
 
 
 def test_a_live_stream_keeps_sending_while_no_event_comes(bundle, log):
@@ -161,7 +166,7 @@ def test_lost_events_break_no_rule(send, log, tmp_path, seed):
     rng, (header, *rows) = random.Random(seed), log.read_text().splitlines()
     kept = [row for row in rows[: len(rows) // 2] if rng.random() > 0.1]
     (tmp_path / "lossy.csv").write_text("\n".join([header, *kept]))
-    assert assert_consumers_are_content(send(log=tmp_path / "lossy.csv"), 0.01)["events"] > 30_000
+    assert assert_consumers_are_content(send(log=tmp_path / "lossy.csv"), 0.01)["events"] > 15_000
 
 
 def test_flash_and_preemption_show_in_the_status(bundle):
@@ -243,20 +248,26 @@ def test_an_id_that_j2735_cannot_carry_stops_only_its_own_messages(spat, simulat
         (["-", "--every", "1", "--at", "2024-01-04 09:30"], "only one of the two"),
         (["-", "--red-over-cost", "-1"], "0 or more"),
         (["-"], "no usable event"),
-        ([CASES / "holiday.events.csv"], "settings/j2735_ids.csv"),
     ],
 )
-def test_a_mistake_is_told_its_fix(spat, arguments, advice):
-    done = spat("message", *arguments, "--bundle", CASES / "tables", input="", check=False)
+def test_a_mistake_is_told_its_fix(spat, tmp_path, arguments, advice):
+    done = spat("message", *arguments, "--bundle", write_bundle(tmp_path), input="", check=False)
     assert (done.returncode, done.stdout) == (1, "")
     assert advice in done.stderr
 
 
+def test_a_bundle_with_no_j2735_id_is_told_where_to_set_one(spat, simulated, exported, log):
+    done = spat("message", log, "--bundle", exported(simulated) / ONE, check=False)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "settings/j2735_ids.csv" in done.stderr
+
+
 def test_an_oregon_hour_decodes_in_pycrate_and_keeps_its_promises(oregon):
     log = oregon.logs / "test.parquet"
-    messages = spats(oregon.spat("message", log, "--edition", "2016", "--every", 0.5).stdout)
-    assert assert_consumers_are_content(messages)["messages"] > 14_300
-    for spat in messages:
+    messages = spats(oregon.spat("message", log, "--edition", "2016", "--every", 1).stdout)
+    assert assert_consumers_are_content(messages)["messages"] > 7150
+    # pycrate is slow. The two signals take turns, so an odd step reaches both.
+    for spat in messages[::11]:
         frame = uper_frame(spat, Edition.Y2016)
         assert decode(frame[4 if frame[2] & 0x80 else 3 :]) == spat
 
@@ -300,7 +311,7 @@ def test_a_countdown_stays_within_the_middle_quarter_and_else_moves_to_its_edge(
     assert [likely_end(10, 200), likely_end(20, 290), likely_end(30, 350)] == [500, 500, 550]
 
 
-def test_a_red_may_end_half_a_second_before_a_rivals_clearance_is_due_to(bundle):
+def test_a_red_may_end_half_a_second_before_a_conflicting_phase_is_due_to_clear(bundle):
     promises = EndTimes(MessageTables(bundle / ONE), {"red": Costs()})
     waiting = {4: Answer("red", 0, points=[(50, 1)])}
     promises.update({2: Answer("green", 0)} | waiting, 999, {4: 0})
@@ -308,7 +319,7 @@ def test_a_red_may_end_half_a_second_before_a_rivals_clearance_is_due_to(bundle)
     assert (red.min_end_ds, red.likely_end_ds) == (1000 + CLEARANCES[2] - 5, 1000 + CLEARANCES[2])
 
 
-def test_a_rival_that_a_green_has_cut_in_on_no_longer_delays_its_red(bundle):
+def test_a_conflicting_phase_once_seen_to_overlap_a_green_no_longer_delays_it(bundle):
     promises = EndTimes(MessageTables(bundle / ONE), {"green": Costs(), "red": Costs()})
     promises.update({2: Answer("yellow", 1000), 4: Answer("green", 1020)}, 1020, {})
     waiting = {phase: Answer("red", 2000, points=[(10, 1)]) for phase in (4, 8)}

@@ -8,6 +8,7 @@ from statistics import mean
 
 import pytest
 
+from comparing import failed_cases
 from promises.readings import broken, read, rows
 from promises.release import FIRST, SECOND
 from spat import spat_reader
@@ -78,11 +79,9 @@ def test_the_first_reader_answers_well_from_a_new_export(simulated, exported, si
     assert mean(held) > 0.7
 
 
-@pytest.mark.parametrize("site", [1, 2])
-def test_the_second_reader_answers_from_a_new_export_as_todays_does(
-    simulated, exported, site, tmp_path
-):
-    question = exported(simulated) / f"simulated-site-{site}", simulated.logs / f"test-{site}.csv"
-    then = read(SECOND.unpack("bundle", tmp_path) / "bundle" / "spat_reader.py", *question)
-    assert len(then) > 15_000
-    assert broken(SECOND, then, read(spat_reader.__file__, *question)) == []
+def test_the_second_reader_answers_exactly_from_a_new_export(cases, tmp_path):
+    """Today's reader is held to the same answers, in `test_conformance.py`."""
+    script = SECOND.unpack("bundle", tmp_path) / "bundle" / "spat_reader.py"
+    # These cases read different parts of the tables. The others differ in their events.
+    names = ["plan-change", "free-running", "saturday", "early", "no-calls", "rest", "unseen-hour"]
+    assert failed_cases(cases, names, script, tmp_path) == {}

@@ -82,12 +82,14 @@ def test_a_message_keeps_the_stored_settings(stored, roadside):
     assert all(events[group]["timing"]["likelyTime"] < 36_000 for group in (22, 24, 26, 28))
 
 
+@pytest.mark.dbt
 def test_a_replay_gives_the_releases_answers(release, stored, roadside, tmp_path):
     stored.spat("replay", roadside / "today.csv", "--out", tmp_path / "answers.csv")
     then, now = (rows(folder / "answers.csv") for folder in (roadside, tmp_path))
     assert broken(release, then, now) == []
 
 
+@pytest.mark.dbt
 def test_it_still_opens_after_a_build_of_only_some_tables(stored, tmp_path):
     built = stored.copy(tmp_path)
     built.spat("build", "--select", "+fct_phases")

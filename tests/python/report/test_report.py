@@ -113,19 +113,23 @@ def test_plots_that_two_hours_of_free_running_cannot_fill_say_why(page, markup_i
     assert without_marks(page) == {"days", "windows", "cycles"}
 
 
-def test_field_logs_fill_every_plot(browser, tampa, tmp_path):
-    with opened(browser, tampa, tmp_path) as page:
-        for intersection in ("1301", "1439"):
-            choose(page, intersection=intersection, plan="220 s cycle")
-            assert without_marks(page) == set()
+@pytest.fixture(scope="module")
+def field_page(browser, field, tmp_path_factory):
+    with opened(browser, field, tmp_path_factory.mktemp("field-report")) as page:
+        yield page
 
 
-def test_walks_and_overlaps_are_chosen_by_name_and_plotted(browser, oregon, tmp_path):
-    with opened(browser, oregon, tmp_path) as page:
-        for intersection, light in [("227", "P4 (pedestrian)"), ("454", "OA (overlap)")]:
-            choose(page, intersection=intersection, phase=light, state="red")
-            for_phases = {"cycles", "later", "later-error", "countdown"}
-            assert without_marks(page) == {"days", "windows"} | for_phases
+@pytest.mark.parametrize("intersection", ["1301", "1439"])
+def test_field_logs_fill_every_plot(field_page, intersection):
+    choose(field_page, intersection=intersection, plan="220 s cycle", phase="2")
+    assert without_marks(field_page) == set()
+
+
+@pytest.mark.parametrize(("name", "light"), [("227", "P4 (pedestrian)"), ("454", "OA (overlap)")])
+def test_walks_and_overlaps_are_chosen_by_name_and_plotted(field_page, name, light):
+    choose(field_page, intersection=name, phase=light, state="red")
+    for_phases = {"cycles", "later", "later-error", "countdown"}
+    assert without_marks(field_page) == {"days", "windows"} | for_phases
 
 
 def test_the_histogram_leaves_out_at_most_the_longest_hundredth(troubled):

@@ -3,7 +3,6 @@
 import csv
 import hashlib
 import json
-import shutil
 import socket
 import subprocess
 import sys
@@ -13,9 +12,9 @@ from queue import Queue
 from threading import Thread
 from zoneinfo import ZoneInfo
 
-from conformance import CASES
 from j2735.decoder import decode
 from monitor import FAULTS, check, movements
+from sample_bundle import write_sample_tables
 from spat.j2735 import Edition
 from spat.messages import MessageTables
 from spat.roadside.feeds import Feed
@@ -52,11 +51,11 @@ def datagram(ms=0, status=0, times=None, **masks):
 
 
 def write_bundle(bundle, name="7", groups=None, **manifest):
-    """The conformance tables under another id. Returns their folder."""
-    folder = shutil.copytree(CASES / "tables", bundle / name, dirs_exist_ok=True)
+    """The sample tables under another id. Returns their folder."""
+    folder = write_sample_tables(bundle / name)
     settings = folder / "settings.csv"
-    lines = [line for line in settings.read_text().split() if not line.startswith("j2735_id")]
-    settings.write_text("\n".join([*lines, f"j2735_id,{name}", ""]))
+    lines = [line for line in settings.read_text().split() if not line.startswith("j2735_")]
+    settings.write_text("\n".join([*lines, f"j2735_id,{name}", "j2735_region,0", ""]))
     groups = groups or [f"{phase},{phase},1" for phase in (1, 2, 4, 5, 6, 8)]
     (folder / "signal_groups.csv").write_text(
         "\n".join(["signal_group,phase,is_protected", *groups])

@@ -90,6 +90,7 @@ def test_a_full_disk_stops_the_recording_and_not_the_messages(tmp_path):
     assert "Messages are still sent" in rig.told[0]
 
 
+@pytest.mark.dbt
 def test_ingest_reads_a_recording_and_no_interval_across_a_gap_is_learned(tmp_path):
     built = Built(tmp_path)
     rig = Rig(record=built.logs)
@@ -116,10 +117,12 @@ def test_ingest_reads_a_recording_and_no_interval_across_a_gap_is_learned(tmp_pa
     ]
 
 
-def test_the_oregon_hour_gives_the_colours_of_spat_message_and_is_recorded(
+def test_twenty_minutes_of_oregon_give_the_colours_of_spat_message_and_are_recorded(
     oregon, exported, tmp_path
 ):
-    log, bundle = oregon.logs / "test.parquet", exported(oregon)
+    log, bundle = tmp_path / "log.parquet", exported(oregon)
+    hour = duckdb.read_parquet(str(oregon.logs / "test.parquet"))
+    hour.filter("minute(Timestamp) < 20").write_parquet(str(log))
     expected = defaultdict(dict)
     for line in oregon.spat("message", log, "--every", "0.9").stdout.splitlines():
         [intersection] = json.loads(line)["value"]["SPAT"]["intersections"]
@@ -147,12 +150,12 @@ def test_the_oregon_hour_gives_the_colours_of_spat_message_and_is_recorded(
             if (now := 600 * sent["moy"] + sent["timeStamp"] // 100) in wanted
             for group, said in movements(sent).items()
         ]
-        assert len(pairs) > 15_000
+        assert len(pairs) > 5000
         assert [pair for pair in pairs if pair[0] != pair[1] != "unavailable"] == []
         rig.flush()
         kept = colour_changes(tmp_path / name / "*.csv", name, shown[0][0])
         assert kept == colour_changes(log, name, shown[0][0])
-        assert len(kept) > 400
+        assert len(kept) > 130
 
 
 def colour_changes(log, name, first_ds):

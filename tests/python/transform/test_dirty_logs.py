@@ -6,23 +6,35 @@ import pytest
 
 from made_up import dirty_logs as logs
 from made_up.dirty_logs import CLEAN, IN_MAIN_GREEN, IN_SIDE_GREEN, MAIN, NIGHT, SIDE
-from made_up.signals import CLEARANCE, HOUR, START, Stay, logged_stays, stays, valid_stays
+from made_up.signals import (
+    CLEARANCE,
+    HOUR,
+    START,
+    Interval,
+    intervals,
+    logged_intervals,
+    valid_intervals,
+)
 
-TRUTH = stays(CLEAN)
+TRUTH = intervals(CLEAN)
 
 
 def within(found, first=0, last=40_000):
     """Those of the clean signal's 40 cycles. A log's very ends may lack a start or an end."""
-    return {stay for stay in found if stay.start >= first and stay.end <= last}
+    return {interval for interval in found if interval.start >= first and interval.end <= last}
 
 
 def apart_from(found, first, last):
-    return {stay for stay in found if stay.end <= first or stay.start > last}
+    return {interval for interval in found if interval.end <= first or interval.start > last}
 
 
 def reasons_at(dirty, name, at):
-    found = logged_stays(dirty, name)
-    return {why for stay, why in found.items() if stay.end and stay.start <= at < stay.end}
+    found = logged_intervals(dirty, name)
+    return {
+        why
+        for interval, why in found.items()
+        if interval.end and interval.start <= at < interval.end
+    }
 
 
 def cycles(dirty, name):
@@ -54,23 +66,23 @@ def true_splits(services):
 
 
 @pytest.mark.parametrize("name", [*logs.SAME, "stray_years", "on_change", "at_10_hz"])
-def test_however_it_is_logged_a_signal_has_the_same_stays_and_splits(dirty, name):
-    assert within(valid_stays(dirty, name)) == within(TRUTH)
+def test_however_it_is_logged_a_signal_has_the_same_intervals_and_splits(dirty, name):
+    assert within(valid_intervals(dirty, name)) == within(TRUTH)
     assert splits(dirty, name) == true_splits(CLEAN)
     assert {length for length, why in cycles(dirty, name) if not why} == {100}
 
 
 def test_one_instant_written_with_two_offsets_counts_once(dirty):
-    assert valid_stays(dirty, "two_offsets") == TRUTH
+    assert valid_intervals(dirty, "two_offsets") == TRUTH
 
 
 def test_slow_samples_give_each_change_at_the_first_sample_after_it(dirty):
     seen = {s._replace(start=s.start + -s.start % 10, end=s.end + -s.end % 10) for s in TRUTH}
-    assert within(valid_stays(dirty, "at_1_hz")) == within(seen)
+    assert within(valid_intervals(dirty, "at_1_hz")) == within(seen)
 
 
 def test_ring_samples_give_splits_and_no_colours(dirty):
-    assert valid_stays(dirty, "rings") == {s for s in within(TRUTH) if s.state == "split"}
+    assert valid_intervals(dirty, "rings") == {s for s in within(TRUTH) if s.state == "split"}
     assert splits(dirty, "rings").items() <= true_splits(CLEAN).items()
     assert len(splits(dirty, "rings")) >= 6 * 39
 
@@ -78,19 +90,21 @@ def test_ring_samples_give_splits_and_no_colours(dirty):
 @pytest.mark.parametrize("name", ["samples_with_hole", "rings_with_hole"])
 def test_ten_seconds_without_samples_are_a_hole(dirty, name):
     assert reasons_at(dirty, name, IN_MAIN_GREEN - 50) == {"hole"}
-    assert within(valid_stays(dirty, name)) <= apart_from(TRUTH, IN_MAIN_GREEN - 100, IN_MAIN_GREEN)
+    assert within(valid_intervals(dirty, name)) <= apart_from(
+        TRUTH, IN_MAIN_GREEN - 100, IN_MAIN_GREEN
+    )
     assert 10 in irregular(dirty, name)
 
 
 def test_a_phase_may_have_no_red_clearance(dirty):
     moved = {"yellow": {"end"}, "red": {"start"}}
     expected = {
-        stay._replace(
-            **{edge: getattr(stay, edge) + CLEARANCE for edge in moved.get(stay.state, ())}
+        interval._replace(
+            **{edge: getattr(interval, edge) + CLEARANCE for edge in moved.get(interval.state, ())}
         )
-        for stay in TRUTH
+        for interval in TRUTH
     }
-    assert valid_stays(dirty, "no_clearance") == expected
+    assert valid_intervals(dirty, "no_clearance") == expected
     assert irregular(dirty, "no_clearance") == {}
 
 
@@ -102,10 +116,10 @@ def test_a_phase_may_have_no_red_clearance(dirty):
         (10, SIDE.red, {"yellow", "red"}),
     ],
 )
-def test_a_lost_event_costs_only_the_stays_that_it_bounds(dirty, code, at, lost):
+def test_a_lost_event_costs_only_the_intervals_that_it_bounds(dirty, code, at, lost):
     bounded = {s for s in TRUTH if s.phase == 4 and at in (s.start, s.end)}
-    assert {stay.state for stay in bounded} == lost
-    assert valid_stays(dirty, f"lost_{code}") == TRUTH - bounded
+    assert {interval.state for interval in bounded} == lost
+    assert valid_intervals(dirty, f"lost_{code}") == TRUTH - bounded
     assert splits(dirty, f"lost_{code}").items() <= true_splits(CLEAN).items()
     assert set(irregular(dirty, f"lost_{code}")) == ({10} if "split" in lost else set())
 
@@ -120,20 +134,22 @@ def test_a_lost_event_costs_only_the_stays_that_it_bounds(dirty, code, at, lost)
         ("power_loss", IN_MAIN_GREEN, IN_MAIN_GREEN + 1000, "power_loss"),
     ],
 )
-def test_no_stay_spans_a_break_in_the_log_and_all_others_stand(dirty, name, first, last, reason):
-    assert valid_stays(dirty, name) == apart_from(TRUTH, first, last)
+def test_no_interval_spans_a_break_in_the_log_and_all_others_stand(
+    dirty, name, first, last, reason
+):
+    assert valid_intervals(dirty, name) == apart_from(TRUTH, first, last)
     assert reasons_at(dirty, name, first) == {reason}
     assert splits(dirty, name).items() <= true_splits(CLEAN).items()
 
 
 def test_a_main_street_green_may_rest_for_hours(dirty):
-    assert Stay(2, "green", 10_300, 10_000 + 3 * HOUR - 60) in stays(logs.RESTING)
-    assert valid_stays(dirty, "resting") == stays(logs.RESTING)
+    assert Interval(2, "green", 10_300, 10_000 + 3 * HOUR - 60) in intervals(logs.RESTING)
+    assert valid_intervals(dirty, "resting") == intervals(logs.RESTING)
     assert irregular(dirty, "resting") == {10: "off_length"}
 
 
-def test_preemption_marks_its_stays_and_keeps_its_cycle_from_the_splits(dirty):
-    assert valid_stays(dirty, "preemption") == TRUTH
+def test_preemption_marks_its_intervals_and_keeps_its_cycle_from_the_splits(dirty):
+    assert valid_intervals(dirty, "preemption") == TRUTH
     marked = "select count(*) from fct_intervals where intersection_id = ? and is_preempted"
     running = TRUTH - apart_from(TRUTH, IN_MAIN_GREEN, IN_MAIN_GREEN + 50)
     assert dirty.rows(marked, "preemption") == [(len(running),)]
@@ -148,14 +164,14 @@ def test_preemption_marks_its_stays_and_keeps_its_cycle_from_the_splits(dirty):
         ("clock_back_old_time", MAIN.yellow - 10, -30),
     ],
 )
-def test_no_valid_stay_is_stretched_or_cut_by_a_clock_correction(dirty, name, at, by):
-    def true_stays(margin):
-        before = {stay for stay in TRUTH if stay.end < at - margin}
-        after = {stay for stay in TRUTH if stay.start >= at + margin}
+def test_no_valid_interval_is_stretched_or_cut_by_a_clock_correction(dirty, name, at, by):
+    def true_intervals(margin):
+        before = {interval for interval in TRUTH if interval.end < at - margin}
+        after = {interval for interval in TRUTH if interval.start >= at + margin}
         return before | {s._replace(start=s.start + by, end=s.end + by) for s in after}
 
-    assert true_stays(2 * abs(by) + 1) <= valid_stays(dirty, name) <= true_stays(0)
-    assert "clock_set" in logged_stays(dirty, name).values()
+    assert true_intervals(2 * abs(by) + 1) <= valid_intervals(dirty, name) <= true_intervals(0)
+    assert "clock_set" in logged_intervals(dirty, name).values()
 
 
 def test_rows_from_a_wrong_year_do_not_move_the_window(dirty):
@@ -170,7 +186,7 @@ def test_rows_from_a_wrong_year_do_not_move_the_window(dirty):
 
 def test_phases_9_to_16_have_colours_and_splits_and_with_rings_cycles_too(dirty):
     for name in ("high_phases", "high_phases_no_rings"):
-        assert valid_stays(dirty, name) == stays(logs.HIGH)
+        assert valid_intervals(dirty, name) == intervals(logs.HIGH)
     assert splits(dirty, "high_phases") == true_splits(logs.HIGH)
     states = "select distinct state from fct_residuals where intersection_id = ? order by 1"
     found = [state for (state,) in dirty.rows(states, "high_phases_no_rings")]
@@ -179,14 +195,14 @@ def test_phases_9_to_16_have_colours_and_splits_and_with_rings_cycles_too(dirty)
 
 @pytest.mark.parametrize(("name", "start"), [("spring", logs.SPRING), ("autumn", logs.AUTUMN)])
 def test_both_daylight_saving_nights_give_true_durations(dirty, name, start):
-    assert valid_stays(dirty, name, start) == stays(NIGHT)
+    assert valid_intervals(dirty, name, start) == intervals(NIGHT)
     assert cycles(dirty, name) == [(100, None)] * 280
 
 
 def test_a_repeated_hour_that_was_sorted_is_left_out_and_counted(dirty):
     # The night starts at 22:00, so 01:00 to 02:00 passes in its fourth and fifth hours.
-    found = valid_stays(dirty, "autumn_sorted", logs.AUTUMN)
-    assert found == {s for s in stays(NIGHT) if s.end < 3 * HOUR or s.start >= 5 * HOUR}
+    found = valid_intervals(dirty, "autumn_sorted", logs.AUTUMN)
+    assert found == {s for s in intervals(NIGHT) if s.end < 3 * HOUR or s.start >= 5 * HOUR}
     n_rows = sum(
         3 * HOUR <= at < 5 * HOUR for s in NIGHT for at in (s.start, s.yellow, s.red, s.end)
     )
@@ -197,10 +213,10 @@ def test_a_repeated_hour_that_was_sorted_is_left_out_and_counted(dirty):
 
 
 @pytest.mark.parametrize(("name", "start"), [("spring", logs.SPRING), ("autumn", logs.AUTUMN)])
-def test_a_zone_set_after_the_rows_landed_invents_no_stay(dirty, name, start):
-    found = valid_stays(dirty, f"{name}_zoned_later", start)
-    assert found <= stays(NIGHT)
-    assert within(stays(NIGHT), 7 * HOUR + 1, 8 * HOUR) <= found
+def test_a_zone_set_after_the_rows_landed_invents_no_interval(dirty, name, start):
+    found = valid_intervals(dirty, f"{name}_zoned_later", start)
+    assert found <= intervals(NIGHT)
+    assert within(intervals(NIGHT), 7 * HOUR + 1, 8 * HOUR) <= found
 
 
 def test_a_lagging_turn_is_regular_and_a_skipped_one_has_a_split_of_zero(dirty):
@@ -223,11 +239,11 @@ def test_a_lagging_turn_is_regular_and_a_skipped_one_has_a_split_of_zero(dirty):
         ("replanned_unlogged", {40: "off_length", 41: "off_length"}),
     ],
 )
-def test_an_irregular_cycle_says_why_and_still_teaches_its_splits(dirty, name, expected):
+def test_an_irregular_cycle_says_why_and_its_splits_are_still_learned(dirty, name, expected):
     assert irregular(dirty, name) == expected
-    taught = """select coalesce(sum(n), 0) from fct_histograms
+    learned = """select coalesce(sum(n), 0) from fct_histograms
         where intersection_id = ? and phase = 4 and state = 'split'"""
-    assert dirty.rows(taught, name) == [(sum(row[1:] == (1, 4) for row in logs.ODD[name]),)]
+    assert dirty.rows(learned, name) == [(sum(row[1:] == (1, 4) for row in logs.ODD[name]),)]
 
 
 @pytest.mark.parametrize("source", ["logged", "inferred"])
@@ -239,7 +255,7 @@ def test_cycles_take_the_length_of_the_plan_in_force(dirty, source):
     assert dirty.rows(query, name, START) == [(100, source), (130, source)]
 
 
-def test_a_free_signal_still_teaches_its_colours(dirty):
+def test_a_free_running_signals_colours_are_still_learned(dirty):
     query = """select cycle_length_s, sum(n) from fct_histograms
         where intersection_id = 'free_unlogged' and phase = 4 and state = 'green' group by 1"""
     assert dirty.rows(query) == [(0, 81)]

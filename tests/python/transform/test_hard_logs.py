@@ -1,4 +1,4 @@
-"""Lost rows teach nothing false, true rests stand, and modes last from their start to their end."""
+"""Lost rows give no false interval, true rests are kept, and modes last from start to end."""
 
 from collections import Counter
 
@@ -6,13 +6,13 @@ import pytest
 
 from made_up import hard_logs as logs
 from made_up.hard_logs import MODE_BEGINS, MODE_ENDS, SERVICES
-from made_up.signals import START, logged_stays, stays, valid_stays
+from made_up.signals import START, intervals, logged_intervals, valid_intervals
 
-TRUTH = stays(SERVICES)
+TRUTH = intervals(SERVICES)
 
 
 def apart_from(found, first, last):
-    return {stay for stay in found if stay.end <= first or stay.start >= last}
+    return {interval for interval in found if interval.end <= first or interval.start >= last}
 
 
 def splits(dirty, name, phase):
@@ -28,7 +28,7 @@ def true_splits(phase):
 
 
 def learned(dirty, name):
-    """The start and end of each stay that teaches, with its light and state."""
+    """The start and end of each interval that is used for training, with its light and state."""
     query = """select phase, state, datediff('ms', $2, started_at) // 100,
             datediff('ms', $2, ended_at) // 100
         from fct_intervals where intersection_id = $1 and is_valid and not is_preempted"""
@@ -36,24 +36,24 @@ def learned(dirty, name):
 
 
 @pytest.mark.parametrize("name", logs.HOLES)
-def test_a_hole_of_whole_cycles_costs_the_stays_that_it_touches(dirty, name):
-    assert valid_stays(dirty, name) == apart_from(TRUTH, *logs.HOLES[name])
+def test_a_hole_of_whole_cycles_costs_the_intervals_that_it_touches(dirty, name):
+    assert valid_intervals(dirty, name) == apart_from(TRUTH, *logs.HOLES[name])
 
 
 @pytest.mark.parametrize("name", logs.LOST)
-def test_lost_changes_teach_no_long_stay_and_no_skip(dirty, name):
+def test_lost_changes_give_no_long_interval_and_no_skip(dirty, name):
     phase, _ = logs.LOST[name]
-    found = valid_stays(dirty, name)
+    found = valid_intervals(dirty, name)
     assert found <= TRUTH
     assert {s for s in TRUTH - found if s.phase > 4} == set()
     assert apart_from(apart_from(TRUTH, 20_000, 22_000), 40_000, 42_000) <= found
-    assert "lost_changes" in logged_stays(dirty, name).values()
+    assert "lost_changes" in logged_intervals(dirty, name).values()
     assert splits(dirty, name, phase) <= true_splits(phase)
 
 
 def test_only_the_true_skips_of_a_turn_that_lost_services_are_learned(dirty):
     # A red that hides a service may also span true skips, which cannot be told from it.
-    lost = [s for s, why in logged_stays(dirty, "lost_turn").items() if why == "lost_changes"]
+    lost = [s for s, why in logged_intervals(dirty, "lost_turn").items() if why == "lost_changes"]
     assert [s.phase for s in lost] == [1, 1]
     served = {s.cycle for s in SERVICES if s.phase == 1}
     skipped = [n for n in range(60) if n not in served]
@@ -63,11 +63,11 @@ def test_only_the_true_skips_of_a_turn_that_lost_services_are_learned(dirty):
 
 @pytest.mark.parametrize("name", logs.RESTS)
 def test_a_night_long_rest_is_valid(dirty, name):
-    assert valid_stays(dirty, name) == stays(logs.RESTS[name])
+    assert valid_intervals(dirty, name) == intervals(logs.RESTS[name])
 
 
 @pytest.mark.parametrize("mode", logs.MODE_ROWS)
-def test_a_mode_teaches_nothing_from_its_start_to_its_end(dirty, mode):
+def test_nothing_from_a_modes_start_to_its_end_is_used_for_training(dirty, mode):
     assert learned(dirty, f"{mode}_whole") == apart_from(TRUTH, MODE_BEGINS, MODE_ENDS)
     query = "select reason from fct_exclusions where intersection_id = ? and kind = 'interval'"
     assert {reason for (reason,) in dirty.rows(query, f"{mode}_whole")} == {mode, "no_end"}

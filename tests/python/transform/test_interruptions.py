@@ -53,6 +53,11 @@ def building(built):
                 os.killpg(process.pid, signal.SIGKILL)
 
 
+def add_holiday(built):
+    (built.warehouse / "settings").mkdir(exist_ok=True)
+    (built.warehouse / "settings" / "holidays.csv").write_text("holiday_date\n2024-12-25\n")
+
+
 def wait_for(process, word):
     assert any(word in line for line in process.stderr)
 
@@ -64,52 +69,8 @@ def wait_until_built(built, process, model):
         time.sleep(0.05)
 
 
-def test_a_killed_build_leaves_the_last_tables_and_the_next_one_recovers(due):
-    before = public_tables(due)
-    with building(due) as process:
-        wait_until_built(due, process, "fct_cycles")
-    assert public_tables(due) == before
-
-    # A kill that misses dbt must not leave it to write into the next build.
-    with building(due) as process:
-        process.stderr.readline()
-        time.sleep(1)
-        process.kill()
-        process.wait()
-        assert due.rows(LAST_DAYS) == OLD
-        due.spat("build")
-    assert due.rows(LAST_DAYS) == NEW
-    assert not Warehouse(due.warehouse).work.exists()
-
-
-def test_readers_see_whole_builds_and_a_second_writer_is_told_to_wait(due, monkeypatch):
-    store = Warehouse(due.warehouse)
-    monkeypatch.setattr(spat.warehouse.folder, "WRITER_WAIT_S", 0.1)
-    with store.connect() as held, building(due) as process:
-        wait_until_built(due, process, "fct_intervals")
-        with pytest.raises(spat.SpatError, match="another spat is still writing"):
-            land_logs([due.logs / "late.csv"], store, IngestOptions())
-        seen = []
-        while process.poll() is None:
-            seen.append(due.rows(LAST_DAYS))
-            time.sleep(0.1)
-        assert process.returncode == 0, process.stderr.read()
-        assert seen == [OLD] * seen.count(OLD) + [NEW] * seen.count(NEW)
-        assert seen[0] == OLD
-        assert held.sql(LAST_DAYS).fetchall() == OLD
-        assert due.rows(LAST_DAYS) == NEW
-
-
-def test_a_second_writer_goes_ahead_when_the_first_is_done(due):
-    command = [sys.executable, "-m", "spat", "undo", "--warehouse", due.warehouse]
-    with Warehouse(due.warehouse).writing():
-        second = subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8")
-        wait_for(second, "Waiting")
-        assert second.poll() is None
-    assert "Load 2 is taken back" in second.communicate()[1]
-
-
-def test_a_full_disk_leaves_the_last_tables_and_no_litter(due):
+def run_out_of_room(due):
+    """The last tables stay as they are, and nothing is left behind."""
     import resource
 
     def no_room():
@@ -124,8 +85,58 @@ def test_a_full_disk_leaves_the_last_tables_and_no_litter(due):
         assert "Traceback" not in failed.stderr
         assert Warehouse(due.warehouse).database.read_bytes() == before
         assert not Warehouse(due.warehouse).work.exists()
-    due.spat("build")
+
+
+def kill_midway(due):
+    before = public_tables(due)
+    with building(due) as process:
+        wait_until_built(due, process, "fct_cycles")
+    assert public_tables(due) == before
+
+
+def build_with_company(due):
+    """Readers see only whole builds, and a second writer is told to wait."""
+    store = Warehouse(due.warehouse)
+    with store.connect() as held, building(due) as process:
+        wait_until_built(due, process, "fct_intervals")
+        with pytest.raises(spat.SpatError, match="another spat is still writing"):
+            land_logs([due.logs / "late.csv"], store, IngestOptions())
+        seen = []
+        while process.poll() is None:
+            seen.append(due.rows(LAST_DAYS))
+            time.sleep(0.2)
+        assert process.returncode == 0, process.stderr.read()
+        assert seen == [OLD] * seen.count(OLD) + [NEW] * seen.count(NEW)
+        assert seen[0] == OLD
+        assert held.sql(LAST_DAYS).fetchall() == OLD
+
+
+def test_the_last_tables_serve_through_a_full_disk_two_kills_and_the_next_build(due, monkeypatch):
+    """These are one test, so that one whole build shows the recovery from all of them."""
+    monkeypatch.setattr(spat.warehouse.folder, "WRITER_WAIT_S", 0.1)
+    add_holiday(due)
+    run_out_of_room(due)
+    kill_midway(due)
+    # A kill that misses dbt must not leave it to write into the next build.
+    with building(due) as process:
+        process.stderr.readline()
+        time.sleep(1)
+        process.kill()
+        process.wait()
+        assert due.rows(LAST_DAYS) == OLD
+        build_with_company(due)
     assert due.rows(LAST_DAYS) == NEW
+    assert due.rows("select count(*) from dim_holidays") == [(1,)]
+    assert not Warehouse(due.warehouse).work.exists()
+
+
+def test_a_second_writer_goes_ahead_when_the_first_is_done(due):
+    command = [sys.executable, "-m", "spat", "undo", "--warehouse", due.warehouse]
+    with Warehouse(due.warehouse).writing():
+        second = subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8")
+        wait_for(second, "Waiting")
+        assert second.poll() is None
+    assert "Load 2 is taken back" in second.communicate()[1]
 
 
 def test_builds_with_no_new_data_change_no_table_and_do_not_grow_the_folder(site, tmp_path):
@@ -138,7 +149,6 @@ def test_builds_with_no_new_data_change_no_table_and_do_not_grow_the_folder(site
     assert public_tables(built) == public_tables(site)
 
     # A changed setting is new, though no log is.
-    (built.warehouse / "settings").mkdir(exist_ok=True)
-    (built.warehouse / "settings" / "holidays.csv").write_text("holiday_date\n2024-12-25\n")
-    built.spat("build")
-    assert built.rows("select count(*) from dim_holidays") == [(1,)]
+    add_holiday(built)
+    with building(built) as process:
+        assert process.stderr.readline() == "Starting dbt\n"

@@ -6,16 +6,16 @@ import pytest
 
 import spat
 from made_up import lit_logs as logs
-from made_up.signals import stays, valid_stays
+from made_up.signals import intervals, valid_intervals
 
 
 def of(found, light):
-    return {stay for stay in found if stay.phase == light}
+    return {interval for interval in found if interval.phase == light}
 
 
 @pytest.mark.parametrize("light", logs.LIGHTS)
-def test_walks_and_overlaps_have_their_true_stays(dirty, light):
-    assert of(valid_stays(dirty, "lights"), light) == logs.light_stays(light)
+def test_walks_and_overlaps_have_their_true_intervals(dirty, light):
+    assert of(valid_intervals(dirty, "lights"), light) == logs.light_intervals(light)
 
 
 def test_each_light_has_a_name_and_a_kind(dirty):
@@ -33,7 +33,7 @@ def test_each_light_has_a_name_and_a_kind(dirty):
 
 @pytest.mark.parametrize(("name", "light"), [("P2", 1002), ("P4", 1004), ("OA", 2001)])
 def test_a_light_is_looked_up_by_its_name(dirty, name, light):
-    greens = [s.end - s.start for s in logs.light_stays(light) if s.state == "green"]
+    greens = [s.end - s.start for s in logs.light_intervals(light) if s.state == "green"]
     question = ["--intersection", "lights", "--cycle-length", 100, "--elapsed", 0]
     answer = dirty.json("lookup", *question, "--phase", name, "--state", "green")
     assert (answer["n"], answer["max_s"]) == (len(greens), max(greens) / 10)
@@ -45,14 +45,14 @@ def test_an_arrows_phase_and_overlap_are_found_whatever_their_numbers(dirty):
     assert dirty.rows(query) == [(5, 2000 + logs.OVERLAP)]
 
 
-def test_an_overlap_that_goes_dark_keeps_its_other_stays(dirty):
+def test_an_overlap_that_goes_dark_keeps_its_other_intervals(dirty):
     greens = {(s.start + 30, s.yellow) for s in logs.SERVICES if s.phase == 6}
-    found = of(valid_stays(dirty, "arrow"), 2000 + logs.OVERLAP)
+    found = of(valid_intervals(dirty, "arrow"), 2000 + logs.OVERLAP)
     assert {(s.start, s.end) for s in found if s.state == "green"} == greens
 
 
 def test_sixty_lights_with_numbers_to_255_are_learned_and_answered(dirty):
-    assert valid_stays(dirty, "sixty_lights") == stays(logs.MANY)
+    assert valid_intervals(dirty, "sixty_lights") == intervals(logs.MANY)
     query = "select distinct phase from fct_context_cells where intersection_id = 'sixty_lights'"
     assert sorted(phase for (phase,) in dirty.rows(query)) == logs.MANY_PHASES
     answer = spat.lookup("sixty_lights", 255, 5, cycle_length=60, warehouse=dirty.warehouse)
@@ -61,11 +61,11 @@ def test_sixty_lights_with_numbers_to_255_are_learned_and_answered(dirty):
 
 def test_a_signal_with_no_yellows_has_greens_reds_and_splits(dirty):
     expected = {
-        stay._replace(end=stay.end + 40 * (stay.state == "green"))
-        for stay in stays(logs.SERVICES)
-        if stay.state != "yellow"
+        interval._replace(end=interval.end + 40 * (interval.state == "green"))
+        for interval in intervals(logs.SERVICES)
+        if interval.state != "yellow"
     }
-    assert valid_stays(dirty, "no_yellows") == expected
+    assert valid_intervals(dirty, "no_yellows") == expected
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,8 @@ from made_up.signals import DAY, cycle, events, lines, public_tables, serve, wri
 from spat.ingest import IngestOptions, land_logs, undo_load
 from spat.warehouse import Warehouse
 
+pytestmark = pytest.mark.dbt
+
 # Set SPAT_TEST_SEED to try other logs and splits.
 SEED = int(os.environ.get("SPAT_TEST_SEED", "0"))
 AWKWARD = "it's a [ware] house, é" + ' "1"' * (os.name == "posix")

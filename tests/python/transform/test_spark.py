@@ -14,7 +14,7 @@ from made_up.signals import events, lines, public_tables, random_cycles, serve, 
 from spark_cluster import cluster
 from spat.simulate import SITE_1, Scenario, write_log
 
-pytestmark = pytest.mark.spark
+pytestmark = [pytest.mark.spark, pytest.mark.dbt]
 
 SETTINGS = {
     "timezones": "intersection_id,timezone\n1_by_day,America/New_York\n",
@@ -90,8 +90,9 @@ def nights(tmp_path_factory):
 
     def on_duckdb():
         for night, options in enumerate(OPTIONS):
-            engines["duckdb"].spat("ingest", logs / str(night))
-            engines["duckdb"].spat("build", *options)
+            # In processes of their own, as this thread must leave the other's output alone.
+            engines["duckdb"].spat("ingest", logs / str(night), env={})
+            engines["duckdb"].spat("build", *options, env={})
             keep_tables("duckdb", night)
 
     spark, home = engines["spark"], tmp_path_factory.mktemp("cluster")
