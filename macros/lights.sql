@@ -37,7 +37,7 @@
     ({{ intervals }}.is_valid and not {{ intervals }}.is_preempted)
 {%- endmacro %}
 
-{# Whether an interval ends on the day that it began. Only those count in a day's medians, which so need no other day. #}
+{# Whether an interval ends on the day that it began. A day's medians count only those. #}
 {% macro is_within_day(started_ds, ended_ds) -%}
     {{ div(started_ds ~ ' + offset_ds', numbers().day_ds) }} = {{ div(ended_ds ~ ' + offset_ds', numbers().day_ds) }}
 {%- endmacro %}

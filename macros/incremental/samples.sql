@@ -2,10 +2,10 @@
 
 {% macro is_for_this_build(node) -%} {{ return(node.config.materialized == 'for_this_build') }} {%- endmacro %}
 
-{# What an earlier build left of them may be for other intersections, so a model must not read that. #}
+{# What an earlier build left in the scratch database may be out of date, so no model may read it. #}
 {% macro refuse_without_samples() %}
-    {% for id in model.depends_on.nodes if id not in selected_resources and not var('keep_samples') %}
-        {% if is_for_this_build(graph.nodes[id]) or id == 'model.spat.int_sample_keys' %}
+    {% for id in model.depends_on.nodes if id in graph.nodes and id not in selected_resources %}
+        {% if graph.nodes[id].database == 'scratch' %}
             {% do exceptions.raise_compiler_error(
                 graph.nodes[id].name ~ ' is not kept from one build to the next. Select +' ~ model.name ~ ' instead.'
             ) %}
@@ -13,12 +13,13 @@
     {% endfor %}
 {% endmacro %}
 
-{# Runs when dbt ends. Samples that an earlier build kept would now be out of date. #}
+{# Runs when dbt ends. If this build's samples went to the scratch database, any kept ones are out of date. #}
 {% macro drop_kept_samples() -%}
-    {%- if execute and target.type == 'duckdb' and not var('keep_samples') and 'model.spat.int_samples' in selected_resources -%}
+    {%- set is_built = execute and flags.WHICH in ('run', 'build') and 'model.spat.int_samples' in selected_resources -%}
+    {%- if is_built -%}
         {%- for node in graph.nodes.values() if node.database == 'scratch' -%}
             {%- set kept = adapter.get_relation(target.database, node.schema, node.alias) -%}
-            {%- if kept and flags.WHICH in ('run', 'build') %}{% do adapter.drop_relation(kept) %}{% do adapter.commit() %}{% endif -%}
+            {%- if kept %}{% do adapter.drop_relation(kept) %}{% do adapter.commit() %}{% endif -%}
         {%- endfor -%}
     {%- endif -%}
 {%- endmacro %}

@@ -5,7 +5,8 @@
 
     An answer's points are kept as one sorted array, each packed into a number with its time in the upper
     32 bits and its weight in the lower. Only this file knows that. A row for each point, with window sums,
-    gives the same answers at about four times the cost, which is a third more on a whole night's build.
+    gives the same answers but is slower: int_holdout_answers then takes four times as long, which adds a sixth to
+    the whole build of the benchmark's fleet.
 #}
 
 {#
@@ -32,8 +33,9 @@
 {% macro blended_weight(first_ds=none, last_ds=none) -%}
     {{ array_sum(
         'points',
-        point_weight() if first_ds is none
-        else 'case when ' ~ point_time() ~ ' between ' ~ first_ds ~ ' and ' ~ last_ds ~ ' then ' ~ point_weight() ~ ' else 0 end'
+        point_weight() if first_ds is none else
+        'case when ' ~ point_time() ~ ' between ' ~ first_ds ~ ' and ' ~ last_ds
+        ~ ' then ' ~ point_weight() ~ ' else 0 end'
     ) }}
 {%- endmacro %}
 

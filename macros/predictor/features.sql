@@ -10,16 +10,21 @@
         select
             spans.*,
             {{ each_integer(
-                div('greatest(spans.at_ds, sampled.first_ds)', 600), div('least(spans.until_ds - 1, sampled.last_ds)', 600)
+                div('greatest(spans.at_ds, sampled.first_ds)', 600),
+                div('least(spans.until_ds - 1, sampled.last_ds)', 600)
             ) }} as minute_number
         from {{ spans }} as spans
         inner join (
-            select intersection_id, min(now_ds) as first_ds, max(now_ds) as last_ds from {{ times }} group by 1
+            select intersection_id, min(now_ds) as first_ds, max(now_ds) as last_ds
+            from {{ times }}
+            group by intersection_id
         ) as sampled on spans.intersection_id = sampled.intersection_id
         where greatest(spans.at_ds, sampled.first_ds) <= least(spans.until_ds - 1, sampled.last_ds)
     ) as bucketed
     inner join {{ times }}
-        on bucketed.intersection_id = {{ times }}.intersection_id and bucketed.minute_number = {{ div(times ~ '.now_ds', 600) }}
+        on
+            bucketed.intersection_id = {{ times }}.intersection_id
+            and bucketed.minute_number = {{ div(times ~ '.now_ds', 600) }}
     where {{ times }}.now_ds between bucketed.at_ds and coalesce(bucketed.until_ds - 1, {{ times }}.now_ds)
 {%- endmacro %}
 

@@ -8,7 +8,7 @@ with lights as (
         -- not the length that was learned.
         case
             when
-                samples.state = 'yellow' and samples.state_before is distinct from 'dark'
+                samples.state = 'yellow' and coalesce(samples.state_before != 'dark', true)
                 and samples.elapsed_ds <= round(10 * phases.yellow_s) + {{ var('yellow_grace_ds') }}
                 then greatest(round(10 * phases.yellow_s) - samples.elapsed_ds, 0)
         end as yellow_ds,

@@ -1,4 +1,4 @@
-{{ config(meta={'batch_size': 2}) }}
+{{ config(meta={'batch_size': 1}) }}
 
 {% set cap = var('spread_cap_ds') %}
 
@@ -13,10 +13,11 @@ with counts as (
         step_ds,
         count(*) as n_samples,
         -- Where the stride is shorter than the step, one interval gives the cell several samples, and each
-        -- is a part of a case. With no clock, the step is the whole interval. Thousandths add up exactly.
+        -- is a part of a case. With no clock, the step is the whole interval. Millionths add up exactly.
         cast(ceil(sum(least(
-            {{ div('10000 * stride_s', 'coalesce(step_length_ds, elapsed_ds + remaining_ds)') }}, 1000
-        )) / 1000) as bigint) as n,
+            {{ div('cast(stride_s as bigint) * 10 * 1000000', 'coalesce(step_length_ds, elapsed_ds + remaining_ds)') }},
+            1000000
+        )) / 1000000) as bigint) as n,
         -- Times count from the start of the step, so that all of its samples can be compared.
         {{ quantiles('remaining_ds + into_step_ds', cell_percents()) }} as quantiles_ds,
         {{ sorted('array_agg(remaining_ds + into_step_ds) filter (where gives_bounds)') }} as times_ds
@@ -57,7 +58,8 @@ spreads as (
         -- The five quantiles' distances from the median add up to p90 + p70 - p30 - p10.
         (
             n * (
-                least(p90_ds, {{ cap }}) + least(p70_ds, {{ cap }}) - least(p30_ds, {{ cap }}) - least(p10_ds, {{ cap }})
+                least(p90_ds, {{ cap }}) + least(p70_ds, {{ cap }})
+                - least(p30_ds, {{ cap }}) - least(p10_ds, {{ cap }})
             ) / 5 / 10 + {{ var('spread_prior_cases') * var('spread_prior_s') }}
         ) / (n + {{ var('spread_prior_cases') }}) as spread_s,
         row_number() over (

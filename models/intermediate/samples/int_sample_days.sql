@@ -74,7 +74,9 @@ days as (
         least(last_ds, {{ last_ds_of('utc_day') }}) as last_ds,
         case
             when purpose != 'training' then 1
-            else power(2, {{ var('density_doublings') }} * (utc_day - {{ div('last_ds', day_ds) }}) / {{ window_days() }})
+            else power(
+                2, {{ var('density_doublings') }} * (utc_day - {{ div('last_ds', day_ds) }}) / {{ window_days() }}
+            )
         end as density
     from (
         select

@@ -6,7 +6,10 @@ with times as (
 
 schedules as (
     {% if var('is_replay', false) %}
-        select *, 'final' as fit from {{ ref('fct_schedule') }}
+        select
+            *,
+            'final' as fit
+        from {{ ref('fct_schedule') }}
     {% else %}
         select * from {{ pending_intersections(ref('int_schedules')) }} as pending
     {% endif %}

@@ -137,10 +137,9 @@ select
     cycle_length_s,
     coalesce(anchor_phases.phase, 0) as anchor_phase,
     coalesce(anchors.anchor_s, 0) as anchor_s,
-    cast(
-        ceil({{ var('silence_greens') }} * coalesce(longest_greens.longest_green_s, {{ var('default_longest_green_s') }}))
-        + {{ var('silence_margin_s') }} as integer
-    ) as silence_s,
+    {{ var('silence_margin_s') }} + cast(ceil(
+        {{ var('silence_greens') }} * coalesce(longest_greens.longest_green_s, {{ var('default_longest_green_s') }})
+    ) as integer) as silence_s,
     slots.is_seen
 from slots
 left join anchor_phases using ({{ plan }})

@@ -122,7 +122,8 @@ needs as (
         *,
         log_date is not null and (
             is_changed or (
-                not is_stored and (is_kept or (is_before_window and max(is_changed) over (partition by intersection_id)))
+                not is_stored
+                and (is_kept or (is_before_window and max(is_changed) over (partition by intersection_id)))
             )
         ) as is_needed
     from changes

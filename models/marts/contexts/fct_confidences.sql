@@ -20,6 +20,16 @@ with tested as (
     group by all
 ),
 
+with_calls as (
+    select * from tested
+    where not is_without_calls
+),
+
+without_calls as (
+    select * from tested
+    where is_without_calls
+),
+
 grades as (
     select
         intersections.intersection_id,
@@ -48,8 +58,8 @@ evidence as (
         coalesce(without_calls.tested_s, 0) as no_calls_tested_s,
         coalesce(without_calls.hit_s, 0) as no_calls_hit_s
     from grades
-    left join (select * from tested where not is_without_calls) as with_calls using ({{ grade }})
-    left join (select * from tested where is_without_calls) as without_calls using ({{ grade }})
+    left join with_calls using ({{ grade }})
+    left join without_calls using ({{ grade }})
 ),
 
 permilles as (

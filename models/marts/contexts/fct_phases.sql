@@ -67,7 +67,8 @@ ranked as (
         first_value(duration_ds) over (partition by intersection_id, phase, part order by weight desc, duration_ds desc)
             as commonest_ds,
         100 * sum(weight) over (partition by intersection_id, phase, part order by duration_ds)
-        > {{ var('short_clearance_percent') }} * sum(weight) over (partition by intersection_id, phase, part) as is_past_shortest
+        > {{ var('short_clearance_percent') }} * sum(weight) over (partition by intersection_id, phase, part)
+            as is_past_shortest
     from votes
 ),
 

@@ -44,7 +44,8 @@ tuned as (
             as bound_percent,
         {% for bound in ('min', 'max') %}
             ceil(100 * least(1, greatest(
-                holdouts.least_caution, {{ var('margin_safety_factor') }} * coalesce(holdouts.{{ bound }}_margin_needed, 1)
+                holdouts.least_caution,
+                {{ var('margin_safety_factor') }} * coalesce(holdouts.{{ bound }}_margin_needed, 1)
             ))) / 1e2 as {{ bound }}_caution,
         {% endfor %}
         percents.no_calls_bound_percent,

@@ -1,6 +1,6 @@
 """The context predictor on a small simulated log, worked out again by brute force in Python.
 
-The tuning numbers are written out here, so that the test does not take them from the SQL's word.
+The tuning numbers are written out here, so that the test does not depend on dbt_project.yml.
 """
 
 import csv
@@ -55,14 +55,14 @@ def keys(sample):
 
 def count_cells(samples, fit):
     """Each cell's (cases, weight, five quantiles)."""
-    times, thousandths, cells = defaultdict(list), defaultdict(int), {}
+    times, millionths, cells = defaultdict(list), defaultdict(int), {}
     for sample in samples:
         if (sample["fit"], sample["purpose"]) == (fit, "training"):
             for cell, length, into in keys(sample):
                 times[cell].append(sample["remaining_ds"] + into)
-                thousandths[cell] += min(10_000 * sample["stride_s"] // length, 1000)
+                millionths[cell] += min(10**7 * sample["stride_s"] // length, 10**6)
     for cell, found in times.items():
-        n = ceil(thousandths[cell] / 1000)
+        n = ceil(millionths[cell] / 10**6)
         quantiles = [sorted(found)[ceil(Fraction(p, 10) * len(found)) - 1] for p in (1, 3, 5, 7, 9)]
         miss_s = Fraction(sum(abs(min(q, 700) - min(quantiles[2], 700)) for q in quantiles), 50)
         spread_s = (n * miss_s + 2 * 20) / (n + 2)
