@@ -205,8 +205,6 @@ vars:
   # benchmark's simulated fleet, to stay within the default memory limit.
   batch_size: 10
   batch_days: 14
-  # true keeps the samples and their holdout predictions in the warehouse, for analysts to query.
-  keep_samples: false
 
   # ---------------------------------------------------------------------------------------------
   # The context predictor: numbers that are part of the bundle's format (docs/bundle.md).
@@ -219,7 +217,7 @@ vars:
   # Traffic is measured as the greens that began within `recent_ds`, counted up to a limit. The key
   # `activity` is the square root of that count, up to its own limit.
   recent_ds: 6000
-  most_recent_greens: 1000
+  recent_greens_cap: 1000
   most_activity: 15
   # A signal is off plan for this long after a preemption, and while its anchor phase's last green
   # ended further than `on_plan_ds` from its usual place on the cycle clock.
@@ -234,7 +232,8 @@ vars:
   band_ds: 25
   # The key `n_due` counts this many waiting conflicting phases at most.
   most_due: 4
-  # A clock that counts toward an expected end starts so long before that end, and runs for so long.
+  # A clock that counts toward an expected end starts `expected_end_lead_ds` before that end, and runs
+  # for `expected_end_span_ds`.
   expected_end_lead_ds: 900
   expected_end_span_ds: 1200
   # A clock's steps. On a widening clock they are medium from one reading, and wide from another.
@@ -310,10 +309,10 @@ vars:
   anchor_separation_s: 5
   # A green that ends this near a plan's anchor second votes for that plan.
   anchor_tolerance_s: 1
-  # Its vote counts so many times in the slots this near to it, and once in all others.
+  # Its vote counts `nearby_slot_vote` times within `nearby_slots` of its own slot, and once in all others.
   nearby_slots: 2
   nearby_slot_vote: 20
-  # Nothing is known once no phase has changed for so many times the plan's longest green, plus a
+  # Nothing is known once no phase has changed for `silence_greens` times the plan's longest green, plus a
   # margin. A plan with no green to go by is taken to have `default_longest_green_s`.
   silence_greens: 2
   silence_margin_s: 60
@@ -333,16 +332,16 @@ vars:
   conflict_overlap_permille: 1
 
   # Sampling. It sets the cost of a build. Tuned on Tampa and on the benchmark's simulated fleet.
-  # The final fit samples so many instants for each distinct stage duration of the window, within
-  # limits, so a varied signal gets more than a steady one. The holdout fit takes the fewest.
+  # The final fit samples `instants_per_stage_duration` for each distinct stage duration of the window,
+  # within the limits below, so a varied signal gets more than a steady one. The holdout fit takes the fewest.
   instants_per_stage_duration: 500
   fewest_instants: 30000
   most_instants: 120000
   # Instants at which the holdout fit is tested.
   holdout_instants: 5000
-  # Recent days count more by being sampled more densely: the density doubles so often over a window.
+  # Recent days count more by being sampled more densely: how often the density doubles over a window.
   density_doublings: 2
-  # fct_countdowns shows so long a stretch at so many instants, from this far into the holdout.
+  # The stretch that fct_countdowns shows: its length, its instants, and how far into the holdout it begins.
   countdown_ds: 6000
   countdown_instants: 300
   countdown_start_ds: 432000
@@ -356,7 +355,8 @@ vars:
   most_cells: 70000
   most_other_cells: 10000
   # A cell's spread is the mean distance of its quantiles from its median, each capped at
-  # `spread_cap_ds`, with a prior of so many cases that are so far off. A thin cell so counts as spread out.
+  # `spread_cap_ds`, with a prior of `spread_prior_cases` that are `spread_prior_s` off. That makes a cell
+  # with few cases count as spread out.
   spread_cap_ds: 700
   spread_prior_cases: 2
   spread_prior_s: 20
@@ -383,16 +383,17 @@ vars:
   needed_margin_quantile: 0.9995
   margin_safety_factor: 3
   least_margin_share: 0.1
-  # A holdout is short if it has under this many seconds, summed over the phases, or under this many
-  # days. It then cannot vouch for narrower margins or for a bolder 80% bound.
+  # A holdout must have this many seconds, summed over the phases, before any margin is narrowed. For an
+  # 80% bound above `plain_bound_percent` it must also have this many days.
   long_holdout_s: 150000
   long_holdout_days: 2
 
   # Context weights. A context's advantage is all contexts' mean error over its own. Its weight is
   # its prior weight from the seed, times its advantage to this power, up to a limit.
   advantage_power: 4
+  # Keep most_context_weight * most_cell_weight * passed_weight_divisor under 2^32: see macros/predictor/blend.sql.
   most_context_weight: 2000
-  # Priors, as so much summed error: the advantage over all plans and phases is pulled toward 1, and
+  # Priors, in summed error: the advantage over all plans and phases is pulled toward 1, and
   # that in one plan and phase toward the one over all.
   overall_advantage_prior_ds: 3000
   own_advantage_prior_ds: 5000
@@ -403,12 +404,12 @@ vars:
   # The blend's quantile that serves as that bound stays within these.
   lowest_bound_percent: 5
   highest_bound_percent: 35
-  # Neighbouring seconds hit or miss together, so samples count as one case for each so many seconds.
+  # Neighbouring seconds hit or miss together, so it takes this many seconds of samples to make one case.
   seconds_per_case: 10
   # Confidence has a prior of this many cases, centred on the cells' agreement, and lower off plan.
   confidence_prior_cases: 100
   off_plan_prior_percent: 90
-  # One holdout instant in so many is also answered as if the feed had no calls.
+  # Every nth holdout instant is also answered as if the feed had no calls.
   without_calls_every: 3
   # The prior, in seconds of hits, that answers without calls do not fall short of their agreement.
   shortfall_prior_s: 100
@@ -437,7 +438,8 @@ models:
         +materialized: by_intersection
       contexts:
         +materialized: by_intersection
-      # These are large. On DuckDB they go to a scratch database, unless keep_samples is set.
+      # These are large, so on DuckDB they go to a scratch database. `--vars "{keep_samples: true}"` keeps them
+      # in the warehouse instead. dbt reads a var that is used here only from the command line.
       samples:
         +materialized: "{{ 'by_intersection' if var('keep_samples', false) else 'for_this_build' }}"
         +database: "{{ target.database if var('keep_samples', false) else 'scratch' }}"

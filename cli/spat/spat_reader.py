@@ -69,7 +69,7 @@ MODES = {
 LOG_COLUMNS = ("SignalID", "Timestamp", "EventCode", "EventParam")
 
 # Each is the var of that name in spat's dbt_project.yml, which says what it does.
-SLOT_DS, DAY_PART_DS, RECENT_DS, MOST_RECENT_GREENS, MOST_ACTIVITY = 9000, 108_000, 6000, 1000, 15
+SLOT_DS, DAY_PART_DS, RECENT_DS, RECENT_GREENS_CAP, MOST_ACTIVITY = 9000, 108_000, 6000, 1000, 15
 AFTER_PREEMPTION_DS, ON_PLAN_DS, DRIFT_STEP_DS, NO_DRIFT = 1800, 30, 100, 99
 N_USUAL, BAND_DS, MOST_DUE, EXPECTED_END_LEAD_DS, EXPECTED_END_SPAN_DS = 4, 25, 4, 900, 1200
 STEP_DS, MEDIUM_STEP_DS, MEDIUM_STEPS_FROM_DS = 50, 100, 600
@@ -273,11 +273,11 @@ class Conflicts(NamedTuple):
 
     # The set of them.
     phases: int = 0
-    # How many are due: they wait, and have done since before this light changed. Also the sum of
-    # their usual greens.
+    # How many are due: they have a call, are not green, and took their colour before this light
+    # took its own. Also the sum of their usual greens.
     n_due: int | None = None
     due_ds: int | None = None
-    # The leader is the green one that is furthest from its usual end, else the latest yellow, else
+    # The leader is the green one that is expected to end last, else the latest yellow, else
     # the latest red. If it is green: how far it is past its usual end, and its number.
     overrun_ds: int | None = None
     green: int | None = None
@@ -551,7 +551,7 @@ class Signal:
         self._last_durations: dict[tuple[int, str], deque[int]] = {}
         self._usuals: dict[tuple[int, str], int] = {}
         self._green_ends: dict[int, int] = {}
-        self._green_starts: deque[int] = deque(maxlen=MOST_RECENT_GREENS)
+        self._green_starts: deque[int] = deque(maxlen=RECENT_GREENS_CAP)
         # When each call was placed, and the kinds of light (0, WALKS) whose calls the feed shows.
         self._calls: dict[int, int] = {}
         self._kinds_with_calls: set[int] = set()

@@ -2,10 +2,12 @@
 
 {% macro is_for_this_build(node) -%} {{ return(node.config.materialized == 'for_this_build') }} {%- endmacro %}
 
-{# What an earlier build left in the scratch database may be out of date, so no model may read it. #}
+{# What an earlier build left of these steps may be out of date, so a model that reads one must be built with it. #}
 {% macro refuse_without_samples() %}
-    {% for id in model.depends_on.nodes if id in graph.nodes and id not in selected_resources %}
-        {% if graph.nodes[id].database == 'scratch' %}
+    {% set parents = model.depends_on.nodes %}
+    {% set behind_view = ['model.spat.int_samples'] if 'model.spat.int_sample_keys' in parents else [] %}
+    {% for id in parents + behind_view if id in graph.nodes and id not in selected_resources %}
+        {% if graph.nodes[id].fqn[1:3] == ['intermediate', 'samples'] and not var('keep_samples', false) %}
             {% do exceptions.raise_compiler_error(
                 graph.nodes[id].name ~ ' is not kept from one build to the next. Select +' ~ model.name ~ ' instead.'
             ) %}

@@ -36,10 +36,10 @@
 
 {#
     What is learned from the holdout is learned once for each held-out day, from the days before it, so
-    that no day is scored with what it tuned. It is learned once more from all those days, for use in
-    service. This lists those uses: the day, or null for service.
+    that no day is scored with what it tuned. It is learned once more from all those days, to be served.
+    This lists the days to be scored, and a null day for what is served.
 #}
-{% macro holdout_uses(dated) -%}
+{% macro days_to_score(dated) -%}
     select distinct intersection_id, log_date from {{ dated }} as each_day
     union all
     select distinct intersection_id, cast(null as date) as log_date from {{ dated }} as all_days

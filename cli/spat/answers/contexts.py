@@ -14,6 +14,9 @@ from spat.errors import SpatError
 from spat.situation import Situation
 from spat.warehouse import Database, sql_text
 
+# The 80% bound may be missed this often.
+_BOUND_MISS_PERCENT = 20
+
 
 def in_context(
     db: Database,
@@ -34,11 +37,11 @@ def in_context(
     shared = reader.shared_columns(_signal_facts(tables, situation, slot, day, at))
     own = _light_facts(tables, key.phase, elapsed_s, situation)
     columns = shared | reader.light_columns(own, shared)
-    tables.fill(said := reader.Answer(key.state, 0), key.phase, columns, is_in_mode=False)
+    tables.fill(answer := reader.Answer(key.state, 0), key.phase, columns, is_in_mode=False)
     is_learned = f"from fct_survivors where {key.where()} limit 1"
-    if said.likely_ds is None and not db.execute(is_learned).fetchall():
+    if answer.likely_ds is None and not db.execute(is_learned).fetchall():
         raise explain_missing(db, key)
-    return summary(db, tables, key, elapsed_s, wanted, said, columns)
+    return summary(db, tables, key, elapsed_s, wanted, answer, columns)
 
 
 def summary(
@@ -47,36 +50,39 @@ def summary(
     key: Key,
     elapsed_s: float,
     wanted: Quantiles,
-    said: reader.Answer,
+    answer: reader.Answer,
     columns: reader.Situation,
 ) -> Answer:
     """The reader's answer, with its times counted from the start of the state."""
-    if said.likely_ds is None:
+    if answer.likely_ds is None:
         return unknown(f"too few cases are like this {key.state} after {elapsed_s:g} s")
 
     def since_start(left_ds: float | None) -> float | None:
         return None if left_ds is None else round(elapsed_s + left_ds / 10, 3)
 
     # A yellow has one fixed length, and no blend.
-    points = said.points or [(said.likely_ds, 1)]
+    points = answer.points or [(answer.likely_ds, 1)]
     cells = cells_behind(db, tables, key, elapsed_s, columns)
     # The holdout says which quantile of the blend is the 80% bound. Other bounds move with it.
     asked, percent = 100 * wanted.bound, tables.calibration.percent(columns)
-    share = asked * percent / 20 if asked <= 20 else 100 - (100 - asked) * (100 - percent) / 80
+    if asked <= _BOUND_MISS_PERCENT:
+        share = asked * percent / _BOUND_MISS_PERCENT
+    else:
+        share = 100 - (100 - asked) * (100 - percent) / (100 - _BOUND_MISS_PERCENT)
     mean_ds = sum(time * weight for time, weight in points) / sum(weight for _, weight in points)
     return {
         "is_known": True,
         "context": cells[0]["context"] if cells else "fixed",
         "n": cells[0]["n"] if cells else None,
         "contexts": {cell["context"]: cell["n"] for cell in cells},
-        "likely_s": since_start(said.likely_ds),
-        "confidence": said.confidence,
+        "likely_s": since_start(answer.likely_ds),
+        "confidence": answer.confidence,
         "mean_s": since_start(mean_ds),
         "residual_s": round(mean_ds / 10, 3),
         "bound_s": since_start(reader.quantile(points, *(share / 100).as_integer_ratio())),
         "least_loss_s": since_start(reader.quantile(points, *wanted.least_loss.as_integer_ratio())),
-        "min_s": since_start(said.min_ds),
-        "max_s": since_start(said.max_ds),
+        "min_s": since_start(answer.min_ds),
+        "max_s": since_start(answer.max_ds),
         "next_s": next_green(db, key, elapsed_s, elapsed_s + mean_ds / 10),
         "cells": cells,
     }

@@ -47,17 +47,17 @@ def from_log(
         )
     options = replace(reading or IngestOptions(), intersection=intersection_id)
     signal, now_ds = _follow(tables, warehouse, list(map(Path, logs)), at, options, warn)
-    said = None if light in signal.untimed(now_ds) else signal.answers(now_ds).get(light)
+    answer = None if light in signal.untimed(now_ds) else signal.answers(now_ds).get(light)
     length = tables.slot(tables.local_ds(now_ds))[0].cycle_length_s
     question = {"intersection_id": intersection_id, "cycle_length_s": length, "phase": light}
-    if said is None:
+    if answer is None:
         reason = f"the log does not show when the light's colour at {at} began"
         return question | {"state": None, "elapsed_s": None} | unknown(reason)
-    elapsed_s = (now_ds - said.started_ds) / 10
-    question |= {"state": said.state, "elapsed_s": elapsed_s}
-    key = Key(intersection_id, length, light, said.state)
+    elapsed_s = (now_ds - answer.started_ds) / 10
+    question |= {"state": answer.state, "elapsed_s": elapsed_s}
+    key = Key(intersection_id, length, light, answer.state)
     [situation] = [columns for own, _, columns in signal.situations(now_ds) if own == light]
-    return question | summary(db, tables, key, elapsed_s, wanted, said, situation)
+    return question | summary(db, tables, key, elapsed_s, wanted, answer, situation)
 
 
 def _follow(

@@ -6,12 +6,15 @@ from collections.abc import Iterable
 from datetime import timedelta
 
 from spat.bundle.numbering import Numbering
+from spat.errors import SpatError
 from spat.spat_reader import FORMAT_VERSION, Tables
 from spat.warehouse import Database, sql_text
 from spat.warehouse.upgrades import stand_in_for_newer_tables
 
 # A retiming makes the tables wrong, so they should not outlive a few missed exports.
 SHELF_LIFE = timedelta(days=14)
+# Later starts are exported up to one cycle elapsed. In free running this stands for a cycle.
+_FREE_RUNNING_CYCLE_S = 90
 
 
 def _changes(table: str, key: str, values: dict[str, str]) -> str:
@@ -76,7 +79,8 @@ _TABLES = {
     ),
     "later_starts": _changes(
         # A skipped target may start hours later. By then the phase's own start says nothing.
-        "(from fct_later_starts where elapsed_s < coalesce(nullif(cycle_length_s, 0), 90))",
+        f"""(from fct_later_starts
+            where elapsed_s < coalesce(nullif(cycle_length_s, 0), {_FREE_RUNNING_CYCLE_S}))""",
         "cycle_length_s, phase, target_phase, approach",
         {"mean_ds": _tenths("mean_s"), "bound_ds": _tenths("bound_s")},
     ),
@@ -143,6 +147,12 @@ def intersection_files(
 def light_tables(db: Database, intersection_id: str, light: int) -> Tables:
     """The reader's tables as an export would give them, but with the cells of one light only."""
     here = f"intersection_id = {sql_text(intersection_id)}"
+    is_learned = f"from fct_tunings semi join fct_schedule using (intersection_id) where {here}"
+    if not db.sql(is_learned).fetchall():
+        raise SpatError(
+            f"No context tables are learned for intersection {intersection_id}. Run `spat build` "
+            "without --select. If that is done, `spat status` says what its log lacks."
+        )
     names = [name for name in _TABLES if name not in _PAPER_TABLES]
     files = _table_files(db, here, names, lights=f"phase = {light:d}")
     return Tables.from_files(intersection_id, files | {"settings.csv": _settings_file(db, here)})

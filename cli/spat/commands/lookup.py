@@ -61,7 +61,8 @@ def lookup(
     ] = None,
     calls: Annotated[Phases, typer.Option(help="Context: lights with a call, or none.")] = None,
     previous: Annotated[
-        Seconds, typer.Option(help="Context: seconds that this state lasted last time.")
+        Seconds,
+        typer.Option(help="Context, with --calls: seconds that this state lasted last time."),
     ] = None,
     anchor_elapsed: Annotated[
         Seconds, typer.Option(help="Context: seconds since the anchor phase's green ended.")
@@ -143,11 +144,15 @@ def lookup(
     cells = [[cell[name] for name in _CELL_COLUMNS] for cell in answer.pop("cells", [])]
     if "contexts" in answer:
         answer["contexts"] = ", ".join(f"{name} (n={n})" for name, n in answer["contexts"].items())
-    # A CSV file holds one table.
-    if not (explain and style is Format.CSV):
-        print_record(answer, style)
-    if explain:
-        print(end="\n" if style is Format.TABLE else "")
+    if explain and style is Format.CSV:
+        # A CSV file holds one table, so the answer is repeated beside each of its cells.
+        columns = [*answer, *(f"cell_{name}" for name in _CELL_COLUMNS)]
+        cells = cells or [[None] * len(_CELL_COLUMNS)]
+        print_rows(columns, ([*answer.values(), *cell] for cell in cells), style)
+        return
+    print_record(answer, style)
+    if cells:
+        print()
         print_rows(_CELL_COLUMNS, cells, style)
 
 

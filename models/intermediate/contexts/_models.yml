@@ -34,7 +34,7 @@ models:
 
   - name: int_context_weights
     description: >
-      One row per intersection, cycle length, light, state, context and use, with the context's weight in
+      One row per intersection, cycle length, light, state, context and day to be scored, with the context's weight in
       the blend. A context gets more where it did better than the others on the holdout.
     columns:
       - *intersection_id
@@ -42,11 +42,11 @@ models:
       - *phase
       - *state
       - *context
-      - &use
+      - &scored_day
         name: log_date
         description: >
-          The use. A held-out day, if this was learned from the held-out days before it in order to answer that
-          day. Null if it was learned from all of them, to be served.
+          The held-out day that is scored with this row, which was learned from the held-out days before it.
+          Null for the row that is served, which was learned from all of them.
       - {name: context_weight, description: Multiplies the weight of the context's cells.}
 
   - name: int_holdout_answers
@@ -75,9 +75,11 @@ models:
       - {name: max_margin_needed, description: The same for the hard maximum.}
 
   - name: int_bound_percents
-    description: One row per intersection, use and kind of feed, with the blend's quantile that serves as the 80% bound.
+    description: >
+      One row per intersection, day to be scored and kind of feed, with the blend's quantile that serves as the
+      80% bound.
     columns:
       - *intersection_id
-      - *use
+      - *scored_day
       - *is_without_calls
       - {name: bound_percent, description: The highest percent at which the bound held often enough in the holdout.}

@@ -1,4 +1,4 @@
-{% set use = 'intersection_id, uses.log_date, days.is_without_calls' %}
+{% set key = 'intersection_id, scored.log_date, days.is_without_calls' %}
 
 with days as (
     select
@@ -16,15 +16,15 @@ failures as (
     -- A bound taken above an answer's safe percent would have failed.
     select
         intersection_id,
-        uses.log_date,
+        scored.log_date,
         days.is_without_calls,
         days.safe_percent,
-        sum(sum(days.n)) over (partition by {{ use }} order by days.safe_percent) as n_failed_above,
-        sum(sum(days.n)) over (partition by {{ use }}) as n
+        sum(sum(days.n)) over (partition by {{ key }} order by days.safe_percent) as n_failed_above,
+        sum(sum(days.n)) over (partition by {{ key }}) as n
     from days
-    inner join ({{ holdout_uses('days') }}) as uses using (intersection_id)
-    where uses.log_date is null or days.log_date < uses.log_date
-    group by {{ use }}, days.safe_percent
+    inner join ({{ days_to_score('days') }}) as scored using (intersection_id)
+    where scored.log_date is null or days.log_date < scored.log_date
+    group by {{ key }}, days.safe_percent
 )
 
 select

@@ -33,15 +33,15 @@ daily_errors as (
 errors as (
     select
         {{ key }},
-        uses.log_date,
+        scored.log_date,
         {% for name in ('own_error_ds', 'mean_error_ds') %}
             sum(
-                case when uses.log_date is null or daily_errors.log_date < uses.log_date then {{ name }} else 0 end
+                case when scored.log_date is null or daily_errors.log_date < scored.log_date then {{ name }} else 0 end
             ) as {{ name }}{{ ',' if not loop.last }}
         {% endfor %}
     from daily_errors
-    inner join ({{ holdout_uses('daily_errors') }}) as uses using (intersection_id)
-    group by {{ key }}, uses.log_date
+    inner join ({{ days_to_score('daily_errors') }}) as scored using (intersection_id)
+    group by {{ key }}, scored.log_date
 ),
 
 overall_advantages as (

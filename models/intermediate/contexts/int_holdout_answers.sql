@@ -10,7 +10,7 @@ with samples as (
     where purpose != 'training' and {{ is_vehicle() }}
 ),
 
-questions as (
+samples_by_feed as (
     -- A live feed may lack the calls that the log has. So some samples are answered once more without them.
     select
         samples.intersection_id,
@@ -30,14 +30,14 @@ questions as (
 predictions as (
     select
         predictions.*,
-        questions.is_without_calls,
+        samples_by_feed.is_without_calls,
         coalesce(weights.context_weight, {{ var('default_context_weight') }}) as context_weight
     from {{ pending_intersections(ref('int_holdout_predictions')) }} as predictions
-    inner join questions using (intersection_id, instant_id, phase)
+    inner join samples_by_feed using (intersection_id, instant_id, phase)
     inner join {{ ref('contexts') }} as contexts using (context)
     left join {{ pending_intersections(ref('int_context_weights')) }} as weights
         using (intersection_id, log_date, cycle_length_s, phase, state, context)
-    where not (questions.is_without_calls and contexts.needs_calls)
+    where not (samples_by_feed.is_without_calls and contexts.needs_calls)
 ),
 
 blends as (

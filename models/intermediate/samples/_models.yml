@@ -104,13 +104,13 @@ models:
       - {name: is_pressed, description: "The same for a walk and its push button."}
       - {name: is_opposed, description: "1 if a conflicting phase is waiting, else 0."}
       - name: n_due
-        description: How many conflicting phases wait and have not been green since this state began, up to 4.
+        description: How many conflicting phases are waiting, and took their colour before this state began. At most 4.
       - {name: due, description: "The sum of their usual greens, as a band: the square root of its count of 2.5 s."}
       - {name: rival_greens, description: The set of conflicting phases that are green.}
       - name: rival_colour
         description: >
           The colour of the leading conflicting phase: 1 green, 2 yellow, 3 red. That is the green one that
-          is furthest from its usual end, else the latest yellow, else the latest red.
+          is expected to end last, else the latest yellow, else the latest red.
       - {name: rival, description: "Its number, if it is green."}
       - {name: rival_ds, description: "If it is green, a clock that reads 900 at its usual end, within 0 to 1199."}
       - {name: turn_ds, description: The time since it took its colour.}

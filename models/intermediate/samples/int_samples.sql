@@ -39,8 +39,8 @@ lights as (
 ),
 
 conflicts as (
-    -- What each light's conflicting phases are doing. Of the green ones, the leader is the one that is
-    -- furthest from its usual end. One is due if it waits, and has waited since before the light changed.
+    -- What each light's conflicting phases are doing. Of the green ones, the leader is the one expected to end
+    -- last. One is due if it has a call, is not green, and took its colour before this light took its own.
     select
         own.intersection_id,
         own.instant_id,

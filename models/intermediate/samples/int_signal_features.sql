@@ -98,9 +98,9 @@ facts as (
         calls.called_lights,
         coalesce(scheduled.now_ds >= first_calls.pedestrian_at_ds, false) as are_buttons_logged,
         modes.is_flashing is not null as is_in_mode,
-        coalesce(scheduled.now_ds - upsets.preempted_at_ds < {{ var('after_preemption_ds') }}, false)
+        coalesce(scheduled.now_ds - preempts_and_resets.preempted_at_ds < {{ var('after_preemption_ds') }}, false)
             as is_after_preemption,
-        greatest(scheduled.silence_ended_ds, upsets.reset_at_ds, 0) as known_from_ds,
+        greatest(scheduled.silence_ended_ds, preempts_and_resets.reset_at_ds, 0) as known_from_ds,
         scheduled.now_ds - anchors.at_ds as anchor_ds,
         -- How far from its usual second of the cycle clock the anchor phase's last green ended: within
         -- half a cycle either way.
@@ -119,8 +119,10 @@ facts as (
     left join calls on scheduled.intersection_id = calls.intersection_id and scheduled.instant_id = calls.instant_id
     left join first_calls on scheduled.intersection_id = first_calls.intersection_id
     left join modes on scheduled.intersection_id = modes.intersection_id and scheduled.instant_id = modes.instant_id
-    left join ({{ at_sample_times(pending_intersections(ref('int_preempt_and_reset_times'))) }}) as upsets
-        on scheduled.intersection_id = upsets.intersection_id and scheduled.instant_id = upsets.instant_id
+    left join ({{ at_sample_times(pending_intersections(ref('int_preempt_and_reset_times'))) }}) as preempts_and_resets
+        on
+            scheduled.intersection_id = preempts_and_resets.intersection_id
+            and scheduled.instant_id = preempts_and_resets.instant_id
     where not coalesce(modes.is_flashing, false)
 )
 

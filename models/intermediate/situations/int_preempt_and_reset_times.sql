@@ -1,4 +1,4 @@
-with alarms as (
+with events as (
     select
         intersection_id,
         at_ds,
@@ -19,7 +19,7 @@ instants as (
         at_ds,
         max(meaning = 'preemption') as is_preemption,
         max(meaning in ('flash', 'power_loss')) as is_reset
-    from alarms
+    from events
     group by intersection_id, at_ds
 )
 

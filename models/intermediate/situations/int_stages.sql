@@ -61,7 +61,7 @@ select
     offset_ds,
     greens,
     clearing,
-    least(n_recent_greens, {{ var('most_recent_greens') }}) as n_recent_greens,
+    least(n_recent_greens, {{ var('recent_greens_cap') }}) as n_recent_greens,
     {{ last_known('case when are_greens_new or is_clearing_new then at_ds end') }} over in_order
         as stage_began_ds,
     {{ last_known('case when are_greens_new then at_ds end') }} over in_order as greens_began_ds,

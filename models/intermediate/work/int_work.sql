@@ -50,7 +50,7 @@ versions as (
         sum(n_rows) as n_rows,
         concat_ws(
             '|', max(last_load_id), sum(n_rows), max(settings),
-            '{{ as_of() }}', {{ window_days() }}, {{ var('keep_samples') }},
+            '{{ as_of() }}', {{ window_days() }}, {{ var('keep_samples', false) }},
             (select bit_xor(hash(holiday_date)) from {{ ref('stg_holidays') }}),
             (
                 select bit_xor(hash(

@@ -136,3 +136,21 @@ unit_tests:
         0,85,230
         10,0,
         20,,320
+
+  - name: the_contexts_are_backtested_only_where_whole_days_were_held_out
+    model: fct_backtests
+    given:
+      - {input: ref('int_paper_backtests'), rows: []}
+      - input: ref('int_holdout_answers')
+        format: csv
+        rows: |
+          intersection_id,purpose,is_without_calls,log_date,state,stride_s,likely_ds,remaining_ds
+          days,holdout,false,1970-01-02,red,5,100,120
+          days,holdout,false,1970-01-02,red,5,500,700
+          hours,holdout,false,1970-01-01,red,1,100,120
+      - input: ref('int_fits')
+        rows:
+          - {intersection_id: days, fit: holdout, training_end_local_ds: 864000}
+          - {intersection_id: hours, fit: holdout, training_end_local_ds: 54000}
+    expect:
+      rows: [{intersection_id: days, predictor: context, n_seconds: 10, mae_s: 11, mae60_s: 6, mse_s2: 202}]

@@ -36,7 +36,7 @@ grades as (
         cast(plans.off_plan as integer) as off_plan,
         cast(strengths.strength as integer) as strength,
         cast(agreements.agreement as integer) as agreement,
-        -- The prior takes the cells at their word: an agreement of 4 stands for 45% of the weight.
+        -- The prior is the middle of the agreement's range: 45% for an agreement of 4.
         {{ div(
             '(100 * agreements.agreement + 50) * case when plans.off_plan = 1 then '
             ~ var('off_plan_prior_percent') ~ ' else 100 end', 100

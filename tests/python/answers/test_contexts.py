@@ -7,6 +7,7 @@ from bisect import bisect_right
 from datetime import UTC, datetime, timedelta, timezone
 from statistics import fmean
 
+import duckdb
 import pytest
 
 import spat
@@ -230,7 +231,9 @@ def test_explain_lists_the_cells_in_words_in_every_format(simulated):
     }
     assert sum(cell["share"] for cell in cells) == pytest.approx(1, abs=0.002)
     rows = csv.DictReader(simulated.spat(*question, "--format", "csv").stdout.splitlines())
-    assert [(r["key"], int(r["n"])) for r in rows] == [(c["key"], c["n"]) for c in cells]
+    assert [(r["phase"], r["cell_key"], int(r["cell_n"])) for r in rows] == [
+        ("4", cell["key"], cell["n"]) for cell in cells
+    ]
     assert "12 s into the stage" in simulated.spat(*question).stdout
 
 
@@ -241,6 +244,14 @@ def test_an_answer_from_the_papers_tables_is_explained_by_its_survivors(simulate
     assert explained == plain
     assert (cell["n"], cell["share"]) == (plain["n"], 1)
     assert cell["median_s"] == ask(simulated, 4, 5)["least_loss_s"] < plain["least_loss_s"]
+
+
+def test_a_signal_whose_context_tables_are_not_built_yet_is_told_to_build(simulated, tmp_path):
+    built = simulated.copy(tmp_path)
+    with duckdb.connect(built.warehouse / "spat.duckdb") as db:
+        db.execute("delete from fct_tunings")
+    with pytest.raises(spat.SpatError, match="Run `spat build`"):
+        ask(built, 2, 5, situation=spat.Situation(greens=[2]))
 
 
 def test_off_its_plan_a_signal_gets_less_confidence(simulated):
