@@ -1,14 +1,11 @@
 """Runs a bundle's reader, and compares files of answers."""
 
+import csv
 import subprocess
 import sys
-
-import duckdb
+from collections import Counter
 
 from spat import spat_reader
-
-COLUMNS = """{intersection_id: text, phase: integer, observed_at: timestamp, state: text,
-    likely: double, bound: double, low: double, high: double, confidence: double}"""
 
 
 def run_reader(folder, log, script=spat_reader.__file__):
@@ -17,12 +14,15 @@ def run_reader(folder, log, script=spat_reader.__file__):
     return subprocess.run(command, capture_output=True, text=True)
 
 
+def _answers(path):
+    _, *rows = csv.reader(path.read_text().splitlines())
+    return Counter((*row[:4], *(cell and float(cell) for cell in row[4:])) for row in rows)
+
+
 def differences(one, other):
     """How many rows the first file of answers has, and some that only one of the two has."""
-    first, second = (f"from read_csv('{p}', header=true, columns={COLUMNS})" for p in (one, other))
-    unlike = f"({first} except all {second}) union all ({second} except all {first})"
-    examples = duckdb.sql(f"from ({unlike}) order by 1, 3, 2 limit 4").fetchall()
-    return len(duckdb.sql(first)), examples
+    first, second = _answers(one), _answers(other)
+    return first.total(), sorted((first - second) + (second - first), key=str)[:4]
 
 
 def failed_cases(cases, names, script, scratch):

@@ -11,7 +11,7 @@ import pytest
 
 import conformance
 import field_logs
-from harness import Built, build_once, run_spat
+from harness import SMALL_SAMPLE, Built, build_once, full_sample, run_spat
 from made_up import dirty_logs, random_site
 from spat.simulate import SITE_1, SITE_2, Retiming, Scenario, write_log
 from spat.transform import dbt_runner
@@ -24,6 +24,10 @@ FIRST_FILES = [
     *("test_dbt_project", "test_demo", "test_interruptions", "test_status", "test_predictor"),
     *("test_sockets", "test_report", "test_recording", "test_dbt_docs", "test_bundles"),
 ]
+
+
+def pytest_configure():
+    os.environ["SPAT_TUNING"] = SMALL_SAMPLE
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -88,14 +92,14 @@ def simulated(shared_build):
         built.spat("ingest", *sorted(built.logs.glob("train-*")))
         built.spat("build")
 
-    return shared_build("simulated", make)
+    return shared_build("simulated", full_sample()(make))
 
 
 @pytest.fixture(scope="session")
 def field(shared_build):
     """One warehouse of all the real logs. See `field_logs.make`."""
     field_logs.skip_if_absent()
-    return shared_build("field", field_logs.make)
+    return shared_build("field", full_sample()(field_logs.make))
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,7 @@ import os
 import shutil
 import subprocess
 import sys
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
@@ -21,6 +21,18 @@ from spat.warehouse import Warehouse
 
 ROOT = Path(__file__).parents[2]
 FIELD_DATA = ROOT.parent / "shared" / "data"
+# Most tests are not about accuracy, so their builds learn the context tables from a small sample.
+SMALL_SAMPLE = (
+    "fewest_instants=2000, instants_per_stage_duration=0, "
+    "holdout_instants=500, countdown_instants=30"
+)
+
+
+@contextmanager
+def full_sample():
+    """Builds in this block learn from as many instants as a user's do."""
+    with patch.dict(os.environ, SPAT_TUNING=""):
+        yield
 
 
 def run_spat(*arguments, warehouse=None, check=True, **how):
@@ -81,6 +93,8 @@ class Built:
     def spat(self, *arguments, **how):
         own, shared = Warehouse(self.warehouse).parse, self.shared_parse
         is_shared = shared and arguments[0] == "build" and not how and not own.exists()
+        if is_shared and not os.environ.get("SPAT_TUNING"):
+            shared = shared.with_stem("full_sample")  # A parse holds for one set of vars.
         if is_shared and shared.exists():
             shutil.copyfile(shared, own)
         done = run_spat(*arguments, warehouse=self.warehouse, **how)

@@ -12,7 +12,7 @@ from spat.errors import SpatError
 from spat.transform import provenance, spark
 from spat.transform.compaction import compact
 from spat.transform.dbt_runner import Progress, Steps, lean_project, run_dbt
-from spat.transform.options import BuildOptions, choose_options
+from spat.transform.options import BuildOptions, choose_options, tuning
 from spat.transform.provenance import Provenance
 from spat.warehouse import Warehouse, memory_limit, scratch_connection, settings, sql_text
 from spat.warehouse.connections import memory_share
@@ -61,7 +61,7 @@ def build(
         def run(added: Mapping[str, object]) -> None:
             run_dbt(
                 arguments,
-                variables={"keep_samples": True} if keep_samples else {},
+                variables=tuning() | ({"keep_samples": True} if keep_samples else {}),
                 environment={**added, **dbt_environment(warehouse, warehouse.work, options)},
                 work=warehouse.work,
                 progress=progress,

@@ -1,10 +1,13 @@
 """What a build learns from and keeps: its flags, else the warehouse's settings."""
 
 import json
+import os
+import re
 from datetime import date
 from typing import NamedTuple
 
 from spat.errors import SpatError
+from spat.transform.dbt_runner import PROJECT
 from spat.warehouse import Warehouse
 from spat.warehouse.settings import read_settings
 
@@ -35,3 +38,17 @@ def choose_options(
             f"Keep {window} days or more, or lower --window-days."
         )
     return BuildOptions(as_of, window, keep)
+
+
+def tuning() -> dict[str, float]:
+    """The vars of dbt_project.yml to which $SPAT_TUNING gives other values, as in `a=1, b=0.5`."""
+    project, values = PROJECT / "dbt_project.yml", {}
+    for setting in os.environ.get("SPAT_TUNING", "").replace(",", " ").split():
+        name, _, value = setting.partition("=")
+        is_var = re.search(rf"^  {re.escape(name)}: \d", project.read_text("utf-8"), re.MULTILINE)
+        if not (is_var and re.fullmatch(r"[0-9]+(\.[0-9]+)?", value)):
+            raise SpatError(
+                f'SPAT_TUNING has "{setting}". Write NAME=NUMBER, with a var of {project}.'
+            )
+        values[name] = float(value) if "." in value else int(value)
+    return dict(sorted(values.items()))

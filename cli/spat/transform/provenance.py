@@ -8,12 +8,12 @@ import duckdb
 
 from spat.errors import SpatError
 from spat.transform.dbt_runner import PROJECT
-from spat.transform.options import BuildOptions
+from spat.transform.options import BuildOptions, tuning
 from spat.warehouse import Warehouse, sql_text
 
 
 class Provenance(NamedTuple):
-    """Digests of the SQL and of all else that a whole build reads. Empty is unknown."""
+    """Digests of the SQL with its tuning, and of all else that a whole build reads. Empty is unknown."""
 
     models: str = ""
     inputs: str = ""
@@ -23,11 +23,12 @@ def current(warehouse: Warehouse, options: BuildOptions) -> Provenance:
     """The provenance that a whole build would have now."""
     folders = (PROJECT / name for name in ("macros", "models", "seeds"))
     models = [PROJECT / "dbt_project.yml", *(p for f in folders for p in sorted(f.rglob("*.*")))]
+    sql = b"".join(path.read_bytes() for path in models)
     # A load never changes once it has landed, so the names and sizes of its files stand for it.
     loads = [(p.parts[-2:], p.stat().st_size) for p in sorted(warehouse.raw.glob("*/*"))]
     settings = [(p.name, p.read_bytes()) for p in sorted(warehouse.settings.glob("*.csv"))]
     return Provenance(
-        hashlib.sha256(b"".join(path.read_bytes() for path in models)).hexdigest(),
+        hashlib.sha256(sql + repr(tuning()).encode()).hexdigest(),
         hashlib.sha256(repr((options, loads, settings)).encode()).hexdigest(),
     )
 

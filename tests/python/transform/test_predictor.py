@@ -12,8 +12,8 @@ from math import ceil, floor
 
 import pytest
 
-import spat
 from harness import ROOT
+from spat import lookup
 from spat import spat_reader as reader
 from spat.simulate import SITE_1, Scenario, write_log
 
@@ -125,7 +125,7 @@ def test_each_sample_has_the_times_that_the_log_shows(built, samples):
             if state := {"1": "green", "8": "yellow", "10": "red"}.get(row["EventCode"]):
                 at_ds = reader.instant(datetime.fromisoformat(row["Timestamp"]), None)
                 changes[int(row["EventParam"])].append((at_ds, state))
-    assert len(samples) > 20_000
+    assert len(samples) > 15_000
     for sample in samples:
         shown, now = changes[sample["phase"]], sample["now_ds"]
         place = bisect_right(shown, now, key=lambda change: change[0])
@@ -167,7 +167,7 @@ def test_a_lookup_blends_the_cells_that_it_lists(built, samples, context_weights
     )
     matches = matching(sample, cells)
     weights = {name: context_weights.get((4, "red", name), 100) for name in matches}
-    answer = spat.lookup(
+    answer = lookup(
         SITE_1.intersection_id,
         4,
         at=reader.EPOCH + timedelta(seconds=sample["now_ds"] // 10),
@@ -199,7 +199,7 @@ def test_the_holdout_is_answered_with_weights_that_it_did_not_tune(built, sample
         "select instant_id, phase, likely_ds from int_holdout_answers where not is_without_calls"
     )
     found = {row[:2]: row[2] for row in built.rows(query)}
-    held_out = [sample for sample in samples if sample["purpose"] == "holdout"][::10]
+    held_out = [sample for sample in samples if sample["purpose"] == "holdout"][::5]
     assert len(held_out) > 200
     for sample in held_out:
         likely_ds = blended_median(matching(sample, cells), priors)
@@ -215,3 +215,10 @@ def test_samples_are_kept_only_when_asked_for(built, tmp_path):
     assert not kept & {name for (name,) in again.rows(query)}
     cells = "from fct_context_cells order by all"
     assert again.rows(cells) == built.rows(cells)
+
+
+@pytest.mark.parametrize("setting", ["most_cels=5", "most_cells=many", "most_cells", "spat=1"])
+def test_a_tuning_that_names_no_number_is_refused(spat, tmp_path, monkeypatch, setting):
+    monkeypatch.setenv("SPAT_TUNING", f"hit_ds=20, {setting}")
+    done = spat("build", warehouse=tmp_path, check=False)
+    assert done.returncode == 1 and f'SPAT_TUNING has "{setting}"' in done.stderr
