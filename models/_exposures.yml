@@ -13,6 +13,7 @@ exposures:
       - ref('fct_context_trusts')
       - ref('fct_exclusions')
       - ref('fct_later_start_histograms')
+      - ref('fct_phases')
       - ref('fct_plans')
       - ref('fct_schedule')
       - ref('fct_survivors')

@@ -13,7 +13,7 @@ from spat.warehouse import Warehouse, sql_text
 
 
 class Provenance(NamedTuple):
-    """Digests of the SQL with its tuning, and of all else that a whole build reads. Empty is unknown."""
+    """Digests of the tuned SQL, and of all else that a whole build reads. Empty is unknown."""
 
     models: str = ""
     inputs: str = ""

@@ -18,6 +18,7 @@ READERS = {
         "answers/contexts.py",
         "answers/cells.py",
         "answers/schedule.py",
+        "answers/logged.py",
     ],
     "export": ["bundle/*.py"],
     "status": ["answers/status.py"],
@@ -79,6 +80,8 @@ def test_an_exposure_lists_the_tables_that_its_command_reads(target, name):
     ]
     paths = [path for pattern in READERS[name] for path in (ROOT / "cli" / "spat").glob(pattern)]
     read = {table for path in paths for table in re.findall(r"\b(?:fct|dim)_\w+", path.read_text())}
+    # A look-up reads the context weights through the export's code.
+    read |= {"fct_context_trusts"} if name == "lookup" else set()
     assert {node.removeprefix("model.spat.") for node in exposure["depends_on"]["nodes"]} == read
 
 
