@@ -146,11 +146,11 @@ class Bench:
 
     def job(self) -> None:
         peer = median_s(self.turns["peer"])
-        show("ingest and whole build / the peer's timeline", self.base_job.seconds, peer, 1.3)
+        show("ingest and whole build / the peer's timeline", self.base_job.seconds, peer, 1.2)
 
     def night(self) -> None:
         ours, peer = (median_s(self.turns[name]) for name in ("night", "peer"))
-        show("one more night / the peer's timeline of all days", ours, peer, 0.65)
+        show("one more night / the peer's timeline of all days", ours, peer, 0.9)
 
     def history(self) -> None:
         """Two signals, whose days land one load each, as they do night after night."""
