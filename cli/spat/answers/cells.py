@@ -4,6 +4,8 @@ from spat import spat_reader as reader
 from spat.answers.paper import Answer, Key
 from spat.warehouse import Database, sql_text
 
+# The median is the third of a cell's five quantiles.
+_MEDIAN_PLACE = 2
 _CLOCK_WORDS = {
     "elapsed_ds": "into this state",
     "long_ds": "into this state",
@@ -28,33 +30,54 @@ def cells_behind(
     matches = tables.matches(key.phase, key.state, columns)
     points = {name: reader.cell_points(match) for name, match in matches.items()}
     weights = {name: sum(weight for _, weight in own) for name, own in points.items()}
+    contexts = [context for context in tables.contexts if context.name in matches]
+    places = {context.name: _key_and_step(context, columns) for context in contexts}
+    described = _cases_and_words(db, key, places)
     cells = []
-    for context in (context for context in tables.contexts if context.name in matches):
-        (cell_weight, *_), context_weight, into_ds = matches[context.name]
-        cell_key = " ".join(str(columns[name]) for name in context.key_columns)
-        reading_ds = columns.get(context.clock) or 0
-        # An export leaves out what only a person needs.
-        [(n, words)] = db.execute(f"""
-            select n, key_in_words from fct_context_cells
-            where intersection_id = {sql_text(key.intersection_id)} and phase = {key.phase:d}
-                and state = {sql_text(key.state)} and context = {sql_text(context.name)}
-                and cell_key = '{cell_key}' and step_ds = {reading_ds - into_ds:d}""").fetchall()
-        _, _, (median_ds, _), _, _ = points[context.name]
+    for context in contexts:
+        (cell_weight, *_), context_weight, _ = matches[context.name]
+        cell_key, step_ds = places[context.name]
+        n, words = described[context.name]
+        median_ds, _ = points[context.name][_MEDIAN_PLACE]
         cells.append(
             {
                 "context": context.name,
                 "key": words,
-                "clock": _clock_in_words(context.clock, reading_ds),
+                "clock": _clock_in_words(context.clock, columns.get(context.clock) or 0),
                 "n": n,
                 "median_s": round(elapsed_s + median_ds / 10, 3),
                 "share": round(weights[context.name] / sum(weights.values()), 3),
                 "cell_weight": cell_weight,
                 "context_weight": context_weight,
                 "cell_key": cell_key,
-                "step_ds": reading_ds - into_ds,
+                "step_ds": step_ds,
             }
         )
     return sorted(cells, key=lambda cell: (-weights[cell["context"]], cell["context"]))
+
+
+def _key_and_step(context: reader.Context, columns: reader.Situation) -> tuple[str, int]:
+    """The cell_key and step_ds of the context's cell in a situation that it matches."""
+    place = context.locate(columns)
+    assert place
+    return " ".join(str(columns[name]) for name in context.key_columns), place[0]
+
+
+def _cases_and_words(
+    db: Database, key: Key, places: dict[str, tuple[str, int]]
+) -> dict[str, tuple[int, str]]:
+    """By context, its cell's cases and its key in words. The reader's tables have neither."""
+    if not places:
+        return {}
+    wanted = ", ".join(
+        f"({sql_text(name)}, {sql_text(cell_key)}, {step_ds:d})"
+        for name, (cell_key, step_ds) in places.items()
+    )
+    rows = db.execute(f"""
+        select context, n, key_in_words from fct_context_cells
+        where intersection_id = {sql_text(key.intersection_id)} and phase = {key.phase:d}
+            and state = {sql_text(key.state)} and (context, cell_key, step_ds) in ({wanted})""")
+    return {name: (n, words) for name, n, words in rows.fetchall()}
 
 
 def paper_cell(key: Key, elapsed_s: float, n: int, median_s: float) -> Answer:

@@ -41,8 +41,7 @@ def build(
         raise SpatError(f'There is no target "{target}". Choose {" or ".join(TARGETS)}.')
     if target == "spark":
         spark.check_installed()
-    options = choose_options(warehouse, as_of, window_days, keep_days)
-    options = options._replace(keep_samples=keep_samples)
+    options = choose_options(warehouse, as_of, window_days, keep_days, keep_samples)
     arguments = ["build", "--exclude-resource-type", "unit_test"]
     arguments += ["--select", select] if select else []
     # Two models at once would share a low limit, and quantiles cannot spill to disk.

@@ -26,7 +26,11 @@ class BuildOptions(NamedTuple):
 
 
 def choose_options(
-    warehouse: Warehouse, as_of: date | None, window_days: int | None, keep_days: int | None
+    warehouse: Warehouse,
+    as_of: date | None,
+    window_days: int | None,
+    keep_days: int | None,
+    keep_samples: bool,
 ) -> BuildOptions:
     [stored] = read_settings(warehouse, "build") or [{}]
     window = window_days or stored.get("window_days") or DEFAULT_WINDOW_DAYS
@@ -37,11 +41,11 @@ def choose_options(
             f"{source} is {keep}, below the window of {window} days. "
             f"Keep {window} days or more, or lower --window-days."
         )
-    return BuildOptions(as_of, window, keep)
+    return BuildOptions(as_of, window, keep, keep_samples)
 
 
 def tuning() -> dict[str, float]:
-    """The vars of dbt_project.yml to which $SPAT_TUNING gives other values, as in `a=1, b=0.5`."""
+    """The dbt vars that $SPAT_TUNING overrides, as in `most_cells=50000, fewest_cases=3`."""
     project, values = PROJECT / "dbt_project.yml", {}
     for setting in os.environ.get("SPAT_TUNING", "").replace(",", " ").split():
         name, _, value = setting.partition("=")
