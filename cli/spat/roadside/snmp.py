@@ -1,26 +1,33 @@
-"""Polls a controller over SNMP v1. It sends only GET: a SET could command the signal."""
+"""Polls a controller over SNMP: which objects to ask for, how many at a time, and when."""
 
-import asyncio
+import math
 import os
-import socket
+import time
 from collections import deque
-from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from spat.errors import SpatError
 from spat.roadside import ntcip
 from spat.roadside.addresses import Address
+from spat.roadside.ntcip import Block
 from spat.roadside.reading import Reading, UnusableError
+from spat.roadside.snmp_client import Client
 
 COMMUNITY_VARIABLE = "SPAT_COMMUNITY"
-_TIMEOUT_S = 0.6
 _TOO_BIG, _NO_SUCH_NAME = 1, 2
+# The numbers of objects in one request that are tried, in order: whole blocks, or else one object.
+_REQUEST_SIZES = (*(n * ntcip.BLOCK_SIZE for n in (len(ntcip.BLOCKS), 5, 2, 1)), 1)
 # After this many failures in a row, forget which objects the controller has: it may have been
 # replaced.
 _MOST_FAILURES = 20
 # An object may be missing only for a while, so one is asked for again at every this many polls.
 _RETRY_EVERY = 10
+# A block that was read longer ago than this does not wait for its turn.
+_OLDEST_S = 3.0
+# Colours that come one object at a time are read at most this many times in search of two that
+# agree. That allows for two changes in quick succession.
+_MOST_READS = 5
 
 
 def read_community(path: Path | None) -> bytes:
@@ -42,28 +49,33 @@ def read_community(path: Path | None) -> bytes:
     return community
 
 
+class _Sample(NamedTuple):
+    value: int
+    # When it came, by `time.monotonic`.
+    at_s: float
+
+
+def _values_of(samples: dict[str, _Sample]) -> dict[str, int]:
+    return {oid: sample.value for oid, sample in samples.items()}
+
+
 class Poller:
-    """Polls one controller, and learns which objects it has and how many fit in one request."""
+    """Polls one controller, and learns which objects it has and how many fit in one request.
+
+    If they do not all fit, each poll reads one request's worth of the blocks that have waited
+    longest, and then the colours of the lights that are in use.
+    """
 
     def __init__(self, address: Address, community: bytes) -> None:
-        try:
-            from pysnmp.hlapi.v1arch import asyncio as library
-        except ImportError:
-            raise SpatError("polling needs an SNMP library. Run: pip install pysnmp") from None
-        self._library, self._address = library, address
-        self._community = library.CommunityData(community, mpModel=0)
-        self._dispatcher: Any = None
-        self._target: Any = None
+        self._address, self._client = address, Client(address, community)
         self._n_failures = self._n_polls = 0
-        # The objects of the last reading, and those that the agent has refused.
-        self._given: set[str] = set()
-        self._missing: deque[str] = deque()
+        self._has_read = False
         self._forget()
 
     @property
     def missing_objects_warning(self) -> str | None:
         """A warning if the controller lacks the objects for flash, preemptions or calls."""
-        lacking = [name for name, oids in ntcip.WANTED.items() if self._given.isdisjoint(oids)]
+        lacking = [name for name, oids in ntcip.WANTED.items() if {*oids} <= {*self._missing}]
         if not lacking:
             return None
         return (
@@ -72,83 +84,144 @@ class Poller:
         )
 
     async def open(self) -> None:
-        family, place = await asyncio.to_thread(self._address.resolve)
-        is_v4 = family == socket.AF_INET
-        kind = self._library.UdpTransportTarget if is_v4 else self._library.Udp6TransportTarget
-        self._target = await kind.create(place[:2], timeout=_TIMEOUT_S, retries=0)
-        self._dispatcher = self._library.SnmpDispatcher()
+        await self._client.open()
 
     async def read(self) -> Reading:
         """Poll once. Raises UnusableError, or SpatError if the agent is not a signal controller."""
         self._n_polls += 1
         try:
-            if self._missing and self._n_polls % _RETRY_EVERY == 0:
-                await self._retry_missing()
-            values = None
-            while values is None:
-                values = await self._values()
+            if self._n_failures and not self._has_read:
+                await self._poll_after_silence()
+            else:
+                await self._poll()
         except UnusableError:
             self._n_failures += 1
             if self._n_failures == _MOST_FAILURES:
                 self._forget()
             raise
-        self._n_failures, self._given = 0, {*values}
-        return ntcip.reading_of(values)
+        self._n_failures, self._has_read = 0, True
+        clock = self._latest.get(ntcip.CLOCK)
+        clock_age_s = time.monotonic() - clock.at_s if clock else 0
+        return ntcip.reading_of(_values_of(self._latest), clock_age_s)
 
     def close(self) -> None:
-        if self._dispatcher:
-            # pysnmp 7.1 calls back an unanswered request with too few arguments as it closes.
-            with suppress(TypeError):
-                self._dispatcher.close()
+        self._client.close()
 
     def _forget(self) -> None:
-        self._at_a_time = len(ntcip.OBJECTS)
-        self._missing.clear()
-        self._given.clear()
+        self._at_a_time, self._has_read = _REQUEST_SIZES[0], False
+        self._latest: dict[str, _Sample] = {}
+        # The objects that the agent has refused.
+        self._missing: deque[str] = deque()
+        self._in_use = {ntcip.REQUIRED}
 
-    async def _retry_missing(self) -> None:
-        self._missing.rotate()
-        status, *_ = await self._get([self._missing[0]])
-        if not status:
-            self._missing.popleft()
+    def _ask_for_less(self) -> None:
+        self._at_a_time = next((n for n in _REQUEST_SIZES if n < self._at_a_time), 1)
 
-    async def _values(self) -> dict[str, int] | None:
-        """The objects' values. None if the agent refused; the next request then asks for less."""
-        values, objects = {}, [oid for oid in ntcip.OBJECTS if oid not in self._missing]
-        for first in range(0, len(objects), self._at_a_time):
-            asked = objects[first : first + self._at_a_time]
-            status, index, answers = await self._get(asked)
-            if status == _TOO_BIG and self._at_a_time > 3:
-                self._at_a_time = max(self._at_a_time // 6 * 3, 3)
-                return None
-            if status == _NO_SUCH_NAME and 1 <= index <= len(asked):
-                if asked[index - 1] in self._given:
-                    raise UnusableError("garbled")
-                if asked[index - 1] in ntcip.REQUIRED:
-                    raise SpatError(
-                        f"{self._address} gives no NTCIP 1202 phase status. Check the port, and "
-                        "what the community may read."
-                    )
-                self._missing.append(asked[index - 1])
-                return None
-            if status or [str(oid) for oid, _ in answers] != asked:
-                raise UnusableError("garbled")
-            for oid, (_, value) in zip(asked, answers, strict=True):
-                try:
-                    values[oid] = int(value)
-                except (TypeError, ValueError):
-                    raise UnusableError("garbled") from None
-        return values
-
-    async def _get(self, oids: list[str]) -> tuple[int, int, Any]:
-        nothing = self._library.Null("")
-        request = self._library.get_cmd(
-            self._dispatcher, self._community, self._target, *((oid, nothing) for oid in oids)
-        )
+    async def _poll_after_silence(self) -> None:
+        """Ask for one object first, to tell a dead agent from one that ignores long requests."""
+        await self._client.get(ntcip.REQUIRED[:1])
         try:
-            failure, status, index, answers = await asyncio.wait_for(request, _TIMEOUT_S)
-        except TimeoutError:
-            raise UnusableError("unanswered") from None
-        if failure:
-            raise UnusableError("unanswered")
-        return int(status), int(index), answers
+            await self._poll()
+        except UnusableError as error:
+            if error.args[0] == "unanswered":
+                self._ask_for_less()
+            raise
+
+    async def _poll(self) -> None:
+        if self._missing and self._n_polls % _RETRY_EVERY == 0:
+            self._missing.rotate()
+            if not (await self._client.get([self._missing[0]])).status:
+                self._missing.popleft()
+        await self._refresh(self._due() + self._colours)
+        # Colours that came before a lost reply have aged during the wait. They are read again only
+        # once, or a lossy link would give no reading at all.
+        if min(map(self._oldest_s, self._colours)) < self._client.resent_at_s:
+            await self._refresh(self._colours)
+
+    @property
+    def _colours(self) -> list[Block]:
+        """The blocks that are read in every poll."""
+        return [block for block in ntcip.COLOUR_BLOCKS if block in self._in_use]
+
+    @property
+    def _blocks_at_a_time(self) -> int:
+        return max(self._at_a_time // ntcip.BLOCK_SIZE, 1)
+
+    def _present(self, *blocks: Block) -> list[str]:
+        return [oid for block in blocks for oid in block if oid not in self._missing]
+
+    def _oldest_s(self, block: Block) -> float:
+        """When the block's oldest value came."""
+        samples = map(self._latest.get, self._present(block))
+        return min((sample.at_s if sample else -math.inf for sample in samples), default=math.inf)
+
+    def _due(self) -> list[Block]:
+        """Of the blocks that take turns, those to read in this poll."""
+        waiting = [block for block in ntcip.BLOCKS if block not in self._in_use]
+        waiting.sort(key=self._oldest_s)
+        limit_s = time.monotonic() - _OLDEST_S
+        n_overdue = sum(self._oldest_s(block) < limit_s for block in waiting)
+        return waiting[: max(n_overdue, self._blocks_at_a_time)]
+
+    async def _refresh(self, blocks: list[Block]) -> None:
+        while blocks:
+            batch = blocks[: self._blocks_at_a_time]
+            if self._at_a_time == 1:
+                samples = await self._get_singly(batch[0])
+            elif (found := await self._get(self._present(*batch))) is not None:
+                samples = found
+            else:
+                continue
+            self._latest |= samples
+            values = _values_of(samples)
+            self._in_use |= {block for block in batch if ntcip.shows_use(block, values)}
+            blocks = blocks[len(batch) :]
+
+    async def _get_singly(self, block: Block) -> dict[str, _Sample]:
+        """The block's values, with one request for each.
+
+        A light that changes between two requests seems to have no colour, or two. So colours are
+        believed only if they are the same as when they were last read.
+        """
+        last = {oid: self._latest[oid] for oid in block if oid in self._latest}
+        for _ in range(_MOST_READS):
+            samples: dict[str, _Sample] = {}
+            for oid in self._present(block):
+                samples |= await self._get([oid]) or {}
+            if _values_of(samples) == _values_of(last) or block not in ntcip.COLOUR_BLOCKS:
+                return samples
+            last = samples
+        raise UnusableError("garbled")
+
+    async def _get(self, oids: list[str]) -> dict[str, _Sample] | None:
+        """The objects' values. None if the agent refused; the next request then asks for less."""
+        if not oids:
+            return {}
+        _, status, index, answers = await self._client.get(oids)
+        if not status and [oid for oid, _ in answers] == oids:
+            try:
+                return {oid: _Sample(int(value), time.monotonic()) for oid, value in answers}
+            except (TypeError, ValueError):
+                raise UnusableError("garbled") from None
+        if status == _NO_SUCH_NAME and 1 <= index <= len(oids):
+            self._note_missing(oids[index - 1])
+        elif len(oids) > 1 and (status == _TOO_BIG or not self._has_read):
+            # Not every agent says tooBig. But once a size has worked, other errors are passing.
+            self._ask_for_less()
+        else:
+            if not self._has_read:
+                # The size was not the cause, so the agent should not be left with a small one.
+                self._forget()
+            raise UnusableError("garbled")
+        return None
+
+    def _note_missing(self, oid: str) -> None:
+        if oid in self._latest:
+            raise UnusableError("garbled")
+        if oid in ntcip.REQUIRED:
+            self._forget()
+            raise SpatError(
+                f"{self._address} gives no NTCIP 1202 phase status. Check the port, and what the "
+                "community may read."
+            )
+        self._missing.append(oid)
