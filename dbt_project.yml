@@ -330,6 +330,8 @@ vars:
   most_yellow_permille: 999
   # Two phases conflict if they are green together for under this share of the rarer one's green time.
   conflict_overlap_permille: 1
+  # This share of a phase's greens may begin sooner than its shortest intergreen, as faults in the log.
+  short_intergreen_permille: 1
 
   # Sampling. It sets the cost of a build. Tuned on Tampa and on the benchmark's simulated fleet.
   # The final fit samples `instants_per_stage_duration` for each distinct stage duration of the window,

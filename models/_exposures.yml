@@ -29,6 +29,7 @@ exposures:
       - ref('dim_intersections')
       - ref('dim_lights')
       - ref('fct_confidences')
+      - ref('fct_conflicts')
       - ref('fct_context_cells')
       - ref('fct_context_trusts')
       - ref('fct_later_starts')

@@ -24,6 +24,9 @@ _STAND_INS = {
         select '' as intersection_id, 0 as phase, null::timestamp as observed_at, '' as state,
             0.0 as likely_residual_s, 0.0 as true_residual_s
         limit 0""",
+    ("fct_conflicts", "phase"): """
+        select '' as intersection_id, 0 as phase, 0 as conflicting_phase, 0.0 as intergreen_s
+        limit 0""",
     ("dim_lights", "phase"): """
         select intersection_id, phase, phase::text as name, 'vehicle' as kind,
             phase - 1 as set_bit, null::integer as flashing_arrow

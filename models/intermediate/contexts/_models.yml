@@ -83,3 +83,11 @@ models:
       - *scored_day
       - *is_without_calls
       - {name: bound_percent, description: The highest percent at which the bound held often enough in the holdout.}
+
+  - name: int_conflicting_phases
+    description: One row per intersection, phase and conflicting phase. This is where conflicts are learned.
+    columns:
+      - *intersection_id
+      - *phase
+      - {name: conflicting_phase, description: "A phase that is not green with it, and not by chance."}
+      - {name: conflicting_mask, description: What that phase adds to a set of phases.}

@@ -126,3 +126,37 @@ unit_tests:
       rows:  # The second day goes by the first alone.
         - {log_date: "1970-01-02", bound_percent: 10}
         - {log_date: null, bound_percent: 25}
+
+  - name: phases_that_are_never_green_together_conflict_unless_they_are_opposing_left_turns
+    model: int_conflicting_phases
+    given:
+      # The stages are 1 + 6, 2 + 6, 2 + 5 and 4. The last green of 6 is not valid.
+      - input: ref('fct_intervals')
+        format: csv
+        rows: |
+          intersection_id,log_date,is_valid,phase,state,started_ds,ended_ds
+          a,1970-01-01,true,1,green,0,100
+          a,1970-01-01,true,6,green,0,400
+          a,1970-01-01,true,2,green,150,600
+          a,1970-01-01,true,5,green,450,600
+          a,1970-01-01,true,4,green,650,800
+          a,1970-01-01,false,6,green,700,800
+      - input: ref('dim_intersections')
+        rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-01"}]
+      - {input: ref('dim_lights'), rows: []}
+    expect:
+      format: csv
+      rows: |
+        phase,conflicting_phase,conflicting_mask
+        1,2,2
+        1,4,8
+        2,1,1
+        2,4,8
+        4,1,1
+        4,2,2
+        4,5,16
+        4,6,32
+        5,4,8
+        5,6,32
+        6,4,8
+        6,5,16

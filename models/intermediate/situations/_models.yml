@@ -34,7 +34,7 @@ models:
       - {name: usual_green_ds, description: The mean of the light's last four greens.}
       - {name: usual_red_ds, description: The mean of its last four reds.}
       - {name: mask, description: What the light adds to a set of phases. 0 if it is not a vehicle phase.}
-      - {name: conflicting_phases, description: The set of phases that are never green with it.}
+      - {name: conflicting_phases, description: The set of phases that conflict with it.}
 
   - name: int_stages
     description: One row per instant at which any vehicle phase changes colour, with the stage from then on.

@@ -222,10 +222,31 @@ models:
         description: Its commonest red clearance time. Where that varies, a short one that 98% of them reach.
       - name: conflicts
         data_type: integer
-        description: The phases up to 16 that are never green with it. Phase p adds 2 to the power p - 1.
+        description: Its conflicting phases up to 16. Phase p adds 2 to the power p - 1.
       - name: rivals
         data_type: bigint
-        description: "Its conflicting phases: all that are never green with it, as a set with the bits of dim_lights.set_bit."
+        description: All its conflicting phases, as a set with the bits of dim_lights.set_bit. fct_conflicts lists them.
+
+  - name: fct_conflicts
+    description: >
+      One row per intersection, phase and conflicting phase. Two phases conflict if the log does not show them green
+      together, unless the phases that they do run with put them in different rings on one side of the barrier.
+    data_tests:
+      - one_row_per:
+          name: fct_conflicts_keeps_its_grain
+          arguments:
+            key: intersection_id, phase, conflicting_phase
+    columns:
+      - *intersection_id
+      - *phase
+      - name: conflicting_phase
+        data_type: integer
+        description: A phase that must have cleared before this one turns green.
+      - name: intergreen_s
+        data_type: double
+        description: >
+          The shortest time from the end of the conflicting phase's green to the start of this phase's. It is the
+          conflicting phase's yellow and red clearance, unless over one in a thousand greens began sooner.
 
   - name: fct_scores
     description: >

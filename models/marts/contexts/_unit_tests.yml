@@ -67,7 +67,7 @@ unit_tests:
     expect:
       rows: [{n_seconds: 10, mae60_s: 6, baseline_mae60_s: 1.5, within_2s: 0.5, bound_held: 0.5}]
 
-  - name: clearances_are_the_latest_and_conflicts_are_never_green_together
+  - name: clearances_are_the_latest_and_conflicts_are_a_set
     model: fct_phases
     given:
       - input: ref('fct_intervals')
@@ -80,10 +80,16 @@ unit_tests:
           a,1970-01-02,true,2,split,864000,864360
           a,1970-01-02,true,6,green,864100,864300
           a,1970-01-02,true,4,green,864360,864500
-          a,1970-01-02,false,6,green,864400,864500
       - input: ref('dim_intersections')
         rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-02"}]
-      - {input: ref('dim_lights'), rows: []}
+      - input: ref('int_conflicting_phases')
+        format: csv
+        rows: |
+          intersection_id,phase,conflicting_phase,conflicting_mask
+          a,2,4,8
+          a,4,2,2
+          a,4,6,32
+          a,6,4,8
     expect:
       # In a set, phase 4 adds 8, and phases 2 and 6 add 2 + 32.
       format: csv
@@ -111,9 +117,36 @@ unit_tests:
           a,1970-01-01,true,2,split,2000,2140
       - input: ref('dim_intersections')
         rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-01"}]
-      - {input: ref('dim_lights'), rows: []}
+      - {input: ref('int_conflicting_phases'), rows: []}
     expect:
       rows: [{phase: 2, red_clearance_s: 1}]
+
+  - name: an_intergreen_is_the_clearance_unless_a_green_began_sooner
+    model: fct_conflicts
+    given:
+      # Phase 4 begins 3.5 s and 4.5 s after phase 2's green. Phase 2 always waits over 5 s.
+      - input: ref('fct_intervals')
+        format: csv
+        rows: |
+          intersection_id,log_date,is_valid,phase,state,started_ds,ended_ds
+          a,1970-01-01,true,2,green,0,190
+          a,1970-01-01,true,4,green,225,400
+          a,1970-01-01,true,2,green,470,600
+          a,1970-01-01,true,4,green,645,800
+      - input: ref('dim_intersections')
+        rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-01"}]
+      - input: ref('int_conflicting_phases')
+        rows:
+          - {intersection_id: a, phase: 2, conflicting_phase: 4}
+          - {intersection_id: a, phase: 4, conflicting_phase: 2}
+      - input: ref('fct_phases')
+        rows:
+          - {intersection_id: a, phase: 2, yellow_s: 4, red_clearance_s: 2}
+          - {intersection_id: a, phase: 4, yellow_s: 3, red_clearance_s: 2}
+    expect:
+      rows:
+        - {phase: 2, conflicting_phase: 4, intergreen_s: 5}
+        - {phase: 4, conflicting_phase: 2, intergreen_s: 3.5}
 
   - name: bounds_widen_by_the_tuned_caution_and_stop_at_zero
     model: fct_context_cells

@@ -89,84 +89,21 @@ settings as (
     group by intersection_id, phase
 ),
 
-greens as (
-    select * from {{ with_masks('intervals') }} as masked
-    where state = 'green'
-),
-
-edges as (
-    {% for edge, sign in [('started_ds', 1), ('ended_ds', -1)] %}
-        select
-            intersection_id,
-            {{ edge }} as at_ds,
-            {{ sign }} * mask as green_change
-        from greens
-        where mask > 0
-        {{ 'union all' if not loop.last }}
-    {% endfor %}
-),
-
-stages as (
-    select
-        intersection_id,
-        greens,
-        sum(length_ds) as length_ds
-    from (
-        select
-            intersection_id,
-            cast(sum(sum(green_change)) over in_order as bigint) as greens,
-            (lead(at_ds) over in_order) - at_ds as length_ds
-        from edges
-        group by intersection_id, at_ds
-        window in_order as (partition by intersection_id order by at_ds)
-    ) as spans
-    group by intersection_id, greens
-),
-
 phases as (
     select distinct
         intersection_id,
-        phase,
-        mask
-    from greens
-),
-
-pairs as (
-    -- Conflicts are learned from the log, so that they are also known where the rings are not.
-    select
-        own.intersection_id,
-        own.phase,
-        other.phase as other_phase,
-        other.mask as other_mask,
-        sum(case when (stages.greens & own.mask) > 0 then stages.length_ds end)
-            as own_ds,
-        sum(case when (stages.greens & other.mask) > 0 then stages.length_ds end)
-            as other_ds,
-        sum(
-            case
-                when
-                    (stages.greens & own.mask) > 0
-                    and (stages.greens & other.mask) > 0
-                    then stages.length_ds
-                else 0
-            end
-        ) as together_ds
-    from phases as own
-    inner join phases as other on own.intersection_id = other.intersection_id
-    inner join stages on own.intersection_id = stages.intersection_id
-    group by all
+        phase
+    from intervals
+    where state = 'green'
 ),
 
 conflicts as (
     select
         intersection_id,
         phase,
-        sum(other_mask) as rivals,
-        sum(case when other_phase <= 16 then {{ set_bit('other_phase - 1') }} end) as conflicts
-    from pairs
-    where
-        1000 * together_ds < {{ var('conflict_overlap_permille') }} * least(own_ds, other_ds)
-        and own_ds > 0 and other_ds > 0
+        sum(conflicting_mask) as rivals,
+        sum(case when conflicting_phase <= 16 then {{ set_bit('conflicting_phase - 1') }} end) as conflicts
+    from {{ pending_intersections(ref('int_conflicting_phases')) }} as pairs
     group by intersection_id, phase
 )
 
