@@ -1,15 +1,18 @@
 """Checks a stream of JSON SPaT messages as a conflict monitor does, and scores its predictions.
 
-    spat message today.csv | python bench/monitor.py
+    spat message today.csv --edition 2016 | python bench/monitor.py --crossing 2:4,2:8,4:6,6:8
 
-It shares no code with spat. A movement's true end is the start of the state that follows it.
+It shares no code with spat. A movement's true end is the start of the state that follows it. The
+2024 edition does not give that start, so there it is the time of that state's first message.
 """
 
+import argparse
 import json
 import sys
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 HOUR_DS = 36_000
@@ -41,21 +44,27 @@ NEVER_NEXT = {
     9: (2, 3),
 }
 WRONG_ORDERS = {(STATES[a], STATES[b]) for a, later in NEVER_NEXT.items() for b in later}
-# Counts that must stay 0: times out of order, a minimum or maximum that widened, a yellow whose end
-# is not fixed, a forbidden change of state, and a wrong revision number. A maximum may move later
-# once the signal has passed it; that counts only as `outward`.
+# The pairs of phases that cross in the standard dual ring. Only those of different rings on one
+# side of the barrier may run together.
+DUAL_RING = {
+    (a, b) for a, b in combinations(range(1, 9), 2) if not (a <= 4 < b and (a <= 2) == (b <= 6))
+}
+# Counts that must stay 0: times out of order, an end equal to now, a yellow whose end is not fixed,
+# a forbidden change of state, a wrong revision number, and a movement that is not red while one
+# that crosses it is protected. Bounds that move outward are only counted, as `outward`: a real
+# controller's do so about five times a minute.
 FAULTS = (
     "out_of_order",
-    "broken_promises",
+    "ends_at_now",
     "creeping_yellows",
     "wrong_sequences",
     "wrong_revisions",
+    "crossing_conflicts",
 )
-# A red that waits for a conflicting green is known to pass its maximum up to one yellow and red
-# clearance in advance.
-LONGEST_CLEARANCE_DS = 100
-# The fixed end of a yellow that runs late may be this far in the past.
-LATE_YELLOW_DS = 50
+# The monitor ignores a move of a time by this much.
+TOLERANCE_DS = 1
+# An end this far in the past is read as past, and not as being in the next hour.
+LATEST_PAST_DS = 50
 # Errors count up to a minute ahead, and confidence is the chance of being within 2 s.
 HORIZON_DS, NEAR_DS = 600, 20
 
@@ -85,7 +94,7 @@ def movements(intersection: Mapping[str, Any]) -> dict[int, Movement]:
     now = 600 * intersection["moy"] + intersection["timeStamp"] // 100
 
     def ahead(mark: int) -> int | None:
-        ahead_ds = (mark - now + LATE_YELLOW_DS) % HOUR_DS - LATE_YELLOW_DS
+        ahead_ds = (mark - now + LATEST_PAST_DS) % HOUR_DS - LATEST_PAST_DS
         return now + ahead_ds if mark < HOUR_DS else None
 
     found = {}
@@ -104,47 +113,71 @@ def movements(intersection: Mapping[str, Any]) -> dict[int, Movement]:
     return found
 
 
-def check(spats: Iterable[Mapping[str, Any]]) -> Counter[str]:
-    """Counts of messages, movement events and faults, and the totals that `figures` needs."""
+def check(
+    spats: Iterable[Mapping[str, Any]], crossing: Collection[tuple[int, int]] = ()
+) -> Counter[str]:
+    """Counts of messages, movement events and faults, and the totals that `figures` needs.
+
+    `crossing` has the pairs of signal groups whose paths cross, which a MAP would show.
+    """
     counts: Counter[str] = Counter()
-    last: dict[tuple[int, int], Mapping[str, Any]] = {}
+    last: dict[tuple[int | None, int], Mapping[str, Any]] = {}
     runs: dict[tuple[object, ...], list[Movement]] = defaultdict(list)
     for spat in spats:
         [intersection] = spat["intersections"]
-        name = intersection["id"]["region"], intersection["id"]["id"]
+        name = intersection["id"].get("region"), intersection["id"]["id"]
         counts["messages"] += 1
         if before := last.get(name):
             is_new = any(before[field] != intersection[field] for field in ("status", "states"))
             step = (intersection["revision"] - before["revision"]) % 128
             counts["wrong_revisions"] += step != is_new
         last[name] = intersection
-        for group, said in movements(intersection).items():
+        groups = movements(intersection)
+        _cross(groups, crossing, counts)
+        for group, said in groups.items():
             counts["events"] += 1
             counts["unavailable"] += said.colour == "unknown"
             times = [t for t in (said.start, said.min, said.likely, said.max) if t is not None]
             is_next_early = (said.next or said.now + HOUR_DS) < (said.likely or 0)
             counts["out_of_order"] += times != sorted(times) or is_next_early
-            counts["creeping_yellows"] += said.colour == "yellow" and said.min != said.max
+            counts["ends_at_now"] += said.now in (said.min, said.likely, said.max, said.next)
+            counts["creeping_yellows"] += said.colour == "yellow" and _differ(said.min, said.max)
             run = runs[name, group]
             if run and run[-1].state == said.state:
                 _compare(run[-1], said, counts)
             elif run:
                 counts["wrong_sequences"] += (run[-1].state, said.state) in WRONG_ORDERS
-                _score(run, said.start, counts)
+                _score(run, None if said.colour == "unknown" else said.start or said.now, counts)
                 run.clear()
             run.append(said)
     return counts
 
 
+def _cross(
+    groups: Mapping[int, Movement], crossing: Collection[tuple[int, int]], counts: Counter[str]
+) -> None:
+    """A permissive turn may cross a protected movement, if the monitor is set up to allow it."""
+    for pair in crossing:
+        states = [groups[group].state for group in pair if group in groups]
+        is_protected = any(state.startswith("protected") for state in states)
+        if is_protected and len(states) == 2 and "stop-And-Remain" not in states:
+            is_permissive = any(state.startswith("permissive") for state in states)
+            counts["permissive_crossings" if is_permissive else "crossing_conflicts"] += 1
+
+
+def _differ(one: int | None, other: int | None) -> bool:
+    return abs((one or 0) - (other or 0)) > TOLERANCE_DS
+
+
 def _compare(before: Movement, said: Movement, counts: Counter[str]) -> None:
-    is_min_earlier = (said.min or 0) < (before.min or 0)
-    is_closing = said.max is not None and (before.is_max_far or said.max < (before.max or 0))
-    is_max_later = said.max != before.max and not is_closing
+    """As in the monitor, an unknown time counts as 1970."""
+    is_min_earlier = (said.min or 0) < (before.min or 0) - TOLERANCE_DS
+    is_max_later = (said.max or 0) > (before.max or 0) + TOLERANCE_DS and not before.is_max_far
     counts["outward"] += is_min_earlier or is_max_later
-    slack = LONGEST_CLEARANCE_DS * (said.colour == "red")
-    is_outrun = before.max is not None and before.max < said.now + slack
-    counts["broken_promises"] += is_min_earlier or (is_max_later and not is_outrun)
-    counts["creeping_yellows"] += said.colour == "yellow" and said.min != before.min
+    # The end of a yellow that runs late has to move. That counts only as outward.
+    is_late = before.min is not None and before.min <= said.now
+    if said.colour == "yellow" and not is_late:
+        counts["creeping_yellows"] += _differ(said.min, before.min)
 
 
 def _score(run: list[Movement], end: int | None, counts: Counter[str]) -> None:
@@ -169,7 +202,10 @@ def figures(counts: Counter[str]) -> dict[str, float]:
         return counts[part] / max(counts[whole], 1)
 
     return {
-        **{name: counts[name] for name in ("messages", "events", *FAULTS, "outward")},
+        **{
+            name: counts[name]
+            for name in ("messages", "events", *FAULTS, "permissive_crossings", "outward")
+        },
         "outward_share": share("outward", "events"),
         "unavailable_share": share("unavailable", "events"),
         **{n: share(n, "ended") for n in ("min_held", "max_given", "max_held", "likely_given")},
@@ -179,8 +215,20 @@ def figures(counts: Counter[str]) -> dict[str, float]:
     }
 
 
+def pairs(text: str) -> set[tuple[int, int]]:
+    return {(int(a), int(b)) for a, b in (pair.split(":") for pair in text.split(",") if pair)}
+
+
 if __name__ == "__main__":
-    found = check(json.loads(line)["value"]["SPAT"] for line in sys.stdin)
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument(
+        "--crossing",
+        type=pairs,
+        default=DUAL_RING,
+        help="the pairs of signal groups that cross, like 2:4,2:8; by default the standard rings'",
+    )
+    given = parser.parse_args()
+    found = check((json.loads(line)["value"]["SPAT"] for line in sys.stdin), given.crossing)
     for label, figure in figures(found).items():
-        print(f"{label:20}{figure:.6g}")
+        print(f"{label:22}{figure:.6g}")
     sys.exit(any(found[fault] for fault in FAULTS))

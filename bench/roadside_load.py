@@ -190,7 +190,7 @@ def memory(folder: Path, tables: Path, days: float, step_ds: int) -> None:
     first_ds, part_ds = 10 * int(datetime(2024, 10, 29).timestamp()), int(days * 864_000 / 7)
     station = Station(
         Feed("1"),
-        Settings(record=folder / "logs"),
+        Settings(bundle=folder, record=folder / "logs"),
         lambda spat: bool(uper_frame(spat, Edition.Y2024)),
         100 * first_ds,
     )
@@ -207,7 +207,7 @@ def memory(folder: Path, tables: Path, days: float, step_ds: int) -> None:
                 if name == "decode":
                     decode(data)
                     continue
-                station.receive(data, 100 * at_ds)
+                station.receive([data], 100 * at_ds, 100 * at_ds)
                 station.tick(100 * at_ds)
                 if n % 100 == 0:
                     station.recorder.flush(station.zone)

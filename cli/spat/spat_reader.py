@@ -66,6 +66,8 @@ MODES = {
     "preemption": (18_000, None),
     "stop_time": (360_000, 300),
 }
+# The parameters of event 173 at which the cabinet flashes the heads: police switch, monitor, MMU.
+FAULT_FLASHES = (4, 5, 6)
 LOG_COLUMNS = ("SignalID", "Timestamp", "EventCode", "EventParam")
 
 # Each is the var of that name in spat's dbt_project.yml, which says what it does.
@@ -123,7 +125,7 @@ class Phase(NamedTuple):
     yellow_ds: int | None
     yellow_permille: int | None
     red_clearance_ds: int
-    # The set of phases that are never green with it.
+    # The set of its conflicting phases.
     conflicts: int
 
 
@@ -542,7 +544,8 @@ class Signal:
 
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
-        # When each light's red clearance last ended.
+        # When each light last turned green, and when its red clearance last ended.
+        self.turned_green_at: dict[int, int] = {}
         self.cleared_at: dict[int, int] = {}
         self._modes = Modes()
         self._colours: dict[int, tuple[str, int]] = {}
@@ -602,31 +605,55 @@ class Signal:
         return "preemption" in self.modes(now_ds)
 
     def is_fault(self, now_ds: int) -> bool:
-        """Whether the fault monitor or the MMU has put the signal in flash."""
-        return self.modes(now_ds).get("flash") in (5, 6)
+        """Whether the police switch, the fault monitor or the MMU has put the signal in flash."""
+        return self.modes(now_ds).get("flash") in FAULT_FLASHES
 
     def has_shown(self, light: int) -> bool:
         """Whether the light has had a colour since the colours were last unknown."""
         return self._colours.get(light, ("", -1))[1] >= self._known_from
 
+    def colours(self, now_ds: int) -> dict[int, tuple[str, int]]:
+        """The lights whose colour is known, each with that colour and when it began."""
+        if "flash" in self.modes(now_ds) or self._changed_at is None:
+            return {}
+        slot, _ = self.tables.slot(self.tables.local_ds(now_ds))
+        if not 0 <= now_ds - self._changed_at <= 10 * slot.silence_s:
+            return {}
+        return {
+            light: (state, started)
+            for light, (state, started) in sorted(self._colours.items())
+            if started >= self._known_from and state != "dark"
+        }
+
+    def yellow(self, light: int, now_ds: int) -> Answer:
+        """The answer for a light that is yellow."""
+        answer = Answer("yellow", self._colours[light][1])
+        yellow_ds, permille, *_ = self.tables.phases.get(light, (None, None))
+        # An overlap's yellow that follows darkness ends a green arrow, and has another length.
+        if yellow_ds is not None and permille is not None and light not in self._were_dark:
+            left = answer.started_ds + yellow_ds - now_ds
+            answer.is_overdue = left < -YELLOW_GRACE_DS
+            if not answer.is_overdue:
+                answer.likely_ds = answer.bound_ds = answer.min_ds = answer.max_ds = max(left, 0)
+                answer.confidence = permille / 1000
+        return answer
+
     def answers(self, now_ds: int) -> dict[int, Answer]:
         """The lights whose colour is known. Give every event up to `now_ds` first."""
         tables, modes, answers = self.tables, self.modes(now_ds), {}
         for light, state, situation in self.situations(now_ds):
-            answers[light] = answer = Answer(state, self._colours[light][1])
-            if state == "yellow":
-                self._fill_yellow(answer, light, now_ds)
+            started = self._colours[light][1]
+            answer = self.yellow(light, now_ds) if state == "yellow" else Answer(state, started)
             tables.fill(answer, light, situation, bool(modes))
+            answers[light] = answer
         return answers
 
     def situations(self, now_ds: int) -> Iterator[tuple[int, str, Situation]]:
         """Each light whose colour is known, with that colour and its key columns and clocks."""
-        if "flash" in self.modes(now_ds) or self._changed_at is None:
+        if not (colours := self.colours(now_ds)):
             return
         local_ds = self.tables.local_ds(now_ds)
         slot, day = self.tables.slot(local_ds)
-        if not 0 <= now_ds - self._changed_at <= 10 * slot.silence_s:
-            return
         anchor_at = self._green_ends.get(slot.anchor_phase)
         calls = {light: at for light, at in self._calls.items() if now_ds - at < LONGEST_CALL_DS}
         facts = SignalFacts(
@@ -646,20 +673,17 @@ class Signal:
             is_time_seen=(day, local_ds % DAY_DS // SLOT_DS) not in self.tables.unseen_slots,
         )
         shared = shared_columns(facts)
-        for light, (state, started) in sorted(self._colours.items()):
-            if started >= self._known_from and state != "dark":
-                own = LightFacts(
-                    light=light,
-                    elapsed_ds=now_ds - started,
-                    last_time_ds=self._last_durations.get((light, state), [None])[-1],
-                    has_call=light in calls
-                    if light - light % 1000 in self._kinds_with_calls
-                    else None,
-                    usual_ds=self._usuals.get((light, state)),
-                    usual_red_ds=self._usuals.get((light, "red")),
-                    conflicts=self._conflicts(light, calls, now_ds),
-                )
-                yield light, state, shared | light_columns(own, shared)
+        for light, (state, started) in colours.items():
+            own = LightFacts(
+                light=light,
+                elapsed_ds=now_ds - started,
+                last_time_ds=self._last_durations.get((light, state), [None])[-1],
+                has_call=light in calls if light - light % 1000 in self._kinds_with_calls else None,
+                usual_ds=self._usuals.get((light, state)),
+                usual_red_ds=self._usuals.get((light, "red")),
+                conflicts=self._conflicts(light, calls, now_ds),
+            )
+            yield light, state, shared | light_columns(own, shared)
 
     def _conflicts(self, phase: int, calls: Mapping[int, int], now_ds: int) -> Conflicts:
         if not (others := self.tables.rivals.get(phase)):
@@ -683,16 +707,6 @@ class Signal:
         if colour == 1:
             return Conflicts(mask, n_due, due_ds, overrun_ds, leader, colour, turn_ds)
         return Conflicts(mask, n_due, due_ds, colour=colour, turn_ds=turn_ds)
-
-    def _fill_yellow(self, answer: Answer, light: int, now_ds: int) -> None:
-        yellow_ds, permille, *_ = self.tables.phases.get(light, (None, None))
-        # An overlap's yellow that follows darkness ends a green arrow, and has another length.
-        if yellow_ds is not None and permille is not None and light not in self._were_dark:
-            left = answer.started_ds + yellow_ds - now_ds
-            answer.is_overdue = left < -YELLOW_GRACE_DS
-            if not answer.is_overdue:
-                answer.likely_ds = answer.bound_ds = answer.min_ds = answer.max_ds = max(left, 0)
-                answer.confidence = permille / 1000
 
     def _advance(self, at_ds: int) -> None:
         if at_ds < self._instant - 10:
@@ -735,6 +749,8 @@ class Signal:
             if old == "green" != state:
                 self._green_ends[light] = at
             (self._were_dark.add if old == "dark" else self._were_dark.discard)(light)
+        if state == "green":
+            self.turned_green_at[light] = at
         self._colours[light] = state, at
 
     def _update_stage(self, changes: Mapping[int, str], at: int) -> None:

@@ -3,12 +3,12 @@
 import json
 import subprocess
 import sys
-from itertools import product
+from itertools import combinations, product
 
 import pytest
 
 from harness import ROOT
-from monitor import FAULTS, check, figures
+from monitor import DUAL_RING, FAULTS, check, figures
 from spat.j2735 import EventState
 
 RED, GREEN, YELLOW = "stop-And-Remain", "protected-Movement-Allowed", "protected-clearance"
@@ -81,8 +81,8 @@ def test_each_signal_group_has_its_own_sequence():
     ("stream", "fault"),
     [
         ([message(0, GREEN, low=400)], "out_of_order"),
-        ([message(0, GREEN), message(1, GREEN, low=290)], "broken_promises"),
-        ([message(0, GREEN), message(1, GREEN, high=310)], "broken_promises"),
+        ([message(1, GREEN, low=10)], "ends_at_now"),
+        ([message(0, YELLOW), message(1, YELLOW, 298, 298)], "creeping_yellows"),
         ([message(0, YELLOW, high=310)], "creeping_yellows"),
         ([message(0, GREEN), message(1, GREEN)], "wrong_revisions"),
         ([message(0, GREEN), message(1, YELLOW, revision=0)], "wrong_revisions"),
@@ -92,9 +92,42 @@ def test_each_other_fault_is_told_apart(stream, fault):
     assert faults(*stream) == {fault}
 
 
-@pytest.mark.parametrize(("first", "found"), [(36_000, set()), (36_001, {"broken_promises"})])
-def test_a_max_may_close_in_from_beyond_the_hour_but_not_from_unknown(first, found):
-    assert faults(message(0, RED, high=first), message(1, RED, high=9000)) == found
+@pytest.mark.parametrize(
+    ("first", "second", "n_outward"),
+    [
+        ({}, {"low": 298}, 1),
+        ({}, {"high": 302}, 1),
+        ({}, {"low": 299, "high": 301}, 0),
+        ({"high": 36_000}, {"high": 9000}, 0),
+        ({"high": 36_001}, {"high": 9000}, 1),
+    ],
+)
+def test_a_bound_that_moves_outward_is_counted_and_is_no_fault(first, second, n_outward):
+    stream = message(0, RED, **first), message(1, RED, **second)
+    assert (check(stream)["outward"], faults(*stream)) == (n_outward, set())
+
+
+def test_the_standard_rings_let_only_eight_pairs_run_together():
+    together = set(combinations(range(1, 9), 2)) - DUAL_RING
+    assert together == {(1, 5), (1, 6), (2, 5), (2, 6), (3, 7), (3, 8), (4, 7), (4, 8)}
+
+
+@pytest.mark.parametrize(
+    ("states", "found"),
+    [
+        ((GREEN, RED), None),
+        (("unavailable", "unavailable"), None),
+        ((GREEN, GREEN), "crossing_conflicts"),
+        (("unavailable", YELLOW), "crossing_conflicts"),
+        ((GREEN, "permissive-Movement-Allowed"), "permissive_crossings"),
+    ],
+)
+def test_beside_a_protected_movement_one_that_crosses_it_must_be_red(states, found):
+    spat, other = message(0, states[0], group=2), message(0, states[1], group=4)
+    spat["intersections"][0]["states"] += other["intersections"][0]["states"]
+    counts = check([spat], DUAL_RING)
+    assert [name for name in counts if "crossing" in name] == [found] * bool(found)
+    assert not check([spat], {(2, 8)})["crossing_conflicts"]
 
 
 def test_a_flashing_yellow_need_not_have_a_fixed_end():

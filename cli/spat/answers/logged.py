@@ -9,9 +9,9 @@ from tempfile import TemporaryDirectory
 
 from spat import spat_reader as reader
 from spat.answers.contexts import summary
-from spat.answers.paper import Answer, Key, Quantiles, check_intersection, listed, unknown
+from spat.answers.paper import Answer, Key, Quantiles, check_intersection, unknown
 from spat.bundle.files import light_tables
-from spat.errors import SpatError
+from spat.errors import SpatError, listed
 from spat.ingest import IngestOptions
 from spat.ingest.landing.aside import land_aside
 from spat.messages.logs import landed_rows
@@ -47,7 +47,7 @@ def from_log(
         )
     options = replace(reading or IngestOptions(), intersection=intersection_id)
     signal, now_ds = _follow(tables, warehouse, list(map(Path, logs)), at, options, warn)
-    answer = None if light in signal.untimed(now_ds) else signal.answers(now_ds).get(light)
+    answer = None if signal.is_untimed(light, now_ds) else signal.answers(now_ds).get(light)
     length = tables.slot(tables.local_ds(now_ds))[0].cycle_length_s
     question = {"intersection_id": intersection_id, "cycle_length_s": length, "phase": light}
     if answer is None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from spat.errors import SpatError
+from spat.errors import SpatError, listed
 from spat.spat_reader import light_number
 from spat.warehouse import Database, sql_text
 
@@ -222,8 +222,3 @@ def check_intersection(db: Database, intersection_id: str) -> None:
 def _distinct(db: Database, table: str, column: str, where: str) -> list[Any]:
     rows = db.execute(f"select distinct {column} from {table} where {where} order by 1").fetchall()
     return [value for (value,) in rows]
-
-
-def listed(values: list[Any], most: int = 40) -> str:
-    rest = f" and {len(values) - most} more" if len(values) > most else ""
-    return ", ".join(map(str, values[:most])) + rest

@@ -3,8 +3,8 @@
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from spat.answers.paper import check_intersection, listed
-from spat.errors import SpatError
+from spat.answers.paper import check_intersection
+from spat.errors import SpatError, listed
 from spat.spat_reader import DAY_DS, EPOCH, SLOT_DS, Slot, day_type
 from spat.warehouse import Database, sql_text
 

@@ -62,13 +62,16 @@ _IS_BASIC = {
     "keys": _IS_BASIC_CELL,
     "cells": _IS_BASIC_CELL,
 }
-_PAPER_TABLES = ("residuals", "quantiles", "later_starts")
+_NOT_FOR_THE_READER = ("residuals", "quantiles", "later_starts", "conflicts")
 
 _TABLES = {
     "lights": """
         select phase, set_bit, rivals, flashing_arrow
         from dim_lights left join fct_phases using (intersection_id, phase)
         where $here order by all""",
+    "conflicts": f"""
+        select phase, conflicting_phase, {_tenths("intergreen_s")} as intergreen_ds
+        from fct_conflicts where $here order by all""",
     "residuals": _changes(
         "fct_residuals",
         _KEY,
@@ -124,12 +127,7 @@ def intersection_files(
     stand_in_for_newer_tables(db)  # The connection may be the caller's own.
     here = f"intersection_id = {sql_text(intersection_id)}"
     files = _table_files(db, here, _TABLES)
-    files["settings.csv"] = _settings_file(
-        db,
-        here,
-        j2735_id=numbering.j2735_id(intersection_id),
-        j2735_region=numbering.region(intersection_id),
-    )
+    files["settings.csv"] = _settings_file(db, here, **numbering.settings(intersection_id))
     groups = numbering.signal_groups(intersection_id, sendable_lights(db, here))
     newer = {group for group, light, _ in groups if light > 16}
     for prefix in ("", "more_"):
@@ -153,7 +151,7 @@ def light_tables(db: Database, intersection_id: str, light: int) -> Tables:
             f"No context tables are learned for intersection {intersection_id}. Run `spat build` "
             "without --select. If that is done, `spat status` says what its log lacks."
         )
-    names = [name for name in _TABLES if name not in _PAPER_TABLES]
+    names = [name for name in _TABLES if name not in _NOT_FOR_THE_READER]
     files = _table_files(db, here, names, lights=f"phase = {light:d}")
     return Tables.from_files(intersection_id, files | {"settings.csv": _settings_file(db, here)})
 

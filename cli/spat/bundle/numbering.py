@@ -2,9 +2,11 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import Any
 
-from spat.errors import SpatError
+from spat.errors import SpatError, listed
+from spat.j2735.identity import NO_REGION, reference_id
 from spat.spat_reader import LAST_PHASE
 from spat.warehouse import Warehouse
 from spat.warehouse.settings import EVERY_INTERSECTION, read_settings
@@ -36,9 +38,33 @@ class Numbering:
         is_given = self._given(intersection_id, "j2735_id") is not None
         return number if is_given or self._claims[region, number] == 1 else None
 
-    def region(self, intersection_id: str) -> int:
-        own = self._given(intersection_id, "region")
-        return (self._given(EVERY_INTERSECTION, "region") or 0) if own is None else own
+    def region(self, intersection_id: str) -> int | None:
+        """None if the region is left out of messages."""
+        region = self._own_or_shared(intersection_id, "region")
+        return None if region == NO_REGION else region or 0
+
+    def settings(self, intersection_id: str) -> dict[str, object]:
+        """The lines of the bundle's settings.csv that name the intersection."""
+        return {
+            "j2735_id": self.j2735_id(intersection_id),
+            "j2735_region": self.region(intersection_id),
+            "road_authority_id": self._own_or_shared(intersection_id, "road_authority_id"),
+            "map_revision": self._own_or_shared(intersection_id, "map_revision"),
+        }
+
+    def warnings(self, intersection_ids: Iterable[str]) -> Iterator[str]:
+        """A line for each reason why some of these intersections' ids cannot be sent."""
+        unsendable = defaultdict(list)
+        for name in intersection_ids:
+            try:
+                reference_id(self.j2735_id(name), self.region(name))
+            except ValueError as error:
+                unsendable[str(error)].append(name)
+        for problem, names in unsendable.items():
+            yield (
+                f"no messages can be sent for {listed(names)}: {problem}. "
+                "Set that in the warehouse's settings/j2735_ids.csv."
+            )
 
     def signal_groups(
         self, intersection_id: str, phases: Iterable[int]
@@ -51,11 +77,14 @@ class Numbering:
         given = self._groups.get(intersection_id) or self._groups.get(EVERY_INTERSECTION)
         return sorted(given or ((phase, phase, 1) for phase in phases if phase < LAST_PHASE))
 
-    def _given(self, intersection_id: str, column: str) -> int | None:
-        value: int | None = self._ids.get(intersection_id, {}).get(column)
-        return value
+    def _given(self, intersection_id: str, column: str) -> Any:
+        return self._ids.get(intersection_id, {}).get(column)
 
-    def _claim(self, intersection_id: str) -> tuple[int, int | None]:
+    def _own_or_shared(self, intersection_id: str, column: str) -> Any:
+        own = self._given(intersection_id, column)
+        return self._given(EVERY_INTERSECTION, column) if own is None else own
+
+    def _claim(self, intersection_id: str) -> tuple[int | None, int | None]:
         number = self._given(intersection_id, "j2735_id")
         if number is None and re.fullmatch("[0-9]+", intersection_id):
             number = int(intersection_id)

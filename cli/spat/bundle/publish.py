@@ -38,7 +38,10 @@ def export(
     intersections: Sequence[str] = (),
     progress: Callable[[str], None] = lambda line: None,
 ) -> dict[str, Path]:
-    """Replace `out` with a bundle of some intersections, or all. Returns each one's folder."""
+    """Replace `out` with a bundle of some intersections, or all. Returns each one's folder.
+
+    `progress` also gets a warning for the ids that J2735 cannot carry.
+    """
     out = out.resolve()
     with warehouse.connect() as db:
         for intersection_id in intersections:
@@ -71,6 +74,8 @@ def export(
                     _recover(out, draft, retired)
         except Timeout:
             raise SpatError(f"{out}: another export is writing it. Let that finish.") from None
+    for warning in numbering.warnings(names):
+        progress(f"warning: {warning}")
     return {intersection_id: out / name for intersection_id, name in names.items()}
 
 

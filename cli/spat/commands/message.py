@@ -75,6 +75,7 @@ def message(
         green_costs=messages.Costs(green_under_cost, green_over_cost),
         red_costs=messages.Costs(red_under_cost, red_over_cost),
         tell=tell,
+        is_spatem=style == "spatem",
     )
     is_live = _STDIN in logs
     if is_live and len(logs) > 1:

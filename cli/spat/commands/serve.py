@@ -54,7 +54,15 @@ def serve(
     j2735_id: Annotated[
         str | None, _text("NUMBER", "The intersection's id in messages, if the bundle has none.")
     ] = None,
-    region: Annotated[str | None, _text("NUMBER", "The region of that id.")] = None,
+    region: Annotated[
+        str | None, _text("NUMBER", "The region of that id, or none to leave it out. Default: 0.")
+    ] = None,
+    road_authority_id: Annotated[
+        str | None, _text("OID", "Sent in the 2024 edition, if the bundle has none.")
+    ] = None,
+    map_revision: Annotated[
+        str | None, _text("NUMBER", "The MAPEM's revision, for SPATEM, if the bundle has none.")
+    ] = None,
     style: Annotated[
         Style | None,
         typer.Option("--format", help="By default uper to a roadside unit, and json on stdout."),
@@ -71,6 +79,12 @@ def serve(
     ] = "CONT",
     sign: Annotated[
         bool, typer.Option("--sign", help="Ask the roadside unit to sign messages.")
+    ] = False,
+    strict_beat: Annotated[
+        bool,
+        typer.Option(
+            "--strict-beat", help="Send exactly every 100 ms, and not at once on a change."
+        ),
     ] = False,
     green_under_cost: GreenUnderCostOption = 1,
     green_over_cost: GreenOverCostOption = 1,
@@ -93,6 +107,7 @@ def serve(
       spat serve --bundle bundle --feeds feeds.csv
     """
     from spat.messages import Costs
+    from spat.messages.options import MessageOptions
     from spat.roadside.feeds import feeds_from
     from spat.roadside.outlet import Radio
     from spat.roadside.printer import Printer
@@ -109,6 +124,8 @@ def serve(
         "timezone": timezone,
         "j2735_id": j2735_id,
         "region": region,
+        "road_authority_id": road_authority_id,
+        "map_revision": map_revision,
         "station_id": station_id,
     }
     served = feeds_from(options, feeds)
@@ -122,6 +139,7 @@ def serve(
         raise SpatError("A bare SPATEM cannot ask to be signed. Leave out --sign.")
     style, radio = style or "json", Radio(tx_channel, tx_mode, sign)
     costs = Costs(green_under_cost, green_over_cost), Costs(red_under_cost, red_over_cost)
+    shape = MessageOptions(edition_for(style, edition), *costs, is_spatem=style == "spatem")
     with Printer(sys.stderr) as stderr, Printer(sys.stdout) as stdout:
-        settings = Settings(edition_for(style, edition), *costs, record, stderr.print)
-        Service(served, settings, bundle, style, radio, stdout).run(seconds)
+        settings = Settings(shape, bundle, record, strict_beat, stderr.print)
+        Service(served, settings, style, radio, stdout).run(seconds)

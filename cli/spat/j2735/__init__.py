@@ -17,6 +17,7 @@ from spat.j2735.values import (
     IntersectionState,
     MovementEvent,
     MovementState,
+    RoadAuthorityId,
     Spat,
     TimeChangeDetails,
 )
@@ -31,6 +32,7 @@ __all__ = [
     "IntersectionState",
     "MovementEvent",
     "MovementState",
+    "RoadAuthorityId",
     "Spat",
     "Status",
     "Style",

@@ -51,3 +51,8 @@ def last_readable_ds(now_ds: int, edition: Edition) -> int:
     hour_ds = now_ds - now_ds % HOUR_DS
     is_late = now_ds - hour_ds >= HOUR_DS - _LAST_MINUTES_DS
     return hour_ds + (HOUR_DS + _NEXT_HOUR_DS if is_late else _LAST_MARK)
+
+
+def last_spatem_ds(now_ds: int) -> int:
+    """The same in Europe, where only a mark before the present minute lies in the next hour."""
+    return now_ds - now_ds % 600 + HOUR_DS - 1

@@ -9,10 +9,12 @@ from collections.abc import Mapping, Sized
 
 from spat.errors import SpatError
 from spat.j2735.codes import EVENT_STATE_CODES, INVALID_MINUTE_OF_YEAR, Edition
+from spat.j2735.identity import LAST_ID, LAST_REVISION, arcs_of, is_full
 from spat.j2735.values import (
     IntersectionState,
     MovementEvent,
     MovementState,
+    RoadAuthorityId,
     Spat,
     TimeChangeDetails,
 )
@@ -24,12 +26,19 @@ class _Sequence:
     """The bits that open a SEQUENCE: one if it is extensible, then one for each optional field."""
 
     def __init__(
-        self, name: str, required: str, optional: str, n_unused: int, is_extensible: bool = True
+        self,
+        name: str,
+        required: str,
+        optional: str,
+        n_unused: int,
+        is_extensible: bool = True,
+        extensions: str = "",
     ) -> None:
         """`n_unused` counts the standard's last optional fields, which are never written."""
         self._name = name
         self._required = required.split()
         self._optional = optional.split()
+        self._extensions = extensions.split()
         self._n_unused = n_unused
         self._width = is_extensible + len(self._optional) + n_unused
         # A stream repeats a few sets of fields, so each is checked only once.
@@ -42,12 +51,12 @@ class _Sequence:
         return bits << self._width | self._presences[fields]
 
     def _presence(self, fields: tuple[str, ...]) -> int:
-        known = self._required + self._optional
+        known = self._required + self._optional + self._extensions
         if missing := [field for field in self._required if field not in fields]:
             raise SpatError(f"{self._name} lacks {missing[0]}, which J2735 requires.")
         if unknown := [field for field in fields if field not in known]:
             raise SpatError(f"{self._name} cannot hold {unknown[0]}. Use {', '.join(known)}.")
-        presence = 0
+        presence = int(any(field in fields for field in self._extensions))
         for field in self._optional:
             presence = presence << 1 | (field in fields)
         return presence << self._n_unused
@@ -55,7 +64,11 @@ class _Sequence:
 
 _SPAT = _Sequence("SPAT", "intersections", "timeStamp name", 1)
 _INTERSECTION = _Sequence(
-    "IntersectionState", "id revision status states", "name moy timeStamp enabledLanes", 2
+    "IntersectionState",
+    "id revision status states",
+    "name moy timeStamp enabledLanes",
+    2,
+    extensions="roadAuthorityID",
 )
 _REFERENCE = _Sequence("IntersectionReferenceID", "id", "region", 0, is_extensible=False)
 _MOVEMENT = _Sequence("MovementState", "signalGroup state-time-speed", "movementName", 2)
@@ -79,6 +92,14 @@ def encode_spat(spat: Spat, edition: Edition) -> bytes:
     bits = _count(bits, "intersections", spat["intersections"], 32)
     for intersection in spat["intersections"]:
         bits = _intersection(bits, intersection, edition.unknown_mark)
+        if "roadAuthorityID" in intersection:
+            if edition is Edition.Y2016:
+                raise SpatError("The 2016 edition has no roadAuthorityID. Leave it out.")
+            bits = _road_authority(bits, intersection["roadAuthorityID"])
+    return _padded(bits)
+
+
+def _padded(bits: int) -> bytes:
     n_bits = bits.bit_length() - 1
     return (bits << -n_bits % 8).to_bytes((n_bits + 7) // 8 + 1)[1:]
 
@@ -89,9 +110,9 @@ def _intersection(bits: int, state: IntersectionState, max_mark: int) -> int:
         bits = _name(bits, "name", state["name"])
     bits = _REFERENCE.open(bits, state["id"])
     if "region" in state["id"]:
-        bits = _number(bits, "region", state["id"]["region"], 65_535)
-    bits = _number(bits, "id", state["id"]["id"], 65_535)
-    bits = _number(bits, "revision", state["revision"], 127)
+        bits = _number(bits, "region", state["id"]["region"], LAST_ID)
+    bits = _number(bits, "id", state["id"]["id"], LAST_ID)
+    bits = _number(bits, "revision", state["revision"], LAST_REVISION)
     if not (isinstance(state["status"], str) and _STATUS.fullmatch(state["status"])):
         raise SpatError(f"status is {state['status']!r}. J2735 carries four hex digits there.")
     bits = bits << 16 | int(state["status"], 16)
@@ -107,6 +128,36 @@ def _intersection(bits: int, state: IntersectionState, max_mark: int) -> int:
     for movement in state["states"]:
         bits = _movement(bits, movement, max_mark)
     return bits
+
+
+def _road_authority(bits: int, authority: RoadAuthorityId) -> int:
+    """IntersectionState's one extension. An extension is written as whole bytes, with a length."""
+    is_relative = "relRdAuthID" in authority
+    try:
+        [text] = authority.values()
+        arcs = arcs_of(text)
+        if not (is_relative or ("fullRdAuthID" in authority and is_full(arcs))):
+            raise ValueError(text)
+    except ValueError:
+        raise SpatError(
+            f"roadAuthorityID is {authority!r}. Give one of fullRdAuthID and relRdAuthID, as an "
+            "object identifier."
+        ) from None
+    content = b"".join(map(_arc, arcs if is_relative else [40 * arcs[0] + arcs[1], *arcs[2:]]))
+    # The choice's extension bit and its index come before the identifier.
+    extension = _padded(_octets(0b100 | is_relative, content))
+    # Seven zeros say that there is one extension, and the 1 that it is present.
+    return _octets(bits << 8 | 1, extension)
+
+
+def _arc(number: int) -> bytes:
+    """Seven bits to a byte. Every byte but the last has its top bit set."""
+    n_bytes = max((number.bit_length() + 6) // 7, 1)
+    return bytes(number >> 7 * n & 0x7F | 0x80 * (n > 0) for n in reversed(range(n_bytes)))
+
+
+def _octets(bits: int, data: bytes) -> int:
+    return (bits << 8 | len(data)) << 8 * len(data) | int.from_bytes(data)
 
 
 def _movement(bits: int, movement: MovementState, max_mark: int) -> int:

@@ -30,6 +30,13 @@ class IntersectionReferenceId(TypedDict):
     id: int
 
 
+class RoadAuthorityId(TypedDict):
+    """One of the two: an object identifier in full, or relative to the road authorities' root."""
+
+    fullRdAuthID: NotRequired[str]
+    relRdAuthID: NotRequired[str]
+
+
 class IntersectionState(TypedDict):
     name: NotRequired[str]
     id: IntersectionReferenceId
@@ -39,6 +46,7 @@ class IntersectionState(TypedDict):
     timeStamp: NotRequired[int]  # Millisecond of the minute.
     enabledLanes: NotRequired[list[int]]
     states: list[MovementState]
+    roadAuthorityID: NotRequired[RoadAuthorityId]  # Only in the 2024 edition.
 
 
 class Spat(TypedDict):

@@ -1,22 +1,21 @@
-"""SAE J2735 SPaT messages from a signal's events. docs/messages.md states the rules.
+"""SAE J2735 SPaT messages from a signal's log or live feed. docs/messages.md states the rules.
 
-`logs` and `stream` read the rows of a log, and `pacing` decides when a message is due. For each
-message, `broadcast` asks the reader about every light and passes the answers through these steps:
+There are two inputs, and each says what the signal shows as a `scene`. `log_input` takes the rows
+that `logs` and `stream` read, at the times that `pacing` chooses. `feed_input` takes the readings
+of `spat.roadside`. From there on there is one `pipeline`:
 
-1. `recent_accuracy` lowers the confidence, or drops the bounds, if recent answers were wrong.
-2. `colours` drops a colour that a lost event has left wrong.
-3. `end_times` makes the end times agree with each other and with earlier messages.
-4. `groups` combines lights into signal groups.
-5. `composer` writes the SPAT.
-
-`live` does the same for a controller's live feed, which gives colours instead of events.
+1. The reader answers for each light. `recent_accuracy` weakens the answers if the last were wrong.
+2. `likely_ends` picks a likely end from each answer.
+3. `ordering` puts off each red until the conflicting phases have cleared.
+4. `bounds` keeps the learned minimum and maximum narrowing. The controller's own pass as they are.
+5. `groups` combines lights into signal groups, and `composer` writes the SPAT.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from spat.messages.broadcast import Broadcast
-from spat.messages.end_times import Costs
+from spat.messages.likely_ends import Costs
 from spat.messages.pacing import Message, Sending
 from spat.messages.sources import BundleSource, WarehouseSource
 from spat.messages.tables import MessageTables

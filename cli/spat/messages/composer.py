@@ -1,30 +1,29 @@
 """Writes the movements of an intersection's signal groups as a series of SPATs."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import timedelta
 
 from spat.j2735 import (
     HOUR_DS,
     Edition,
     EventState,
-    IntersectionReferenceId,
     IntersectionState,
+    MovementEvent,
     MovementState,
     Spat,
     Status,
     TimeChangeDetails,
     confidence_code,
     d_second,
-    last_readable_ds,
     minute_of_year,
     time_mark,
 )
-from spat.messages.groups import FORBIDDEN
-from spat.messages.timing import UNKNOWN, Timing
-from spat.spat_reader import EPOCH
-
-Movement = tuple[EventState, Timing]
-UNAVAILABLE: Movement = EventState.UNAVAILABLE, UNKNOWN
+from spat.j2735.identity import LAST_REVISION, Identity
+from spat.messages.groups import Movement
+from spat.messages.options import MessageOptions
+from spat.messages.scene import Scene
+from spat.messages.timing import Timing
+from spat.spat_reader import EPOCH, FAULT_FLASHES
 
 _MODE_BITS = {
     "flash": Status.STANDBY,
@@ -32,106 +31,113 @@ _MODE_BITS = {
     "preemption": Status.PREEMPT,
     "stop_time": Status.STOP_TIME,
 }
-_FLASHING = (EventState.FLASHING_RED, EventState.FLASHING_YELLOW)
-# The USDOT conflict monitor reports most changes into and out of flashing as faults, so
-# `unavailable` is always sent in between.
-_NEVER_ADJACENT = FORBIDDEN | {
-    pair
-    for flashing in _FLASHING
-    for other in set(EventState) - {flashing, EventState.UNAVAILABLE}
-    for pair in ((flashing, other), (other, flashing))
-}
-# If two messages are this far apart or more, a whole yellow may have passed between them.
-_SHORTEST_YELLOW_DS = 30
-# J2735's revision number wraps around to 0 after 127.
-_N_REVISIONS = 128
-
-
-def status_of(modes: Iterable[str], is_fault: bool, is_known: bool) -> Status:
-    status = Status.TRAFFIC_DEPENDENT if is_known else Status.NO_VALID_SPAT
-    for mode in modes:
-        status |= Status.FAILURE_FLASH if mode == "flash" and is_fault else _MODE_BITS[mode]
-    return status
 
 
 class Composer:
-    """Remembers the last message, to number the revisions and to avoid forbidden changes."""
+    """Remembers the last message, to number the revisions."""
 
-    def __init__(self, edition: Edition) -> None:
-        self._edition = edition
-        self._revision = _N_REVISIONS - 1
+    def __init__(self, options: MessageOptions) -> None:
+        self._options = options
+        self._revision = LAST_REVISION
         self._content: object = None
-        self._sent: dict[int, EventState] = {}
-        self._sent_at = 0
-
-    def in_order(self, group: int, movement: Movement, now_ds: int) -> Movement:
-        """The movement, or `unavailable` if it may not directly follow the group's last state."""
-        is_adjacent = now_ds - self._sent_at < _SHORTEST_YELLOW_DS
-        is_forbidden = (self._sent.get(group), movement[0]) in _NEVER_ADJACENT
-        return UNAVAILABLE if is_adjacent and is_forbidden else movement
 
     def compose(
-        self,
-        reference: IntersectionReferenceId,
-        movements: Mapping[int, Movement],
-        status: Status,
-        now_ms: int,
+        self, identity: Identity, movements: Mapping[int, Movement], scene: Scene, now_ms: int
     ) -> Spat:
-        self._sent_at = now_ds = now_ms // 100
-        self._sent = {group: state for group, (state, _) in movements.items()}
-        states: list[MovementState] = [
-            {
-                "signalGroup": group,
-                "state-time-speed": [
-                    {"eventState": state.value, "timing": self._details(timing, now_ds)}
-                ],
-            }
-            for group, (state, timing) in movements.items()
-        ]
-        if (status, states) != self._content:
-            self._content, self._revision = (status, states), (self._revision + 1) % _N_REVISIONS
+        edition, now_ds = self._options.edition, now_ms // 100
+        last_ds = self._options.last_readable_ds(now_ds)
+        states: list[MovementState] = []
+        for group, (state, timing) in movements.items():
+            timing = _readable(timing, now_ds + 1, last_ds)
+            if self._options.is_spatem:
+                details = _spatem_details(timing, now_ds)
+            else:
+                details = _details(timing, now_ds, edition)
+            event: MovementEvent = {"eventState": state.value, "timing": details}
+            states.append({"signalGroup": group, "state-time-speed": [event]})
+        is_known = any(state != EventState.UNAVAILABLE for state, _ in movements.values())
+        status = _status(scene, is_known)
+        if self._options.is_spatem:
+            status, self._revision = _spatem_status(status), identity.map_revision or 0
+        elif (status, states) != self._content:
+            self._content = status, states
+            self._revision = (self._revision + 1) % (LAST_REVISION + 1)
         now = EPOCH + timedelta(milliseconds=now_ms)
         minute = minute_of_year(now)
         intersection: IntersectionState = {
-            "id": reference,
+            "id": identity.reference,
             "revision": self._revision,
             "status": status.text,
             "moy": minute,
             "timeStamp": d_second(now),
             "states": states,
         }
+        if identity.road_authority and edition is not Edition.Y2016:
+            intersection["roadAuthorityID"] = identity.road_authority
         return {"timeStamp": minute, "intersections": [intersection]}
 
-    def _details(self, timing: Timing, now_ds: int) -> TimeChangeDetails:
-        """The timing as TimeMarks. The fields that CTI 4501 requires are sent even if unknown."""
-        edition = self._edition
-        timing = _readable(timing, last_readable_ds(now_ds, edition))
-        details: TimeChangeDetails = {
-            "startTime": time_mark(timing.started_ds, now_ds, edition),
-            "minEndTime": time_mark(timing.min_end_ds, now_ds, edition),
-            "maxEndTime": time_mark(timing.max_end_ds, now_ds, edition),
-            "likelyTime": time_mark(timing.likely_end_ds, now_ds, edition),
-        }
-        is_timed = details["likelyTime"] < HOUR_DS
-        if is_timed and (code := confidence_code(timing.confidence or 0)) is not None:
-            details["confidence"] = code
-        details["nextTime"] = time_mark(timing.next_green_ds, now_ds, edition)
-        return details
+
+def _status(scene: Scene, is_known: bool) -> Status:
+    status = Status.TRAFFIC_DEPENDENT if is_known else Status.NO_VALID_SPAT
+    for mode, parameter in scene.modes.items():
+        is_failure = mode == "flash" and parameter in FAULT_FLASHES
+        status |= Status.FAILURE_FLASH if is_failure else _MODE_BITS[mode]
+    return status | Status.PRIORITY if scene.has_priority else status
 
 
-def _readable(timing: Timing, last_ds: int) -> Timing:
-    """Limit a timing to `last_ds`, the latest time that receivers read correctly.
+def _spatem_status(status: Status) -> Status:
+    """The European profile allows exactly one bit, for how the controller is operating."""
+    if Status.STANDBY in status:
+        return Status.STANDBY
+    return Status.TRAFFIC_DEPENDENT if Status.TRAFFIC_DEPENDENT in status else Status.FAILURE
 
-    A later minimum or likely end is brought forward to it. A later maximum or next green becomes
-    unknown.
+
+def _readable(timing: Timing, first_ds: int, last_ds: int) -> Timing:
+    """Limit the ends to the span that receivers read correctly. They take now for the next hour.
+
+    A minimum or likely end beyond the span is brought forward to its end. A maximum or next green
+    beyond it becomes unknown.
     """
-    _, _, low, likely, high, confidence, next_green = timing
-    if max(low or 0, likely or 0, high or 0, next_green or 0) <= last_ds:
-        return timing
-    return timing._replace(
-        min_end_ds=low and min(low, last_ds),
-        likely_end_ds=likely and min(likely, last_ds),
-        max_end_ds=None if (high or 0) > last_ds else high,
-        confidence=None if (likely or 0) > last_ds else confidence,
-        next_green_ds=None if (next_green or 0) > last_ds else next_green,
+    state, started, low, likely, high, confidence, next_green = timing
+    return Timing(
+        state,
+        started,
+        low and min(max(low, first_ds), last_ds),
+        likely and min(max(likely, first_ds), last_ds),
+        max(high, first_ds) if high and high <= last_ds else None,
+        confidence if likely and likely <= last_ds else None,
+        max(next_green, first_ds) if next_green and next_green <= last_ds else None,
     )
+
+
+def _details(timing: Timing, now_ds: int, edition: Edition) -> TimeChangeDetails:
+    """The timing as TimeMarks. The fields that CTI 4501 requires are sent even if unknown."""
+    # After 2016, startTime is the start of a future state, and a past one is misread.
+    started_ds = timing.started_ds if edition is Edition.Y2016 else None
+    details: TimeChangeDetails = {
+        "startTime": time_mark(started_ds, now_ds, edition),
+        "minEndTime": time_mark(timing.min_end_ds, now_ds, edition),
+        "maxEndTime": time_mark(timing.max_end_ds, now_ds, edition),
+        "likelyTime": time_mark(timing.likely_end_ds, now_ds, edition),
+    }
+    if (code := confidence_code(timing.confidence or 0)) is not None:
+        details["confidence"] = code
+    details["nextTime"] = time_mark(timing.next_green_ds, now_ds, edition)
+    return details
+
+
+def _spatem_details(timing: Timing, now_ds: int) -> TimeChangeDetails:
+    """The timing in the European profile, which has no start and no mark for unknown."""
+    details: TimeChangeDetails = {
+        "minEndTime": (timing.min_end_ds or now_ds + 1) % HOUR_DS,
+        "maxEndTime": timing.max_end_ds % HOUR_DS
+        if timing.max_end_ds
+        else Edition.Y2016.beyond_hour_mark,
+    }
+    if timing.likely_end_ds and timing.confidence is not None:
+        # A likely time must have a confidence, so the lowest code also stands for less than 21%.
+        details["likelyTime"] = timing.likely_end_ds % HOUR_DS
+        details["confidence"] = confidence_code(timing.confidence) or 0
+    if timing.next_green_ds:
+        details["nextTime"] = timing.next_green_ds % HOUR_DS
+    return details

@@ -5,10 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from spat.spat_reader import OVERLAPS
-
-# The parameters of event 173 (flash status) that mean a fault: fault monitor, and MMU.
-_FAULT_FLASHES = (5, 6)
+from spat.spat_reader import FAULT_FLASHES, OVERLAPS
 
 
 class Bounds(NamedTuple):
@@ -32,7 +29,7 @@ class Display:
     @property
     def is_fault(self) -> bool:
         """Whether this is a fault flash, in which the cabinet drives the heads by itself."""
-        return self.modes.get("flash") in _FAULT_FLASHES
+        return self.modes.get("flash") in FAULT_FLASHES
 
     @cached_property
     def arrows(self) -> frozenset[int]:
@@ -57,3 +54,13 @@ class Display:
             if light not in self.flashing or light in self.arrows or colour == "green"
             if "flash" not in self.modes
         }
+
+    @cached_property
+    def states(self) -> dict[int, str]:
+        """The timed colours, and the heads that the controller itself flashes in red or yellow."""
+        flashing = {
+            light: f"flashing_{colour}"
+            for light, colour in self.colours.items()
+            if light in self.flashing and colour != "green" and not self.is_fault
+        }
+        return flashing | self.timed

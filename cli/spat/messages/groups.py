@@ -1,30 +1,19 @@
 """A signal group's movement, from the one or two lights that it follows."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import NamedTuple
 
 from spat.j2735 import EventState
 from spat.messages.timing import UNKNOWN, Timing
 
-_EITHER = {"red": EventState.RED, "unknown": EventState.UNAVAILABLE}
+Movement = tuple[EventState, Timing]
+
+_FLASHING = {"flashing_red": EventState.FLASHING_RED, "flashing_yellow": EventState.FLASHING_YELLOW}
+_EITHER = _FLASHING | {"red": EventState.RED, "unknown": EventState.UNAVAILABLE}
 _PROTECTED = _EITHER | {"green": EventState.PROTECTED_GREEN, "yellow": EventState.PROTECTED_YELLOW}
 _PERMISSIVE = _EITHER | {
     "green": EventState.PERMISSIVE_GREEN,
     "yellow": EventState.PERMISSIVE_YELLOW,
-}
-
-
-_GREENS = (EventState.PROTECTED_GREEN, EventState.PERMISSIVE_GREEN)
-_YELLOWS = (EventState.PROTECTED_YELLOW, EventState.PERMISSIVE_YELLOW)
-# The changes of state that the USDOT conflict monitor reports as faults.
-FORBIDDEN = {
-    *((green, EventState.RED) for green in _GREENS),
-    *((EventState.RED, yellow) for yellow in _YELLOWS),
-    *((EventState.PERMISSIVE_YELLOW, state) for state in (*_GREENS, EventState.PROTECTED_YELLOW)),
-    (EventState.PERMISSIVE_GREEN, EventState.PROTECTED_YELLOW),
-    (EventState.PROTECTED_GREEN, EventState.PERMISSIVE_YELLOW),
-    (EventState.PROTECTED_YELLOW, EventState.PROTECTED_GREEN),
-    (EventState.PROTECTED_YELLOW, EventState.PERMISSIVE_YELLOW),
 }
 
 
@@ -36,41 +25,46 @@ class Group(NamedTuple):
     # If true, the permissive light is the overlap that drives the head's flashing yellow arrow.
     has_flashing_arrow: bool = False
 
-    def movement(self, timings: Mapping[int, Timing]) -> tuple[EventState, Timing]:
+    def movement(self, timings: Mapping[int, Timing], flashing_arrows: Container[int]) -> Movement:
         """The group's state and timing.
 
-        A light that has shown no colour yet is missing from `timings`. One whose colour is in doubt
-        is UNKNOWN there.
+        A light that has shown no colour yet is missing from `timings`. A protected phase that is
+        missing has not been served, and is taken to be red.
         """
-        arrow, ball = (timings.get(light or 0, UNKNOWN) for light in self[:2])
-        if self.protected not in timings and self.permissive:
-            # The protected phase has no events yet, so it has not been served: take it as red.
-            arrow = Timing("red")
-        if self.protected and (not self.permissive or arrow.state != "red"):
-            return _PROTECTED[arrow.state], arrow
-        if self.protected and ball is not UNKNOWN:
-            is_own_end = self.has_flashing_arrow and ball.state == "green"
-            ball = ball if is_own_end else _until_protected(ball, arrow)
-        return _PERMISSIVE[ball.state], ball
+        protected = timings.get(self.protected or 0)
+        permissive = timings.get(self.permissive or 0, UNKNOWN)
+        if protected is None or (
+            permissive.state in _FLASHING and protected.state in ("unknown", "flashing_yellow")
+        ):
+            return _PERMISSIVE[permissive.state], permissive
+        if not self.permissive or protected.state != "red":
+            states = _PERMISSIVE if self.protected in flashing_arrows else _PROTECTED
+            return states[protected.state], protected
+        # A flashing arrow's own end already counts the green arrow that may follow it.
+        has_own_end = self.has_flashing_arrow and permissive.state == "green"
+        if permissive.state in ("green", "yellow", "red") and not has_own_end:
+            permissive = _until_protected(permissive, protected)
+        return _PERMISSIVE[permissive.state], permissive
 
 
-def _until_protected(ball: Timing, arrow: Timing) -> Timing:
-    """The permissive phase's colour shows until it ends or the protected phase turns green."""
-    ball = ball._replace(
-        started_ds=ball.started_ds and max(ball.started_ds, arrow.started_ds or 0),
-        next_green_ds=_first(ball.next_green_ds, arrow.next_green_ds),
+def _until_protected(shown: Timing, turn: Timing) -> Timing:
+    """The permissive phase's colour shows until it ends or the protected turn goes green."""
+    shown = shown._replace(
+        started_ds=shown.started_ds and max(shown.started_ds, turn.started_ds or 0),
+        next_green_ds=_first(shown.next_green_ds, turn.next_green_ds),
     )
-    if ball.state == "yellow":
-        return ball
-    max_end = _first(ball.max_end_ds, arrow.max_end_ds)
-    likely_end = _first(ball.likely_end_ds, arrow.likely_end_ds)
+    if shown.state == "yellow":
+        return shown
+    max_end = _first(shown.max_end_ds, turn.max_end_ds)
+    likely_end = _first(shown.likely_end_ds, turn.likely_end_ds)
     if likely_end is not None and max_end is not None and likely_end > max_end:
         likely_end = None
-    return ball._replace(
-        min_end_ds=_first(ball.min_end_ds, arrow.min_end_ds),
+    return shown._replace(
+        # With either minimum unknown, the head may change at any time.
+        min_end_ds=shown.min_end_ds and turn.min_end_ds and min(shown.min_end_ds, turn.min_end_ds),
         likely_end_ds=likely_end,
         max_end_ds=max_end,
-        confidence=(ball if ball.likely_end_ds == likely_end else arrow).confidence,
+        confidence=(shown if shown.likely_end_ds == likely_end else turn).confidence,
     )
 
 

@@ -1,22 +1,18 @@
-"""Infers an intersection's signal groups from its live feed, for when it has no tables."""
+"""Infers an intersection's signal groups from its live feed, for when no bundle is given."""
 
-from collections import Counter, defaultdict
+from collections import Counter, deque
+from collections.abc import Sequence
 
+from spat.messages.arrows import N_EVENTS, find_heads
 from spat.messages.display import Display
 from spat.messages.groups import Group
 from spat.spat_reader import LAST_PHASE, OVERLAPS
 
-# Controllers number a flashing arrow's overlap in one of two ways: like its left-turn phase, or 1
-# to 4 for phases 1, 3, 5 and 7. Only these numbers can mean just one phase.
+# Controllers number an arrow like its left-turn phase, or 1 to 4 for phases 1, 3, 5 and 7. Only
+# these numbers can mean just one phase, so only they are paired before the feed has shown how.
 _UNAMBIGUOUS_ARROWS = (1, 5, 7)
-# Such an overlap is not paired with its phase once it has flashed this often in that phase's green.
-_CONTRADICTING_READINGS = 3
-# Other pairings are inferred once the flashing has been seen paused in this many readings. The
-# phase must be green in at least _MIN_PAUSED_PERCENT of those, and be green over
-# _PAUSED_TO_FLASHING times as often during a pause as during the flashing.
-_ENOUGH_READINGS = 10
-_MIN_PAUSED_PERCENT = 80
-_PAUSED_TO_FLASHING = 5
+# Such a guess is dropped once the arrow has flashed in this many readings of that phase's green.
+_ENOUGH_CONTRADICTIONS = 3
 
 
 class InferredGroups:
@@ -24,49 +20,28 @@ class InferredGroups:
 
     def __init__(self) -> None:
         self.groups: dict[int, Group] = {}
-        # For each overlap that has flashed, the number of readings in which each phase was green:
-        # while the overlap was flashing, and while it had paused for a green arrow. The entry for
-        # phase 0 is the total number of readings.
-        self._flashing: dict[int, Counter[int]] = defaultdict(Counter)
-        self._paused: dict[int, Counter[int]] = defaultdict(Counter)
-        self._display = Display()
+        self._events: deque[tuple[int, int, int]] = deque(maxlen=N_EVENTS)
+        # Each arrow's phase, once the feed has shown it.
+        self._phases: dict[int, int] = {}
+        # For each arrow that has flashed, the readings in which the phase of its number was green.
+        self._contradictions: Counter[int] = Counter()
 
-    def see(self, display: Display) -> None:
-        if display.modes.keys() <= {"flash"}:
-            self._count(display)
-        if display is not self._display or self._flashing:
-            self._display = display
-            arrows = {self._phase_of(overlap): overlap for overlap in self._flashing}
-            phases = {*self.groups, *display.colours, *arrows}
-            self.groups = {
-                phase: Group(phase, arrows.get(phase), phase in arrows)
-                for phase in sorted(phases)
-                if 0 < phase < LAST_PHASE
-            }
-
-    def _count(self, display: Display) -> None:
-        overlaps = {*self._flashing, *display.arrows}
-        greens = [p for p, c in display.timed.items() if c == "green" and p < LAST_PHASE]
-        for overlap in overlaps if greens else ():
-            if overlap in display.arrows:
-                self._flashing[overlap].update([0, *greens])
-            elif display.colours.get(overlap) in (None, "green"):
-                self._paused[overlap].update([0, *greens])
+    def see(self, display: Display, events: Sequence[tuple[int, int, int]]) -> None:
         for overlap in display.arrows:
-            self._flashing.setdefault(overlap, Counter())
-
-    def _phase_of(self, overlap: int) -> int:
-        """The phase whose green stops this overlap's flashing, or 0 while that is not clear."""
-        flashing, paused = self._flashing[overlap], self._paused[overlap]
-        number = overlap - OVERLAPS
-        if paused[0] < _ENOUGH_READINGS:
-            is_own = number in _UNAMBIGUOUS_ARROWS and flashing[number] < _CONTRADICTING_READINGS
-            return number if is_own else 0
-        fitting = [
-            phase
-            for phase, n in paused.items()
-            if phase and 100 * n >= _MIN_PAUSED_PERCENT * paused[0]
-            if _PAUSED_TO_FLASHING * flashing[phase] < n
-        ]
-        named = [phase for phase in (number, 2 * number - 1) if phase in fitting]
-        return named[0] if named else fitting[0] if len(fitting) == 1 else 0
+            arrow = overlap - OVERLAPS
+            self._contradictions[arrow] += display.timed.get(arrow) == "green"
+        self._events.extend(events)
+        if events and self._contradictions:
+            heads = find_heads(self._events)
+            self._phases |= {n: head.phase for n, head in heads.items() if head.is_phase_seen}
+        guesses = {
+            arrow: arrow
+            for arrow, n in self._contradictions.items()
+            if arrow in _UNAMBIGUOUS_ARROWS and n < _ENOUGH_CONTRADICTIONS
+        }
+        overlaps = {phase: OVERLAPS + arrow for arrow, phase in (guesses | self._phases).items()}
+        self.groups = {
+            phase: Group(phase, overlaps.get(phase), phase in overlaps)
+            for phase in sorted({*self.groups, *display.colours, *overlaps})
+            if phase < LAST_PHASE
+        }

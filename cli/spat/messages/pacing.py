@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from spat.errors import SpatError
 from spat.j2735 import Edition, Spat
 from spat.messages.broadcast import Broadcast
-from spat.messages.end_times import Costs
+from spat.messages.likely_ends import Costs
 from spat.messages.sources import Source
 from spat.spat_reader import LAST_PHASE, instant
 
@@ -48,6 +48,8 @@ class Sending:
     red_costs: Costs = field(default_factory=Costs)
     tell: Callable[[str], None] = lambda line: None
     errors: list[str] = field(default_factory=list)
+    # Whether to follow the European profile.
+    is_spatem: bool = False
 
     def __post_init__(self) -> None:
         if self.at is not None and self.every_s is not None:
@@ -66,8 +68,14 @@ class Sending:
             self.tell(str(error))
             return None
         tables.zone = tables.zone or (ZoneInfo(zone) if zone else None)
-        costs = {"green_costs": self.green_costs, "red_costs": self.red_costs}
-        return Pacer(Broadcast(tables, self.edition, **costs), self)
+        broadcast = Broadcast(
+            tables,
+            self.edition,
+            green_costs=self.green_costs,
+            red_costs=self.red_costs,
+            is_spatem=self.is_spatem,
+        )
+        return Pacer(broadcast, self)
 
 
 class Pacer:
@@ -103,13 +111,16 @@ class Pacer:
         else:
             self._broadcast.event(row.at_ds, row.what, row.number)
 
-    def until(self, now_ds: int) -> Iterator[Message]:
-        """The messages due up to `now_ds`. Every row before that time must have been taken."""
+    def until(self, now_ds: int, is_waiting: bool = False) -> Iterator[Message]:
+        """The messages due up to `now_ds`. Every row before that time must have been taken.
+
+        `is_waiting` says that this is a live stream which has gone quiet.
+        """
         while (due_ds := self.due_ds) is not None and due_ds <= now_ds:
             self.due_ds = None if self._sending.at else due_ds + self._sending.every_ds
-            if self.tables.is_expired(due_ds):
-                self._warn(f"its tables expired on {self.tables.expires_on}. Learn newer logs.")
-            yield Message(self.tables.intersection_id, self._broadcast.message(due_ds))
+            if reason := self.tables.unfit_reason(due_ds):
+                self._warn(f"{reason}, so no likely time is sent. Learn newer logs.")
+            yield Message(self.tables.intersection_id, self._broadcast.message(due_ds, is_waiting))
 
     def finish(self) -> Iterator[Message]:
         """What is due once the rows have ended."""
@@ -125,6 +136,10 @@ class Pacer:
         sent = {light for group in self.tables.groups.values() for light in group[:2]}
         if LAST_PHASE in self.tables.phases.keys() - sent:
             self._warn("phase 255 is not sent. Give it another group in signal_groups.csv.")
+        if self._sending.is_spatem and self.tables.identity.map_revision is None:
+            self._warn(
+                "its SPATEMs have revision 0. Give its MAPEM's as map_revision in j2735_ids.csv."
+            )
         at = self._sending.at
         if at and self.tables.zone is None:
             at = at.replace(tzinfo=None)

@@ -5,14 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from spat.spat_reader import Answer
+from spat.spat_reader import HIT_DS, Answer
 
 # How many of the latest greens and reds are scored, over all of the signal's lights.
 _N_INTERVALS = 30
-# No learned bounds are sent while this many of them ended more than _NEAR_DS outside their bounds.
+# No learned bounds are sent while this many of them ended more than HIT_DS outside their bounds.
 _MOST_BROKEN = 3
-_NEAR_DS = 20
-# The hit rate is the share of likely ends that were within _NEAR_DS of the true end. Confidence is
+# The hit rate is the share of likely ends that were within HIT_DS of the true end. Confidence is
 # scaled down when the hit rate falls below this share of the stated confidence.
 _LEAST_HIT_RATIO = 0.7
 # A prior, added to the summed hit rates and confidences so that a few misses change nothing.
@@ -55,8 +54,8 @@ class _Interval:
         n = len(self.predictions)
         return _Outcome(
             sum(confidence for _, confidence in self.predictions) / n,
-            sum(abs(likely - end_ds) <= _NEAR_DS for likely, _ in self.predictions) / n,
-            not self.earliest_ds - _NEAR_DS <= end_ds <= self.latest_ds + _NEAR_DS,
+            sum(abs(likely - end_ds) <= HIT_DS for likely, _ in self.predictions) / n,
+            not self.earliest_ds - HIT_DS <= end_ds <= self.latest_ds + HIT_DS,
         )
 
 
@@ -71,7 +70,7 @@ class RecentAccuracy:
         for light, answer in answers.items():
             interval = self._open.get(light)
             if interval and (interval.started_ds != answer.started_ds or answer.is_doubtful):
-                is_followed = now_ds - interval.asked_ds <= _LONGEST_PAUSE_DS
+                is_followed = 0 <= now_ds - interval.asked_ds <= _LONGEST_PAUSE_DS
                 if interval.predictions and is_followed and not answer.is_doubtful:
                     self._add(interval.outcome(answer.started_ds))
                 del self._open[light]

@@ -1,48 +1,61 @@
-"""Turns colour samples into events. A sample gives a colour, but not always when it began."""
+"""Follows colour samples. A sample gives a colour, but not always when it began.
+
+Holes are found by the rule of macros/samples.sql. SQL judges each gap by the whole day's gaps. A
+stream cannot look ahead, so it uses the latest ones.
+"""
 
 from collections import deque
-from dataclasses import dataclass, field
+from math import ceil
 
 from spat.spat_reader import Signal, Tables
 
-# A feed that repeats its colours has stopped if it is silent for _GAPS_IN_HOLE times its usual gap
-# between samples, and for at least _SHORTEST_HOLE_DS. The usual gap is the second longest of the
-# last _N_GAPS.
-_N_GAPS = 8
-_GAPS_IN_HOLE = 3
-_SHORTEST_HOLE_DS = 30
+# Each is the var of that name in dbt_project.yml, which says what it does.
+SAMPLE_REPEAT_PERCENT, SAMPLE_SLOW_QUANTILE = 50, 0.875
+SAMPLE_STEADY_RATIO, SAMPLE_STEADY_GAP_DS = 2, 15
+SAMPLE_HOLE_RATIO, SAMPLE_MIN_HOLE_DS = 3, 30
+# How many of the latest gaps stand for the day's.
+_N_GAPS = 100
 
 
-@dataclass
-class _SampledPhase:
-    colour: str = ""
-    # False on a first sample and after a hole, until the colour next changes.
-    is_start_seen: bool = False
-    _at_ds: int = 0
-    # The latest gaps between samples that repeated a colour, and how many changes followed them.
-    _gaps: deque[int] = field(default_factory=lambda: deque(maxlen=_N_GAPS))
-    _n_changes: int = 0
+class SampledPhase:
+    """One phase's latest sample."""
 
-    def take(self, at_ds: int, colour: str) -> bool:
-        """Take a sample, and return whether the colour changed."""
-        is_new = colour != self.colour
-        if not self.colour or self.is_missing(at_ds):
-            self.is_start_seen = False
-        elif is_new:
-            self.is_start_seen = True
-        if is_new:
-            self._n_changes += 1
-        elif at_ds > self._at_ds:
-            self._gaps.append(at_ds - self._at_ds)
-            self._n_changes = 0
-        self.colour, self._at_ds = colour, at_ds
-        return is_new
+    def __init__(self, at_ds: int, colour: str) -> None:
+        self.at_ds, self.colour = at_ds, colour
+        # When the colour began. None on a first sample and after a hole, until it next changes.
+        self.started_ds: int | None = None
+        # Each gap between two samples, and whether the second repeated the first.
+        self._gaps: deque[tuple[int, bool]] = deque(maxlen=_N_GAPS)
+
+    def take(self, at_ds: int, colour: str) -> None:
+        if self.is_missing(at_ds):
+            self.started_ds = None
+        elif colour != self.colour:
+            self.started_ds = at_ds
+        if at_ds > self.at_ds:
+            self._gaps.append((at_ds - self.at_ds, colour == self.colour))
+        self.at_ds, self.colour = at_ds, colour
 
     def is_missing(self, now_ds: int) -> bool:
-        """Whether the samples have stopped. Always False for a feed that sends only changes."""
-        if len(self._gaps) < _N_GAPS or self._n_changes > 1:
+        """Whether the samples have stopped. Only a periodic feed can show that."""
+        if now_ds - self.at_ds <= SAMPLE_MIN_HOLE_DS or not (slow_ds := self._slow_gap_ds()):
             return False
-        return now_ds - self._at_ds > max(_GAPS_IN_HOLE * sorted(self._gaps)[-2], _SHORTEST_HOLE_DS)
+        return now_ds - self.at_ds > SAMPLE_HOLE_RATIO * slow_ds
+
+    def is_current(self, now_ds: int) -> bool:
+        """Whether the latest sample is recent, or a periodic feed's next one is not yet late."""
+        gap_ds = now_ds - self.at_ds
+        return gap_ds <= SAMPLE_MIN_HOLE_DS or gap_ds <= SAMPLE_HOLE_RATIO * self._slow_gap_ds()
+
+    def _slow_gap_ds(self) -> int:
+        """A gap that a periodic feed seldom exceeds. 0 if the feed is not periodic."""
+        n = len(self._gaps)
+        if 100 * sum(is_repeat for _, is_repeat in self._gaps) <= SAMPLE_REPEAT_PERCENT * n:
+            return 0
+        gaps = sorted(gap_ds for gap_ds, _ in self._gaps)
+        median_ds, slow_ds = (gaps[ceil(share * n) - 1] for share in (0.5, SAMPLE_SLOW_QUANTILE))
+        is_steady = slow_ds <= max(SAMPLE_STEADY_RATIO * median_ds, SAMPLE_STEADY_GAP_DS)
+        return slow_ds if is_steady else 0
 
 
 class SampledSignal(Signal):
@@ -50,18 +63,18 @@ class SampledSignal(Signal):
 
     def __init__(self, tables: Tables) -> None:
         super().__init__(tables)
-        self._sampled: dict[int, _SampledPhase] = {}
+        self.sampled: dict[int, SampledPhase] = {}
 
     def sample(self, at_ds: int, phase: int, colour: str) -> None:
-        if self._sampled.setdefault(phase, _SampledPhase()).take(at_ds, colour):
+        sampled = self.sampled.get(phase)
+        if sampled is None or sampled.colour != colour:
             self.show(at_ds, phase, colour)
+        if sampled is None:
+            self.sampled[phase] = SampledPhase(at_ds, colour)
+        else:
+            sampled.take(at_ds, colour)
 
-    def untimed(self, now_ds: int) -> dict[int, str | None]:
-        """The sampled phases that get no times, each with its colour, or None if unknown."""
-        found: dict[int, str | None] = {}
-        for phase, sampled in self._sampled.items():
-            if sampled.colour == "dark" or sampled.is_missing(now_ds):
-                found[phase] = None
-            elif not sampled.is_start_seen:
-                found[phase] = sampled.colour
-        return found
+    def is_untimed(self, phase: int, now_ds: int) -> bool:
+        """Whether the phase is sampled, and the samples do not show when its colour began."""
+        sampled = self.sampled.get(phase)
+        return sampled is not None and (sampled.started_ds is None or sampled.is_missing(now_ds))

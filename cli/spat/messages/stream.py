@@ -7,8 +7,7 @@ real time. A stream that never pauses, such as a piped file, gives the same mess
 from collections.abc import Iterator
 from time import monotonic
 
-from spat.answers.paper import listed
-from spat.errors import SpatError
+from spat.errors import SpatError, listed
 from spat.ingest import IngestOptions
 from spat.ingest.logfile import printable
 from spat.messages.pacing import Message, Pacer, Row, Sending
@@ -73,7 +72,7 @@ class _Stream:
     def while_idle(self, is_idle: bool) -> Iterator[Message]:
         for pacer, heard_s in self._heard_s.items() if is_idle else ():
             quiet_ds = int(10 * (monotonic() - heard_s - _HOLD_BACK_S) // 1)
-            yield from pacer.until((pacer.last_ds or 0) + quiet_ds)
+            yield from pacer.until((pacer.last_ds or 0) + quiet_ds, is_waiting=True)
 
     def finish(self) -> Iterator[Message]:
         if not self._heard_s and not self._sending.errors:

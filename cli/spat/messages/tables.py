@@ -1,33 +1,15 @@
 """One intersection's bundle tables, with the extra parts that only messages need."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 from spat.errors import SpatError
 from spat.j2735 import IntersectionReferenceId
+from spat.j2735.identity import Identity, reference_id, road_authority_id
 from spat.messages.groups import Group
 from spat.spat_reader import BundleError, Phase, Tables, number, table
 
 _UNLEARNED = Phase(None, None, 0, 0)
-
-
-def sure_rivals(rivals: Mapping[int, Sequence[int]]) -> dict[int, list[int]]:
-    """Each phase's conflicting phases, without those that may only seem to conflict.
-
-    Phases are taken to conflict if the log never shows them green together. That can be chance:
-    left turns 1 and 5 may not run together for hours. But 1 runs with 6, 5 runs with 2, and 6 runs
-    with 2, which puts all four on one side of the barrier. If 1 and 5 were in the same ring there,
-    they would share a companion, a phase that runs with both. They share none, so their conflict is
-    not sure.
-    """
-    phases = {phase for phase, others in rivals.items() if others}
-    companions = {phase: phases - {phase, *rivals[phase]} for phase in phases}
-
-    def is_sure(one: int, other: int) -> bool:
-        ours, theirs = companions[one], companions.get(other, set())
-        return bool(ours & theirs) or not any(companions[phase] & theirs for phase in ours)
-
-    return {phase: [other for other in rivals[phase] if is_sure(phase, other)] for phase in phases}
 
 
 class MessageTables(Tables):
@@ -45,9 +27,12 @@ class MessageTables(Tables):
 
     def load(self, files: Mapping[str, bytes]) -> None:
         super().load(files)
-        self.reference = self._reference()
+        self.identity = self._identity()
+        self.reference = self.identity.reference
         self.groups = self._groups(files)
-        self.sure_rivals = sure_rivals(self.rivals)
+        # The shortest time from the end of one phase's green to the start of a conflicting one's.
+        conflicts = table(files, "conflicts") if "conflicts.csv" in files else ()
+        self.intergreens = {(int(ends), int(starts)): int(ds) for starts, ends, ds, *_ in conflicts}
         self._median_reds = {
             (int(length), int(phase)): int(median)
             for length, phase, state, elapsed, _, _, median, *_ in table(files, "quantiles")
@@ -65,19 +50,35 @@ class MessageTables(Tables):
     def median_red_ds(self, cycle_length_s: int, phase: int) -> int | None:
         return self._median_reds.get((cycle_length_s, phase))
 
-    def _reference(self) -> IntersectionReferenceId:
-        j2735_id, region = number(self.settings["j2735_id"]), int(self.settings["j2735_region"])
-        if j2735_id is None:
-            if self._stand_in:
-                return self._stand_in
-            raise self._refusal(
-                "J2735 needs a number from 0 to 65535 that no other signal uses", "j2735_ids"
-            )
-        for name, value in (("id", j2735_id), ("region", region)):
-            if not 0 <= value <= 65_535:
-                problem = f"J2735 cannot carry the {name} {value}, only 0 to 65535"
-                raise self._refusal(problem, "j2735_ids")
-        return {"region": region, "id": j2735_id}
+    def until_green_ds(self, cycle_length_s: int, phase: int, state: str) -> int | None:
+        """From the end of a state until the next green should start: any yellow and red between."""
+        if state == "red":
+            return 0
+        red_ds = self.median_red_ds(cycle_length_s, phase)
+        yellow_ds = (self.phase(phase).yellow_ds or 0) if state == "green" else 0
+        return None if red_ds is None else yellow_ds + red_ds
+
+    def unfit_reason(self, now_ds: int) -> str | None:
+        """Why no learned time may be sent, if so. The ids and signal groups are used anyway."""
+        if self.is_expired(now_ds):
+            return f"its tables expired on {self.expires_on}"
+        if self.manifest.get("verdict") == "retimed":
+            return "the signal was retimed since its tables were learned"
+        return None
+
+    def _identity(self) -> Identity:
+        j2735_id, region = (number(self.settings[name]) for name in ("j2735_id", "j2735_region"))
+        try:
+            stand_in = self._stand_in if j2735_id is None else None
+            reference = stand_in or reference_id(j2735_id, region)
+        except ValueError as error:
+            raise self._refusal(str(error), "j2735_ids") from None
+        authority = self.settings.get("road_authority_id")
+        return Identity(
+            reference,
+            road_authority_id(authority) if authority else None,
+            number(self.settings.get("map_revision", "")),
+        )
 
     def _groups(self, files: Mapping[str, bytes]) -> dict[int, Group]:
         phases: dict[tuple[int, bool], int] = {}

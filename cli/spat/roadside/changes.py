@@ -1,7 +1,11 @@
 """Turns what a feed shows into the events that a controller would have logged."""
 
+from collections import deque
 from collections.abc import Iterator
+from statistics import median_low
+from typing import NamedTuple
 
+from spat.messages.arrows import ARROW_BEGINS, ARROW_ENDS
 from spat.messages.display import Display
 from spat.spat_reader import LAST_PHASE, OVERLAPS, WALKS
 
@@ -11,7 +15,6 @@ Event = tuple[int, int, int]
 # A lost feed is logged with the codes for power failure and power restored, so that no interval
 # across the gap is used for training.
 FEED_LOST, FEED_FOUND, CLOCK_SET = 182, 184, 181
-ARROW_BEGINS, ARROW_ENDS = 32, 33
 # There is no event code for a dark phase. The nearest is 12, phase inactive.
 _COLOUR_CODES = {
     0: {"green": 1, "yellow": 8, "red": 10, "dark": 12},
@@ -30,39 +33,50 @@ _MODE_CODES = {
 # Whoever reads the log ends a mode after a time limit, in case its end event was lost. So while a
 # mode lasts, its start event is repeated this often.
 _RENEW_MODES_DS = 6000
+# A change is timed only roughly if the gap before it is over _GAP_RATIO times the median of the
+# last _N_GAPS between readings. So one lost reading does no harm, and two in a row do.
+_GAP_RATIO, _N_GAPS = 2, 9
+
+
+class Change(NamedTuple):
+    events: list[Event]
+    # If a colour changed while readings were missed: the events that mark that time as a gap.
+    gap: list[Event]
 
 
 class Changes:
     def __init__(self) -> None:
         self._last = Display()
         self._heard_ds: int | None = None
-        self._modes_said_ds = self._found_ds = 0
+        self._gaps = deque([1], maxlen=_N_GAPS)
+        self._modes_said_ds = 0
 
-    def take(self, at_ds: int, display: Display) -> list[Event]:
+    def take(self, at_ds: int, display: Display) -> Change:
         """The events that lead from the last display to this one.
 
         The colours of the first display give no events, because their start times are unknown.
         """
-        last, is_first = self._last, self._heard_ds is None
+        last, last_ds, is_first = self._last, self._heard_ds, self._heard_ds is None
         self._last, self._heard_ds = display, at_ds
+        gap = []
+        if last_ds is not None:
+            is_changed = display is not last and display.timed != last.timed
+            if is_changed and at_ds - last_ds > _GAP_RATIO * median_low(self._gaps):
+                gap = [(last_ds, FEED_LOST, 0), (at_ds, FEED_FOUND, 0)]
+            self._gaps.append(max(at_ds - last_ds, 1))
         is_due = is_first or (
             bool(display.modes) and at_ds >= self._modes_said_ds + _RENEW_MODES_DS
         )
         if display is last and not is_due:
-            return []
+            return Change([], [])
         found = [*_calls(last, display, is_first)]
         if is_due or display.modes != last.modes:
             self._modes_said_ds = at_ds
             found += _modes(last, display, is_due)
         if not (is_first or "flash" in last.modes or "flash" in display.modes):
             found += _colours(last, display)
-            # Datagrams that queued up during a gap arrive together, so the times of their changes
-            # are unknown. Mark the feed as lost again.
-            if at_ds == self._found_ds and display.timed != last.timed:
-                found.append((FEED_LOST, 0))
-        self._found_ds = at_ds if is_first else self._found_ds
         events = [(at_ds, code, parameter) for code, parameter in found]
-        return [(at_ds - 1, FEED_FOUND, 0), *events] if is_first else events
+        return Change([(at_ds - 1, FEED_FOUND, 0), *events] if is_first else events, gap)
 
     def lose(self) -> list[Event]:
         heard_ds, self._heard_ds = self._heard_ds, None

@@ -5,14 +5,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from spat.messages.display import Bounds, Display
-from spat.roadside.reading import (
-    KINDS,
-    Reading,
-    UnusableError,
-    colours_of,
-    lights_in,
-    wrap_half_day,
-)
+from spat.roadside.reading import KINDS, Reading, UnusableError, colours_of, lights_in
 from spat.spat_reader import OVERLAPS, WALKS
 
 SHORT_FORM, LONG_FORM = 241, 245
@@ -37,8 +30,6 @@ _MODE_BITS = {
     2: ("flash", 5),
 }
 _PRIORITY_BIT = 4
-# A datagram with an earlier time is still the newer one if its counter is at most this far ahead.
-_LONGEST_COUNTER_STEP = 10
 
 
 def decode(data: bytes) -> Reading:
@@ -55,8 +46,7 @@ def decode(data: bytes) -> Reading:
     for light in display.colours:
         place = 6 * (light % 1000 - 1) + 2 * (light // 1000)
         low, high = times[place], times[place + 1]
-        # A controller that gives no times leaves both at zero.
-        if (low or high) and low < _FURTHEST_DS:
+        if low < _FURTHEST_DS:
             bounds[light] = Bounds(low, high if low <= high < _FURTHEST_DS else None)
     return Reading(display, bounds, 1000 * second + ms, counter=data[235])
 
@@ -74,16 +64,6 @@ def _display(state: bytes, calls: bytes) -> Display:
         dict(mode for bit, mode in _MODE_BITS.items() if status >> bit & 1),
         bool(status >> _PRIORITY_BIT & 1),
     )
-
-
-def is_older(reading: Reading, last: Reading) -> bool:
-    """Whether `reading` was sent before `last`.
-
-    If its time is earlier but its counter has advanced, the controller's clock was set back.
-    """
-    step = (reading.counter - last.counter) % 256
-    later_ms = wrap_half_day((reading.time_of_day_ms or 0) - (last.time_of_day_ms or 0))
-    return not 0 < step <= _LONGEST_COUNTER_STEP if later_ms < 0 else later_ms == 0 and step >= 128
 
 
 def encode(reading: Reading) -> bytes:

@@ -4,14 +4,15 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from spat.errors import SpatError
-from spat.j2735 import LAST_STATION_ID, IntersectionReferenceId
+from spat.j2735 import LAST_STATION_ID, IntersectionReferenceId, RoadAuthorityId
+from spat.j2735.identity import LAST_ID, LAST_REVISION, NO_REGION, reference_id, road_authority_id
 from spat.roadside.addresses import Address, parse_address, parse_host
 
 _LARGEST_FILE = 4_000_000
@@ -27,8 +28,10 @@ class Feed:
     community_file: Path | None = None
     timezone: ZoneInfo | None = None
     j2735_id: int | None = None
-    region: int = 0
+    region: int | None = 0
     station_id: int | None = None
+    road_authority_id: RoadAuthorityId | None = field(default=None, hash=False)
+    map_revision: int | None = None
 
     @property
     def reference(self) -> IntersectionReferenceId | None:
@@ -36,7 +39,7 @@ class Feed:
         number = self.j2735_id
         if number is None and re.fullmatch("[0-9]{1,9}", self.intersection_id):
             number = int(self.intersection_id)
-        return None if number is None or number > 65_535 else {"region": self.region, "id": number}
+        return None if number is None or number > LAST_ID else reference_id(number, self.region)
 
 
 def _id(text: str) -> str:
@@ -50,6 +53,13 @@ def _number(largest: int, text: str) -> int:
     if not found or int(found[1]) > largest:
         raise ValueError(f"a whole number from 0 to {largest}")
     return int(found[1])
+
+
+def _region(text: str) -> int | None:
+    try:
+        return None if text.lower() == NO_REGION else _number(LAST_ID, text)
+    except ValueError as error:
+        raise ValueError(f"{error}, or {NO_REGION}") from None
 
 
 def _zone(text: str) -> ZoneInfo:
@@ -67,15 +77,25 @@ _COLUMNS: dict[str, Callable[[str], Any]] = {
     "send": partial(parse_address, scheme="udp"),
     "community_file": Path,
     "timezone": _zone,
-    "j2735_id": partial(_number, 65_535),
-    "region": partial(_number, 65_535),
+    "j2735_id": partial(_number, LAST_ID),
+    "region": _region,
+    "road_authority_id": road_authority_id,
+    "map_revision": partial(_number, LAST_REVISION),
     "station_id": partial(_number, LAST_STATION_ID),
 }
 # The one column of free text. Any other unknown column is refused, because a misspelt `controller`
 # would silently let every sender in.
 _NOTES = "notes"
 # When given as options together with --feeds, these fill the file's empty cells.
-_SHARED = ("listen", "send", "community_file", "timezone", "region")
+_SHARED = (
+    "listen",
+    "send",
+    "community_file",
+    "timezone",
+    "region",
+    "road_authority_id",
+    "map_revision",
+)
 
 
 def feeds_from(options: Mapping[str, str | None], path: Path | None) -> list[Feed]:

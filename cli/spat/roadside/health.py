@@ -4,10 +4,10 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Mapping
 
 from spat.j2735 import EventState
-from spat.messages.composer import Movement
+from spat.messages.groups import Movement
 from spat.messages.timing import Timing
 
-DROPS = ("short", "garbled", "repeated", "reordered", "foreign", "excess", "unanswered")
+DROPS = ("short", "garbled", "repeated", "reordered", "late", "foreign", "excess", "unanswered")
 # As in the backtests, errors count up to a minute ahead.
 _HORIZON_DS = 600
 _MOST_SECONDS = 600
@@ -48,7 +48,7 @@ class Health:
             parts.append(f"error {counts['error_ds'] / counts['likely'] / 10:.1f} s")
         if counts["bounded"]:
             parts.append(f"bounds held {counts['held'] / counts['bounded']:.1%}")
-        troubles = ("bounds taken back", "unsent", "faults")
+        troubles = ("unsent", "faults")
         return "; ".join(parts + [f"{name} {counts[name]}" for name in troubles if counts[name]])
 
     def _score(self, timing: Timing, at_ds: int, end_ds: int) -> None:

@@ -1,7 +1,7 @@
 """A UDP port on which one or more controllers broadcast."""
 
 import socket
-from collections.abc import Iterator
+from collections import defaultdict
 from typing import Any
 
 from spat.errors import SpatError
@@ -38,13 +38,13 @@ class Listener:
             )
         self._stations |= dict.fromkeys(senders, station)
 
-    def arrivals(self) -> Iterator[tuple[Station, bytes]]:
-        """The waiting datagrams, each with its station.
+    def arrivals(self) -> dict[Station, list[bytes]]:
+        """The waiting datagrams of each station.
 
         One from an unknown sender is dropped, and counted as `foreign` by every station on the
         port.
         """
-        ignored_senders = []
+        found, ignored_senders = defaultdict(list), []
         for _ in range(_MOST_AT_ONCE):
             try:
                 data, sender = self.socket.recvfrom(LONG_FORM + 1)
@@ -52,15 +52,16 @@ class Listener:
                 break
             host = sender[0].removeprefix("::ffff:")
             if station := self._stations.get(host):
-                yield station, data
+                found[station].append(data)
             elif station := self._stations.get(None):
                 self._note_sender(station, host)
-                yield station, data
+                found[station].append(data)
             else:
                 ignored_senders.append(host)
         for station in set(self._stations.values()) if ignored_senders else ():
             station.health.counts["foreign"] += len(ignored_senders)
             station.ignored_sender = ignored_senders[0]
+        return found
 
     def _note_sender(self, station: Station, host: str) -> None:
         if len(self._unnamed) < 2 and host not in self._unnamed:

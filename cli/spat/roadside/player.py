@@ -2,17 +2,18 @@
 
 import socket
 import time
+from collections import deque
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from itertools import groupby
 
+from spat.messages.arrows import ARROW_BEGINS, ARROW_ENDS, N_EVENTS, find_heads
 from spat.messages.display import Display
 from spat.messages.pacing import Row
 from spat.roadside.addresses import Address
-from spat.roadside.changes import ARROW_BEGINS, ARROW_ENDS
 from spat.roadside.datagram import encode
 from spat.roadside.reading import Reading
-from spat.spat_reader import CALL_EVENTS, COLOURS, LAST_PHASE, LIGHT_EVENTS, OVERLAPS, Modes
+from spat.spat_reader import CALL_EVENTS, COLOURS, LAST_PHASE, LIGHT_EVENTS, Modes
 
 # Datagrams leave this far into each tenth of a second, so that jitter does not move one to another.
 _INTO_TENTH_S = 0.03
@@ -49,7 +50,8 @@ class _Lights:
         self._colours: dict[int, str] = {}
         self._calls: set[int] = set()
         self._modes = Modes()
-        # The overlap of each arrow that is flashing.
+        # The latest events of lights and arrows, and the overlap of each arrow that is flashing.
+        self._events: deque[tuple[int, int, int]] = deque(maxlen=N_EVENTS)
         self._arrows: dict[int, int] = {}
 
     def take(self, at_ds: int, rows: list[Row]) -> None:
@@ -63,15 +65,19 @@ class _Lights:
                 (self._calls.add if is_placed else self._calls.discard)(base + number)
         for light, colour in sorted(said, key=lambda pair: COLOURS.index(pair[1])):
             self._colours[light] = colour.replace("cleared", "red")
-        greens = [light for light, colour in said if colour == "green"]
-        for code, number in sorted(events, reverse=True):
+        self._follow_arrows(at_ds, events)
+        has_green = any(colour == "green" and light <= LAST_PHASE for light, colour in said)
+        self._modes.take(at_ds, events, has_green)
+
+    def _follow_arrows(self, at_ds: int, events: list[tuple[int, int]]) -> None:
+        arrows = [(code, n) for code, n in events if code in (ARROW_BEGINS, ARROW_ENDS)]
+        lights = [(code, n) for code, n in events if code in LIGHT_EVENTS]
+        self._events.extend((at_ds, *event) for event in arrows + lights)
+        for code, number in sorted(arrows, reverse=True):
             if code == ARROW_ENDS:
                 self._arrows.pop(number, None)
-            elif code == ARROW_BEGINS:
-                free = [i for i in greens if i > OVERLAPS and i not in self._arrows.values()]
-                is_own = OVERLAPS + number in free or not free
-                self._arrows[number] = OVERLAPS + number if is_own else free[-1]
-        self._modes.take(at_ds, events, any(light <= LAST_PHASE for light in greens))
+            else:
+                self._arrows[number] = find_heads(self._events)[number].overlap
 
     def display(self, now_ds: int) -> Display:
         flashing = frozenset(i for i in self._arrows.values() if self._colours.get(i) == "green")

@@ -6,8 +6,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from spat.answers.paper import listed
-from spat.errors import SpatError
+from spat.errors import SpatError, listed
 from spat.ingest import IngestOptions, land_logs
 from spat.messages.logs import landed_rows
 from spat.messages.pacing import Row

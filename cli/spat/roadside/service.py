@@ -5,7 +5,6 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Coroutine, Sequence
-from pathlib import Path
 from typing import Any
 
 from spat.errors import SpatError
@@ -40,7 +39,6 @@ class Service:
         self,
         feeds: Sequence[Feed],
         settings: Settings,
-        bundle: Path | None,
         style: Style,
         radio: Radio,
         stdout: Printer,
@@ -48,8 +46,10 @@ class Service:
     ) -> None:
         self._settings, self._clock = settings, clock
         numbered = {f.intersection_id: f.reference for f in feeds if f.j2735_id is not None}
-        self._exports = Exports(bundle, numbered) if bundle else None
-        self._outlets = {f: Outlet(f, style, settings.edition, radio, stdout) for f in feeds}
+        self._exports = Exports(settings.bundle, numbered) if settings.bundle else None
+        self._outlets = {
+            f: Outlet(f, style, settings.options.edition, radio, stdout) for f in feeds
+        }
         self._stations = {
             feed.intersection_id: Station(feed, settings, outlet.send, clock())
             for feed, outlet in self._outlets.items()
@@ -81,7 +81,7 @@ class Service:
 
     async def _serve(self, seconds: float | None) -> None:
         loop = asyncio.get_running_loop()
-        loop.set_exception_handler(self._note_stray_error)
+        loop.set_exception_handler(self._stop_on_stray_error)
         try:
             await self._take_up_exports()
             self._check_start()
@@ -126,10 +126,10 @@ class Service:
         for station in self._stations.values():
             if station.recorder:
                 station.recorder.check_folder()
-            if not station.reference:
+            if not station.identity:
                 problem = (
-                    "it has no tables, and so no J2735 id for its messages. Give --j2735-id, or a "
-                    "--bundle that has it."
+                    "it has no tables, and so no J2735 id for its messages. Give --j2735-id and no "
+                    "bundle, or a --bundle that has them."
                 )
                 if len(self._stations) == 1 and not record:
                     raise SpatError(f"intersection {station.feed.intersection_id}: {problem}")
@@ -183,8 +183,8 @@ class Service:
         self._listeners[address].add(station, senders)
 
     def _read(self, listener: Listener) -> None:
-        for station, data in listener.arrivals():
-            self._guarded(station, station.receive, data)
+        for station, datagrams in listener.arrivals().items():
+            self._guarded(station, station.receive, datagrams, time.monotonic_ns() // 1_000_000)
 
     def _tick(self, station: Station) -> None:
         if not self._stopped.is_set():
@@ -250,15 +250,16 @@ class Service:
                 station.warn("tables", None)
                 self._guarded(station, station.take_up, tables)
             else:
-                kept = "The old tables stay." if station.tables else "No likely time is sent."
+                kept = "The old tables stay." if station.tables else "Nothing is sent until then."
                 station.warn("tables", f"{tables} {kept}")
         self._check_numbers()
 
     def _check_numbers(self) -> None:
-        owners: dict[tuple[int, int], str] = {}
+        owners: dict[tuple[int | None, int], str] = {}
         for name, station in self._stations.items():
-            if reference := station.reference:
-                owner = owners.setdefault((reference["region"], reference["id"]), name)
+            if identity := station.identity:
+                reference = identity.reference
+                owner = owners.setdefault((reference.get("region"), reference["id"]), name)
                 clash = (
                     f"it is sent as J2735 id {reference['id']}, and so is intersection {owner}. "
                     "Vehicles cannot tell them apart. Give each its own."
@@ -277,10 +278,5 @@ class Service:
         self._failure = self._failure or error
         self._stopped.set()
 
-    def _note_stray_error(self, _: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
-        """Ignore the errors that pysnmp raises in the loop on a bad reply; that poll times out.
-
-        Without pollers, any such error stops the service.
-        """
-        if not self._pollers:
-            self._fail(context.get("exception") or RuntimeError(context["message"]))
+    def _stop_on_stray_error(self, _: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+        self._fail(context.get("exception") or RuntimeError(context["message"]))

@@ -143,9 +143,10 @@ class Client(asyncio.DatagramProtocol):
                 left_s = deadline_s - time.monotonic()
                 is_last = copy == _MOST_COPIES or left_s <= resend_s
                 await asyncio.wait([reply], timeout=left_s if is_last else resend_s)
-                if reply.done():
+                # If this process was held up, the reply may have waited and no longer be true.
+                if reply.done() and time.monotonic() <= deadline_s:
                     return reply.result()
-                if is_last:
+                if is_last or reply.done():
                     break
             if self._is_behind:
                 await asyncio.wait([reply], timeout=_CATCH_UP_S)

@@ -1,18 +1,22 @@
 """Serves one intersection. It has no socket or clock: the caller passes in data and the time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
 from pathlib import Path
 
-from spat.j2735 import Edition, IntersectionReferenceId, Spat
+from spat.j2735 import Spat
+from spat.j2735.identity import Identity
 from spat.messages.display import Display
-from spat.messages.end_times import Costs
-from spat.messages.live import LiveBroadcast
+from spat.messages.feed_input import FeedInput
+from spat.messages.inferred_groups import InferredGroups
+from spat.messages.options import MessageOptions
+from spat.messages.pipeline import Pipeline
 from spat.messages.tables import MessageTables
 from spat.roadside import datagram
 from spat.roadside.changes import CLOCK_SET, Changes, Event
 from spat.roadside.feeds import Feed
+from spat.roadside.freshness import Freshness
 from spat.roadside.health import Health
 from spat.roadside.reading import Reading, UnusableError, wrap_half_day
 from spat.roadside.recorder import Recorder
@@ -22,6 +26,7 @@ TICK_MS, SILENCE_MS, REPORT_MS = 100, 1000, 60_000
 # A change of colour is sent at once, in place of the next scheduled message, unless that one is due
 # more than this far ahead. This keeps the rate at ten a second.
 _MOST_AHEAD_MS = 180
+# Beyond this many readings in a second, only the newest is kept for the next message.
 _MOST_READINGS_A_SECOND = 50
 # Warn if the controller's clock differs from the host's by more than this.
 _CLOCK_TOLERANCE_MS = 2000
@@ -29,18 +34,18 @@ _CLOCK_TOLERANCE_MS = 2000
 _FIRST_READING_MS = 3000
 # If the host's clock steps back by more than this, the station starts afresh.
 _LONGEST_STEP_BACK_MS = 300
-# After a silence, this many older datagrams in a row show that the controller's clock went back.
-_ENOUGH_OLDER = 3
 
 
 @dataclass(frozen=True)
 class Settings:
     """What all of a service's stations share."""
 
-    edition: Edition = Edition.Y2024
-    green_costs: Costs = field(default_factory=Costs)
-    red_costs: Costs = field(default_factory=Costs)
+    options: MessageOptions = field(default_factory=MessageOptions)
+    # With a bundle, only its tables say how the signal groups are numbered.
+    bundle: Path | None = None
     record: Path | None = None
+    # If true, a change waits for the next scheduled message.
+    is_beat_strict: bool = False
     tell: Callable[[str], object] = lambda line: None
 
 
@@ -58,15 +63,16 @@ class Station:
         )
         self.tables: MessageTables | None = None
         self.zone: tzinfo | None = feed.timezone
-        self._live = LiveBroadcast(
-            feed.reference, settings.edition, settings.green_costs, settings.red_costs
-        )
+        self._input, self._pipeline = FeedInput(), Pipeline(settings.options)
+        self._inferred = None if settings.bundle else InferredGroups()
         self.begin(first_ms)
-        self._now_ms = self._checked_ms = self._n_taken_back = 0
+        self._now_ms = self._checked_ms = 0
+        self._freshness, self._last_data = Freshness(), b""
+        # The latest reading, and a newer one that came in a flood, with the time that it was sent.
         self._last: Reading | None = None
-        # The last datagram that was accepted. Unlike `_last`, it is kept through a silence.
-        self._newest: Reading | None = None
-        self._last_data, self._n_older = b"", 0
+        self._held: tuple[Reading, int] | None = None
+        # Whether the display has changed since the last message.
+        self._has_changed = False
         # An ignored sender's address, and the phases seen green that are not in the tables.
         self.ignored_sender: str | None = None
         self._unlearned: set[int] = set()
@@ -80,8 +86,15 @@ class Station:
         return self._last is not None
 
     @property
-    def reference(self) -> IntersectionReferenceId | None:
-        return self.tables.reference if self.tables else self.feed.reference
+    def identity(self) -> Identity | None:
+        """The tables' settings, with the feed's where those have none."""
+        feed, given = self.feed, self.tables.identity if self.tables else None
+        if given is None:
+            return feed.reference and Identity(
+                feed.reference, feed.road_authority_id, feed.map_revision
+            )
+        revision = feed.map_revision if given.map_revision is None else given.map_revision
+        return Identity(given.reference, given.road_authority or feed.road_authority_id, revision)
 
     def begin(self, first_ms: int) -> None:
         """Set the time of the first message, from which the others follow."""
@@ -111,50 +124,35 @@ class Station:
         self.tables, self._follows_host = tables, tables.zone is None
         if self._follows_host:
             self.warn("zone", "it has no time zone, so the host's is used. Give --timezone.")
-        self._live.take_up(tables)
+        self._input.take_up(tables)
         self._unlearned.clear()
         self.tell(f"took up tables that expire on {tables.expires_on}.")
         self._check_tables(now_ms)
 
-    def receive(self, data: bytes, now_ms: int) -> None:
-        """Take a datagram from the controller."""
+    def receive(self, datagrams: Iterable[bytes], uptime_ms: int, now_ms: int) -> None:
+        """Take the datagrams that have arrived. No message goes out before the last is read.
+
+        `uptime_ms` is from a clock of the host that is never set.
+        """
         now_ms = self._advance(now_ms)
-        try:
-            if data == self._last_data != b"":
-                raise UnusableError("repeated")
-            reading = datagram.decode(data)
-            if self._newest and datagram.is_older(reading, self._newest):
-                self._n_older += 1
-                if self._last or self._n_older < _ENOUGH_OLDER:
-                    raise UnusableError("reordered")
-        except UnusableError as error:
-            self.health.counts[error.args[0]] += 1
-            return
-        self._last_data, self._newest, self._n_older = data, reading, 0
-        self.hear(reading, now_ms)
+        for data in datagrams:
+            try:
+                if data == self._last_data != b"":
+                    raise UnusableError("repeated")
+                reading = datagram.decode(data)
+                delay_ms = self._freshness.delay_ms(reading, uptime_ms, not self.is_heard)
+            except UnusableError as error:
+                self.health.counts[error.args[0]] += 1
+            else:
+                self._last_data = data
+                self._admit(reading, now_ms - delay_ms)
+        self._send_change(now_ms)
 
     def hear(self, reading: Reading, now_ms: int) -> None:
+        """Take a poll's reading."""
         now_ms = self._advance(now_ms)
-        if now_ms // 1000 != self._second:
-            self._second, self._n_this_second = now_ms // 1000, 0
-        self._n_this_second += 1
-        if self._n_this_second > _MOST_READINGS_A_SECOND:
-            self.health.counts["excess"] += 1
-            return
-        self.health.counts["heard"] += 1
-        last, self._last, self._heard_ms = self._last, reading, now_ms
-        display = reading.display
-        events = self._record(self._changes.take(now_ms // 100, display))
-        self._live.hear(now_ms // 100, display, reading.bounds, events)
-        has_changed = last is None or (display is not last.display and display != last.display)
-        if has_changed and self.due_ms - now_ms <= _MOST_AHEAD_MS:
-            self._send_message(now_ms)
-        if has_changed:
-            self._check_phases(display)
-        if last is None:
-            if self._warnings.pop("silence", None):
-                self.tell("the feed is back.")
-            self._check_clock()
+        self._admit(reading, now_ms)
+        self._send_change(now_ms)
 
     def tick(self, now_ms: int) -> None:
         now_ms = self._advance(now_ms)
@@ -167,11 +165,11 @@ class Station:
             self.report(now_ms)
 
     def report(self, now_ms: int) -> None:
-        before, self._n_taken_back = self._n_taken_back, self._live.n_taken_back
-        self.health.counts["bounds taken back"] = self._n_taken_back - before
         line = self.health.line(max(now_ms - self._reported_ms, TICK_MS) / 1000)
         self._reported_ms = now_ms
-        line += "; no likely times" * (not self._live.are_tables_usable)
+        line += "; no likely times" * bool(
+            not self.tables or self.tables.unfit_reason(now_ms // 100)
+        )
         line += "; not recording" * bool(self.recorder and self.recorder.is_failing)
         off_ms = self._check_clock()
         self.tell(line + (f"; clock off by {off_ms / 1000:+.1f} s" if off_ms else ""))
@@ -179,8 +177,8 @@ class Station:
     def lose(self) -> None:
         """Forget the feed, and end its log so that no interval is learned across the gap."""
         self._record(self._changes.lose())
-        self._live.lose()
-        self._last = None
+        self._input.lose()
+        self._last = self._held = None
 
     def _advance(self, now_ms: int) -> int:
         """Move on to `now_ms`, and notice a silent feed or a host clock that was set back.
@@ -194,34 +192,77 @@ class Station:
             self.due_ms = self._reported_ms = self._now_ms = now_ms
         self._now_ms = now_ms = max(now_ms, self._now_ms)
         if self._last and now_ms - self._heard_ms >= SILENCE_MS:
-            self.warn("silence", "the feed is silent, so its groups are unavailable.")
+            self.warn("silence", "the feed is silent or late, so its groups are unavailable.")
             self.lose()
         return now_ms
+
+    def _admit(self, reading: Reading, sent_ms: int) -> None:
+        if self._now_ms // 1000 != self._second:
+            self._second, self._n_this_second = self._now_ms // 1000, 0
+        self._n_this_second += 1
+        self.health.counts["excess"] += self._held is not None
+        self._held = reading, sent_ms
+        if self._n_this_second <= _MOST_READINGS_A_SECOND:
+            self._follow_held()
+
+    def _follow_held(self) -> None:
+        """Pass the newest reading on to the recording and the pipeline."""
+        if self._held is None:
+            return
+        (reading, sent_ms), self._held = self._held, None
+        self.health.counts["heard"] += 1
+        last, self._last = self._last, reading
+        self._heard_ms = max(sent_ms, self._heard_ms) if last else sent_ms
+        at_ds, display = self._heard_ms // 100, reading.display
+        events, gap = self._changes.take(at_ds, display)
+        self._record(gap + events)
+        self._input.hear(at_ds, display, reading.bounds, events, is_prompt=not gap)
+        if self._inferred:
+            self._inferred.see(display, events)
+        if last is None or (display is not last.display and display != last.display):
+            self._has_changed = True
+            self._check_phases(display)
+        if last is None:
+            if self._warnings.pop("silence", None):
+                self.tell("the feed is back.")
+            self._check_clock()
+
+    def _send_change(self, now_ms: int) -> None:
+        is_near = self.due_ms - now_ms <= _MOST_AHEAD_MS
+        if self._has_changed and is_near and not self._settings.is_beat_strict:
+            self._send_message(now_ms)
 
     def _send_message(self, now_ms: int) -> None:
         # Skip any messages that were missed, and keep the later ones on the same 100 ms grid.
         self.due_ms += TICK_MS * (1 + max(now_ms - self.due_ms, 0) // TICK_MS)
-        if spat := self._live.message(now_ms):
+        self._follow_held()
+        self._has_changed = False
+        numbering = self.tables or self._inferred
+        if (identity := self.identity) and numbering and numbering.groups:
+            scene, signal = self._input.scene, self._input.signal
+            spat = self._pipeline.message(scene, signal, identity, numbering.groups, now_ms)
             self.health.counts["sent" if self._send(spat) else "unsent"] += 1
-            self.health.note(self._live.movements, now_ms // 100)
+            self.health.note(self._pipeline.movements, now_ms // 100)
 
-    def _record(self, events: list[Event]) -> list[Event]:
+    def _record(self, events: list[Event]) -> None:
         if self.recorder:
             self.recorder.add(events)
-        return events
 
     def _check_tables(self, now_ms: int) -> None:
         self._checked_ms = now_ms
+        if (
+            self._settings.options.is_spatem
+            and self.identity
+            and self.identity.map_revision is None
+        ):
+            self.warn(
+                "revision", "its SPATEMs have revision 0. Give its MAPEM's with --map-revision."
+            )
         if not (tables := self.tables):
             return
         if self._follows_host:
             tables.zone = datetime.fromtimestamp(now_ms // 1000, UTC).astimezone().tzinfo
-        problem = None
-        if tables.is_expired(now_ms // 100):
-            problem = f"its tables expired on {tables.expires_on}"
-        elif tables.manifest.get("verdict") == "retimed":
-            problem = "the signal was retimed since its tables were learned"
-        self._live.are_tables_usable = problem is None
+        problem = tables.unfit_reason(now_ms // 100)
         self.warn("trust", problem and f"{problem}, so no likely time is sent. Export newer ones.")
 
     def _check_heard(self, now_ms: int) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from spat.errors import SpatError
+from spat.j2735.identity import LAST_REVISION, NO_REGION, ROAD_AUTHORITY_FORM, road_authority_id
 from spat.spat_reader import LAST_PHASE, light_number
 from spat.warehouse import Warehouse
 
@@ -43,12 +44,20 @@ def _day(text: str) -> date:
     return date.fromisoformat(text)
 
 
+def _region(text: str) -> int | str:
+    return NO_REGION if text.lower() == NO_REGION else int(text)
+
+
+def _road_authority(text: str) -> str:
+    road_authority_id(text)
+    return text
+
+
 _ID = Column(str, "an intersection id")
 _PHASE = _between(1, LAST_PHASE)
 _LIGHT = Column(light_number, "a light such as 2, P2, OA or POA")
 _FLAG = Column(_flag, "true or false")
 _NUMBER = Column(int, "a whole number")
-_OPTIONAL_NUMBER = Column(int, "a whole number, or nothing", is_required=False)
 
 # For each file: how many leading columns make a row unique, and the columns.
 FILES: dict[str, tuple[int, dict[str, Column]]] = {
@@ -89,7 +98,13 @@ FILES: dict[str, tuple[int, dict[str, Column]]] = {
     ),
     "j2735_ids": (
         1,
-        {"intersection_id": _ID, "j2735_id": _OPTIONAL_NUMBER, "region": _OPTIONAL_NUMBER},
+        {
+            "intersection_id": _ID,
+            "j2735_id": Column(int, "a whole number, or nothing", is_required=False),
+            "region": Column(_region, f"a whole number, {NO_REGION} or nothing", is_required=False),
+            "road_authority_id": Column(_road_authority, ROAD_AUTHORITY_FORM, is_required=False),
+            "map_revision": replace(_between(0, LAST_REVISION), is_required=False),
+        },
     ),
 }
 

@@ -8,6 +8,8 @@ from zoneinfo import ZoneInfo
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pyasn1.codec.ber import encoder
+from pyasn1.type.univ import ObjectIdentifier
 
 from harness import FIELD_DATA
 from j2735.decoder import decode
@@ -24,6 +26,7 @@ from spat.j2735 import (
     time_mark,
     uper_frame,
 )
+from spat.j2735.identity import road_authority_id
 
 VECTORS = FIELD_DATA / "j2735" / "vectors.json"
 OLD, NEW = Edition.Y2016, Edition.Y2024
@@ -205,3 +208,49 @@ def test_confidence_never_claims_more_than_the_probability():
 def test_confidence_must_be_a_probability(probability):
     with pytest.raises(SpatError, match="from 0 to 1"):
         confidence_code(probability)
+
+
+def test_frames_of_the_2024_module_are_written_again_byte_for_byte():
+    full = message({"roadAuthorityID": road_authority_id("1.3.6.1.4.1.99999.5")})
+    relative = message({"roadAuthorityID": road_authority_id("840.49")})
+    two_events = message()
+    two_events["intersections"][0]["states"][0]["state-time-speed"].append(
+        {"eventState": "protected-clearance", "timing": {"startTime": 24100, "minEndTime": 24140}}
+    )
+    assert [uper_frame(spat, NEW).hex() for spat in (full, relative, two_events)] == [
+        "00132000580003810000003e801f40000204602f120085812560c0208030d1a3e0a000",
+        "00131a00580003810000003e801f40000204602f120082a070c9062000",
+        "00131800180003810000003e801f40000214602f12244178917930",
+    ]
+
+
+@settings(max_examples=50, derandomize=True, deadline=None, database=None)
+@given(st.integers(0, 2), st.integers(0, 39), st.lists(st.integers(0, 10**10 - 1), max_size=18))
+def test_a_road_authority_is_written_as_pyasn1_writes_that_identifier(first, second, rest):
+    text = ".".join(map(str, [first, second, *rest]))
+    body = encode_spat(message({"roadAuthorityID": road_authority_id(text)}), NEW)
+    length_and_content = encoder.encode(ObjectIdentifier(text))[1:]
+    in_body, wanted = ("".join(f"{byte:08b}" for byte in b) for b in (body, length_and_content))
+    assert wanted in in_body
+
+
+def test_an_identifier_is_relative_if_it_cannot_be_full_or_says_so():
+    assert [road_authority_id(text) for text in ("2.999", "1.40", "1", "relative:1.03")] == [
+        {"fullRdAuthID": "2.999"},
+        *({"relRdAuthID": text} for text in ("1.40", "1", "1.3")),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("authority", "edition"),
+    [
+        ({"relRdAuthID": "840.49"}, OLD),
+        ({"fullRdAuthID": "840.49"}, NEW),
+        ({"relRdAuthID": "840..49"}, NEW),
+        ({"fullRdAuthID": "1.3", "relRdAuthID": "1.3"}, NEW),
+        ({}, NEW),
+    ],
+)
+def test_a_road_authority_that_cannot_be_sent_is_refused(authority, edition):
+    with pytest.raises(SpatError, match="roadAuthorityID"):
+        encode_spat(message({"roadAuthorityID": authority}), edition)

@@ -59,9 +59,9 @@ def said(spat):
     return movements(spat["intersections"][0])
 
 
-def assert_consumers_are_content(sent):
+def assert_consumers_are_content(sent, but=()):
     counts = check(sent.values())
-    assert {fault: counts[fault] for fault in FAULTS if counts[fault]} == {}
+    assert {fault for fault in FAULTS if counts[fault]} == {*but}
     for spat in list(sent.values())[::20]:
         frame = uper_frame(spat, Edition.Y2016)
         assert decode(frame[4 if frame[2] & 0x80 else 3 :]) == spat
@@ -109,16 +109,18 @@ def test_sixty_lights_are_sent_with_their_true_ends(plain, named):
     assert said(spat)[77].state == GO
 
 
-def test_a_signal_with_no_yellows_is_timed_and_breaks_no_sequence(plain):
+def test_a_signal_with_no_yellows_is_timed_and_goes_straight_to_red(plain):
     sent = stream(plain["no_yellows"], lit_logs.LOGS["no_yellows"], range(1000, 5000, 10))
     greens = [s for s in lit_logs.SERVICES if s.phase == 4]
     found = {tick for tick, spat in sent.items() if said(spat)[4].state == GO}
     assert found == {tick for tick in sent if any(s.start <= tick < s.red for s in greens)}
     assert all(said(sent[tick])[4].likely for tick in found)
-    assert_consumers_are_content(sent)
+    assert {said(spat)[4].state for spat in sent.values()} == {GO, STOP}
+    assert_consumers_are_content(sent, but=["wrong_sequences"])
 
 
-BITS = {"flash": 0x0100, "stop_time": 0x4000, "manual_control": 0x8000, "preemption": 0x1000}
+# The made-up flash comes from the police switch, which makes it a failure flash.
+BITS = {"flash": 0x2000, "stop_time": 0x4000, "manual_control": 0x8000, "preemption": 0x1000}
 
 
 @pytest.mark.parametrize(

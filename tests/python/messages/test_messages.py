@@ -5,7 +5,7 @@ import random
 import subprocess
 import sys
 from datetime import datetime
-from itertools import combinations
+from itertools import combinations, dropwhile, permutations
 
 import pytest
 
@@ -13,13 +13,8 @@ from j2735.decoder import decode
 from messages.settings import with_settings
 from monitor import FAULTS, check, figures, movements
 from roadside.rig import write_bundle
-from spat.j2735 import Edition, EventState, Status, uper_frame
-from spat.messages import Broadcast, Costs, MessageTables
-from spat.messages.composer import Composer
-from spat.messages.end_times import EndTimes
-from spat.messages.tables import sure_rivals
-from spat.messages.timing import Timing
-from spat.spat_reader import Answer, instant
+from spat.j2735 import Edition, uper_frame
+from spat.messages import MessageTables
 
 ONE, TWO = "simulated-site-1", "simulated-site-2"
 # Site 1's rings are 4-1-2 and 8-5-6, and 4 and 8 have their own side of the barrier.
@@ -58,7 +53,8 @@ def log(simulated, tmp_path_factory):
 @pytest.fixture(scope="module")
 def send(spat, bundle, log):
     def messages(*options, log=log, **how):
-        return spats(spat("message", log, "--bundle", bundle, *options, **how).stdout)
+        options = ["--bundle", bundle, "--edition", "2016", *options]
+        return spats(spat("message", log, *options, **how).stdout)
 
     return messages
 
@@ -68,15 +64,20 @@ def sent(send):
     return send()
 
 
-def assert_consumers_are_content(messages, most_outward=0.001):
-    found = figures(check(messages))
-    assert {fault: found[fault] for fault in FAULTS if found[fault]} == {}
+def assert_consumers_are_content(messages, most_outward=0.001, crossing=()):
+    """Where a log has lost a colour, the next one is still sent, and may not follow the last."""
+    found = figures(check(messages, crossing))
+    assert {fault for fault in FAULTS if found[fault]} <= {"wrong_sequences"}
     assert found["outward_share"] <= most_outward
     return found
 
 
 def test_the_stream_passes_a_consumers_checks_and_its_bounds_hold(sent, log):
-    found = assert_consumers_are_content(sent)
+    found = assert_consumers_are_content(sent, most_outward=0)
+    # A phase is unavailable until its first event, which counts as a conflict.
+    lit = list(dropwhile(lambda spat: "unavailable" in str(spat), sent))
+    assert assert_consumers_are_content(lit, crossing=CONFLICTS)["messages"] > 2000
+    assert found["wrong_sequences"] == 0
     _, first, *_, last = (row.split(",")[1] for row in log.read_text().splitlines())
     logged = datetime.fromisoformat(last) - datetime.fromisoformat(first)
     assert found["messages"] == round(10 * logged.total_seconds()) + 1
@@ -104,7 +105,8 @@ def test_no_phase_is_promised_green_before_those_that_conflict_have_cleared(sent
         for one, other in ((a, b) for pair in CONFLICTS for a, b in (pair, [*pair][::-1])):
             first, second = now[one], now[other]
             if first.colour == "green" and second.colour == "red":
-                assert second.min >= first.min + CLEARANCES[one] - 5
+                # Between two answers of the reader, a minimum that has passed moves on alone.
+                assert second.min >= first.min + CLEARANCES[one] - 4
                 assert second.likely is None or second.likely >= first.likely + CLEARANCES[one]
                 n_checked += 1
         for one, other in combinations(now, 2):
@@ -145,6 +147,11 @@ def test_a_live_stream_keeps_sending_while_no_event_comes(bundle, log):
     assert (stamps, run.returncode) == ([0, 100, 200], 0)
 
 
+def test_the_exported_conflicts_are_the_rings_with_their_clearances(bundle):
+    pairs = [(a, b) for pair in CONFLICTS for a, b in permutations(pair)]
+    assert MessageTables(bundle / ONE).intergreens == {(a, b): CLEARANCES[a] for a, b in pairs}
+
+
 @pytest.mark.parametrize(("edition", "unknown"), [("2016", 36_001), ("2024", 36_111)])
 def test_after_a_silence_all_is_unknown_in_the_editions_own_way(send, edition, unknown):
     [spat] = send("--at", "2024-01-04 12:00", "--edition", edition)
@@ -167,47 +174,6 @@ def test_lost_events_break_no_rule(send, log, tmp_path, seed):
     kept = [row for row in rows[: len(rows) // 2] if rng.random() > 0.1]
     (tmp_path / "lossy.csv").write_text("\n".join([header, *kept]))
     assert assert_consumers_are_content(send(log=tmp_path / "lossy.csv"), 0.01)["events"] > 15_000
-
-
-def test_flash_and_preemption_show_in_the_status(bundle):
-    broadcast = Broadcast(MessageTables(bundle / ONE))
-    now, statuses = instant(datetime(2024, 1, 4, 9), None), []
-    for step, event in enumerate([(1, 2), (105, 1), (111, 1), (173, 6), (173, 3)]):
-        broadcast.event(now + step, *event)
-        statuses.append(broadcast.message(now + step)["intersections"][0]["status"])
-    assert statuses == ["0200", "1200", "0200", "2004", "0104"]
-
-
-def test_within_a_preemption_a_minimum_never_moves_earlier(bundle):
-    broadcast = Broadcast(MessageTables(bundle / ONE))
-    now = instant(datetime(2024, 1, 4, 9), None)
-    for event in [(1, 2), (11, 4), (105, 1)]:
-        broadcast.event(now, *event)
-    before = broadcast.timings(now + 100)[4].min_end_ds
-    broadcast.event(now + 101, 8, 2)
-    after = broadcast.timings(now + 102)[4].min_end_ds
-    # Phase 2 may end at 100 and does at 101. Its clearance may be logged half a second short.
-    assert (before, after) == (now + 95 + CLEARANCES[2], now + 96 + CLEARANCES[2])
-
-
-def test_each_new_mode_takes_every_bound_back_with_one_message(bundle):
-    broadcast = Broadcast(MessageTables(bundle / ONE))
-    now, is_sent = instant(datetime(2024, 1, 4, 9), None), []
-    for step, event in enumerate([(1, 2), (105, 1), (82, 1), (180, 1), (82, 1), (180, 0)]):
-        broadcast.event(now + step, *event)
-        is_sent.append(said(broadcast.message(now + step))[2].colour == "green")
-    assert is_sent == [True, False, True, False, True, True]
-
-
-@pytest.mark.parametrize(("green_ds", "has_minimum"), [(1790, False), (1810, True)])
-def test_for_three_minutes_after_a_mode_no_learned_minimum_is_sent(bundle, green_ds, has_minimum):
-    broadcast = Broadcast(MessageTables(bundle / ONE))
-    now = instant(datetime(2024, 1, 4, 9), None)
-    broadcast.event(now, 105, 1)
-    broadcast.timings(now)
-    broadcast.event(now + 1, 111, 1)
-    broadcast.event(now + green_ds, 1, 4)
-    assert (broadcast.timings(now + green_ds)[4].min_end_ds > now + green_ds) == has_minimum
 
 
 def test_a_turn_follows_its_protected_phase_and_else_its_permissive_one(
@@ -256,13 +222,51 @@ def test_a_mistake_is_told_its_fix(spat, tmp_path, arguments, advice):
     assert advice in done.stderr
 
 
+def test_export_warns_of_the_ids_that_cannot_be_sent(spat, simulated, tmp_path):
+    ids = ["intersection_id,j2735_id", f"{ONE},70000"]
+    warehouse = with_settings(simulated, tmp_path / "warehouse", j2735_ids=ids)
+    told = spat("export", "--out", tmp_path / "bundle", warehouse=warehouse).stderr
+    assert f"warning: no messages can be sent for {ONE}: J2735 cannot carry the id 70000" in told
+    assert f"warning: no messages can be sent for {TWO}: J2735 needs a number" in told
+
+
+def test_the_settings_give_the_region_the_road_authority_and_the_maps_revision(
+    spat, simulated, log, tmp_path
+):
+    header = "intersection_id,j2735_id,region,road_authority_id,map_revision"
+    warehouse = with_settings(
+        simulated, tmp_path, j2735_ids=[header, f"{ONE},11,,,9", "*,,None,840.49"]
+    )
+
+    def sent(*options):
+        return spat(
+            "message", log, "--at", "2024-01-04 10:05", *options, warehouse=warehouse
+        ).stdout
+
+    [named] = spats(sent())[0]["intersections"]
+    assert (named["id"], named["roadAuthorityID"]) == ({"id": 11}, {"relRdAuthID": "840.49"})
+    [european] = decode(bytes.fromhex(sent("--format", "spatem"))[6:])["intersections"]
+    assert (european["id"], european["revision"]) == ({"id": 11}, 9)
+
+
 def test_a_bundle_with_no_j2735_id_is_told_where_to_set_one(spat, simulated, exported, log):
     done = spat("message", log, "--bundle", exported(simulated) / ONE, check=False)
     assert (done.returncode, done.stdout) == (1, "")
     assert "settings/j2735_ids.csv" in done.stderr
 
 
-def test_an_oregon_hour_decodes_in_pycrate_and_keeps_its_promises(oregon):
+def test_oregons_left_turns_do_not_conflict_although_they_never_ran_together(oregon):
+    assert not oregon.rows("""
+        with greens as (from fct_intervals where intersection_id = '227' and state = 'green')
+        from greens as a, greens as b
+        where a.phase = 1 and b.phase = 5 and a.is_valid and b.is_valid
+            and a.started_ds < b.ended_ds and b.started_ds < a.ended_ds""")
+    assert oregon.rows("""
+        select conflicting_phase from fct_conflicts
+        where intersection_id = '227' and phase = 1 order by 1""") == [(2,), (4,), (8,)]
+
+
+def test_an_oregon_hour_decodes_in_pycrate_and_passes_the_consumers_checks(oregon):
     log = oregon.logs / "test.parquet"
     messages = spats(oregon.spat("message", log, "--edition", "2016", "--every", 1).stdout)
     assert assert_consumers_are_content(messages)["messages"] > 7150
@@ -270,79 +274,6 @@ def test_an_oregon_hour_decodes_in_pycrate_and_keeps_its_promises(oregon):
     for spat in messages[::11]:
         frame = uper_frame(spat, Edition.Y2016)
         assert decode(frame[4 if frame[2] & 0x80 else 3 :]) == spat
-
-
-@pytest.mark.parametrize(
-    ("edition", "minute", "last_ds"),
-    [
-        (Edition.Y2016, 0, 35_990),
-        (Edition.Y2016, 50.9, 35_990),
-        (Edition.Y2016, 51, 41_999),
-        (Edition.Y2024, 50, 65_999),
-    ],
-)
-def test_no_end_is_sent_that_would_be_read_as_past(edition, minute, last_ds):
-    def marks(end_ds):
-        timing = Timing("red", None, end_ds, end_ds, end_ds, 0.9, end_ds)
-        movements = {1: (EventState.RED, timing)}
-        spat = Composer(edition).compose({"id": 1}, movements, Status(0), round(60_000 * minute))
-        return spat["intersections"][0]["states"][0]["state-time-speed"][0]["timing"]
-
-    last, unknown = last_ds % 36_000, edition.unknown_mark
-    assert marks(last_ds)["maxEndTime"] == last
-    assert marks(last_ds + 1) == {
-        "startTime": unknown,
-        "minEndTime": last,
-        "likelyTime": last,
-        "maxEndTime": unknown,
-        "nextTime": unknown,
-    }
-
-
-def test_a_countdown_stays_within_the_middle_quarter_and_else_moves_to_its_edge(bundle):
-    promises = EndTimes(MessageTables(bundle / ONE), {"green": Costs()})
-
-    def likely_end(now_ds, first_ds):
-        """Eight cases 10 s apart: the median is the 4th, and the quarter the 3rd to 5th."""
-        points = [(first_ds + 100 * place - now_ds, 1) for place in range(8)]
-        answer = Answer("green", 0, points=points)
-        return promises.update({2: answer}, now_ds, {})[2].likely_end_ds
-
-    assert [likely_end(10, 200), likely_end(20, 290), likely_end(30, 350)] == [500, 500, 550]
-
-
-def test_a_red_may_end_half_a_second_before_a_conflicting_phase_is_due_to_clear(bundle):
-    promises = EndTimes(MessageTables(bundle / ONE), {"red": Costs()})
-    waiting = {4: Answer("red", 0, points=[(50, 1)])}
-    promises.update({2: Answer("green", 0)} | waiting, 999, {4: 0})
-    red = promises.update({2: Answer("yellow", 1000)} | waiting, 1010, {4: 0})[4]
-    assert (red.min_end_ds, red.likely_end_ds) == (1000 + CLEARANCES[2] - 5, 1000 + CLEARANCES[2])
-
-
-def test_a_conflicting_phase_once_seen_to_overlap_a_green_no_longer_delays_it(bundle):
-    promises = EndTimes(MessageTables(bundle / ONE), {"green": Costs(), "red": Costs()})
-    promises.update({2: Answer("yellow", 1000), 4: Answer("green", 1020)}, 1020, {})
-    waiting = {phase: Answer("red", 2000, points=[(10, 1)]) for phase in (4, 8)}
-    made = promises.update({2: Answer("yellow", 3000)} | waiting, 3010, {4: 2020, 8: 2020})
-    assert (made[4].min_end_ds, made[4].likely_end_ds) == (3010, 3020)
-    assert made[8].min_end_ds == 3000 + CLEARANCES[2] - 5
-
-
-def test_a_gap_in_the_samples_takes_the_bounds_back_with_one_message(bundle):
-    broadcast = Broadcast(MessageTables(bundle / ONE))
-    now, sent = instant(datetime(2024, 1, 4, 9), None), []
-    for second in [*range(12), 16, 17]:
-        broadcast.sample(now + 10 * second, 2, "green" if second else "red")
-        timing = broadcast.timings(now + 10 * second)[2]
-        sent.append((timing.state, timing.min_end_ds is not None))
-    assert sent[-3:] == [("green", True), ("unknown", False), ("green", False)]
-
-
-def test_lefts_that_were_never_seen_together_set_no_minimum_for_each_other():
-    together = [{1, 6}, {2, 6}, {2, 5}, {4, 8}]
-    phases = [1, 2, 4, 5, 6, 8]
-    rivals = {a: [b for b in phases if a != b and {a, b} not in together] for a in phases}
-    assert sure_rivals(rivals | {1002: []}) == rivals | {1: [2, 4, 8], 5: [4, 6, 8]}
 
 
 def test_the_hex_is_the_same_message_as_the_json(spat, send, bundle, log):

@@ -43,6 +43,6 @@ def test_three_broken_bounds_in_thirty_withhold_the_next(ends_ds, bounds):
     assert after(ends_ds)[:2] == bounds
 
 
-@pytest.mark.parametrize("how", [{"pause_ds": 31}, {"is_doubtful": True}])
+@pytest.mark.parametrize("how", [{"pause_ds": 31}, {"pause_ds": -600}, {"is_doubtful": True}])
 def test_an_end_that_was_not_followed_or_came_in_a_mode_does_not_count(how):
     assert after([200] * 5, **how) == (50, 150, 0.8)

@@ -17,6 +17,7 @@ from monitor import FAULTS, check, movements
 from sample_bundle import write_sample_tables
 from spat.j2735 import Edition
 from spat.messages import MessageTables
+from spat.messages.options import MessageOptions
 from spat.roadside.feeds import Feed
 from spat.roadside.station import Settings, Station
 
@@ -33,7 +34,7 @@ MAIN_ENDS = {"yellow": [2, 6], "red": [1, 4, 5, 8]}
 ALL_RED = {"red": [1, 2, 4, 5, 6, 8]}
 SIDE = {"green": [4, 8], "red": [1, 2, 5, 6]}
 SIDE_ENDS = {"yellow": [4, 8], "red": [1, 2, 5, 6]}
-PATIENCE_S = 60
+PATIENCE_S, DAY_MS = 60, 86_400_000
 
 
 def datagram(ms=0, status=0, times=None, **masks):
@@ -50,8 +51,8 @@ def datagram(ms=0, status=0, times=None, **masks):
     return bytes(data)
 
 
-def write_bundle(bundle, name="7", groups=None, **manifest):
-    """The sample tables under another id. Returns their folder."""
+def write_bundle(bundle, name="7", groups=None, conflicts=None, **manifest):
+    """The sample tables under another id. `conflicts` are lines of CSV. Returns the folder."""
     folder = write_sample_tables(bundle / name)
     settings = folder / "settings.csv"
     lines = [line for line in settings.read_text().split() if not line.startswith("j2735_")]
@@ -61,6 +62,9 @@ def write_bundle(bundle, name="7", groups=None, **manifest):
         "\n".join(["signal_group,phase,is_protected", *groups])
     )
     found = json.loads((folder / "manifest.json").read_text())
+    if conflicts:
+        (folder / "conflicts.csv").write_text("\n".join(["header", *conflicts]))
+        found["sha256"]["conflicts.csv"] = None
     found["sha256"] = {
         file: hashlib.sha256((folder / file).read_bytes()).hexdigest() for file in found["sha256"]
     }
@@ -70,9 +74,11 @@ def write_bundle(bundle, name="7", groups=None, **manifest):
 
 
 class Rig:
-    def __init__(self, folder=None, record=None, name="7", now_ms=NOON_MS, zone=ZONE):
+    def __init__(self, folder=None, record=None, name="7", now_ms=NOON_MS, zone=ZONE, **settings):
         self.now_ms, self.clock_ms, self.sent, self.told = now_ms, 12 * 3_600_000, [], []
-        settings = Settings(Edition.Y2016, record=record, tell=self.told.append)
+        self._set_by_ms = 0
+        settings = {"options": MessageOptions(Edition.Y2016)} | settings
+        settings = Settings(record=record, tell=self.told.append, **settings)
         self.station = Station(Feed(name, timezone=zone), settings, self._send, now_ms)
         if folder:
             self.take_up(folder)
@@ -84,11 +90,17 @@ class Rig:
     def take_up(self, folder):
         self.station.take_up(MessageTables(folder), self.now_ms)
 
+    def receive(self, *datagrams, early_ms=0):
+        now_ms = self.now_ms - early_ms
+        self.station.receive(datagrams, now_ms - self._set_by_ms, now_ms)
+
+    def set_host_clock(self, by_ms):
+        self.now_ms, self._set_by_ms = self.now_ms + by_ms, self._set_by_ms + by_ms
+
     def step(self, *datagrams):
-        for data in datagrams:
-            self.station.receive(data, self.now_ms)
+        self.receive(*datagrams)
         self.station.tick(self.now_ms)
-        self.now_ms, self.clock_ms = self.now_ms + 100, self.clock_ms + 100
+        self.now_ms, self.clock_ms = self.now_ms + 100, (self.clock_ms + 100) % DAY_MS
 
     def show(self, tenths, ends=None, **shown):
         """`ends` has each phase's min and max at the first tenth. They count down."""
@@ -129,7 +141,7 @@ class Rig:
 
     def faults(self):
         found = check(self.sent)
-        return {fault: found[fault] for fault in FAULTS if found[fault]}
+        return {fault: found[fault] for fault in (*FAULTS, "outward") if found[fault]}
 
     def flush(self):
         self.station.recorder.flush(self.station.zone)

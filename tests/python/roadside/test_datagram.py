@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from harness import field_data
 from roadside.rig import MAIN, datagram
-from spat.roadside.datagram import decode, encode, is_older
+from spat.roadside.datagram import decode, encode
 from spat.roadside.reading import UnusableError
 
 quick = settings(max_examples=100, derandomize=True, deadline=None, database=None)
@@ -26,7 +26,7 @@ def test_the_short_sample_reads_as_its_source_says():
     assert phases(reading, "red") == set(range(1, 17)) - {2, 6}
     assert reading.time_of_day_ms == 73_761_000
     assert (reading.bounds[2], reading.bounds[4]) == ((0, None), (40, None))
-    assert 9 not in reading.bounds
+    assert reading.bounds[9] == (0, 0)
 
 
 def test_the_long_samples_read_as_their_source_says():
@@ -65,13 +65,6 @@ def test_walks_overlaps_arrows_and_calls_have_the_numbers_of_lights():
 def test_a_datagram_that_cannot_be_right_is_refused(data, reason):
     with pytest.raises(UnusableError, match=reason):
         decode(data)
-
-
-def test_order_holds_across_midnight_and_a_clock_that_is_set_back():
-    late, early = decode(datagram(86_399_900)), decode(datagram(0))
-    assert not is_older(early, late)
-    assert is_older(late, early)
-    assert not is_older(late._replace(counter=1), early)
 
 
 @quick

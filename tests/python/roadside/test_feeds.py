@@ -31,6 +31,13 @@ def test_a_spreadsheets_file_is_read_and_options_fill_its_empty_cells(tmp_path, 
     assert (one.reference, two.reference) == ({"region": 0, "id": 7}, None)
 
 
+def test_a_feed_may_leave_out_its_region_and_name_its_road_authority(tmp_path):
+    text = f"intersection_id,listen,region,map_revision\n7,{HERE},None,12\n"
+    [feed] = read(tmp_path, text, region="3", road_authority_id="840.49")
+    assert (feed.reference, feed.map_revision) == ({"id": 7}, 12)
+    assert feed.road_authority_id == {"relRdAuthID": "840.49"}
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [

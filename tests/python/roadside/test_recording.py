@@ -96,9 +96,14 @@ def test_ingest_reads_a_recording_and_no_interval_across_a_gap_is_learned(tmp_pa
     rig = Rig(record=built.logs)
     for gap_ds in (0, 0, 0, 15, 0, 3000, 0):
         rig.show(200, **MAIN)
-        rig.now_ms += 100 * gap_ds
+        rig.now_ms, rig.clock_ms = rig.now_ms + 100 * gap_ds, rig.clock_ms + 100 * gap_ds
         rig.show(100, **MAIN)
         rig.cycle()
+    # Lost readings hide when this yellow began, so neither it nor the green before is whole.
+    rig.show(300, **MAIN)
+    rig.wait(6)
+    rig.show(34, **MAIN_ENDS)
+    rig.show(20, **ALL_RED)
     # A process that is killed leaves no last word.
     rig.show(50, **MAIN)
     rig.flush()
@@ -112,7 +117,7 @@ def test_ingest_reads_a_recording_and_no_interval_across_a_gap_is_learned(tmp_pa
         """select phase, state, duration_s, count(*) from fct_intervals
         where is_valid and phase in (2, 4) and state != 'split' group by all order by all"""
     ) == [
-        *[(2, "green", 30, 4), (2, "red", 23, 7), (2, "yellow", 4, 8)],
+        *[(2, "green", 30, 4), (2, "red", 2, 1), (2, "red", 23, 7), (2, "yellow", 4, 8)],
         *[(4, "green", 15, 7), (4, "red", 38, 4), (4, "yellow", 4, 7)],
     ]
 
@@ -143,7 +148,8 @@ def test_twenty_minutes_of_oregon_give_the_colours_of_spat_message_and_are_recor
             second, tenth = divmod(at_ds % 864_000, 10)
             stamp = bytes([at_ds % 256]) + second.to_bytes(3) + (100 * tenth).to_bytes(2)
             rig.step(data[:235] + stamp + data[241:])
-        assert rig.faults() == {}
+        # The log lacks a few changes, and the colours that follow them are still sent.
+        assert rig.faults().keys() <= {"outward", "wrong_sequences"}
         pairs = [
             (said.state, wanted[now][group].state)
             for sent in (spat["intersections"][0] for spat in rig.sent)

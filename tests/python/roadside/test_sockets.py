@@ -2,14 +2,14 @@
 
 import json
 import subprocess
+import time
 
 import pytest
-from pycrate_asn1dir.ITS_IS import SPATEM_PDU_Descriptions
 
 from harness import field_data
-from j2735.decoder import decode
 from monitor import movements
 from roadside.rig import (
+    DAY_MS,
     MAIN,
     SIDE,
     await_line,
@@ -22,7 +22,6 @@ from roadside.rig import (
     url,
     write_bundle,
 )
-from spat.j2735 import spatem_frame
 from spat.roadside.outlet import Radio
 
 GREEN, RED = "protected-Movement-Allowed", "stop-And-Remain"
@@ -45,23 +44,6 @@ def test_immediate_forward_is_written_as_in_a_real_datagram():
     real = field_data("roadside/rsu41_immediate_forward_mmitss.txt").read_text()
     frame = bytes.fromhex(real.partition("Payload=")[2])
     assert Radio("SCH", "ALT").immediate_forward(frame).decode().split() == real.split()
-
-
-def test_the_spatem_sample_is_written_again_byte_for_byte():
-    sample = bytes.fromhex(field_data("roadside/spatem_made.hex").read_text())
-    assert spatem_frame(decode(sample[6:]), 12_111) == sample
-
-
-def test_spat_message_writes_a_spatem_that_pycrate_reads(spat, tmp_path):
-    log = tmp_path / "log.csv"
-    header = "SignalID,Timestamp,EventCode,EventParam"
-    log.write_text(f"{header}\n7,2024-10-29 12:00:00,1,2\n")
-    options = ["--bundle", write_bundle(tmp_path), "--format", "spatem", "--station-id", 70_000]
-    spatem = SPATEM_PDU_Descriptions.SPATEM
-    spatem.from_uper(bytes.fromhex(spat("message", log, *options).stdout))
-    found = spatem.get_val()
-    assert found["header"] == {"protocolVersion": 2, "messageID": 4, "stationID": 70_000}
-    assert states(found["spat"]["intersections"][0])[2] == GREEN
 
 
 def test_the_players_signal_is_served_with_no_warehouse_code_until_sigterm(tmp_path):
@@ -98,21 +80,22 @@ def test_one_feeds_trouble_does_not_touch_the_others(tmp_path):
             f"8,{url(port)},127.0.0.2,{url(taken)}\n9,{url(taken)},,{url(free_port())}\n"
         )
 
-        def broadcast(n):
+        def broadcast(_):
+            ms = time.time_ns() // 1_000_000 % DAY_MS
             for _ in range(20):
-                stranger.sendto(datagram(100 * n, **SIDE), ("127.0.0.1", port))
-            controller.sendto(datagram(100 * n, **MAIN), ("127.0.0.1", port))
+                stranger.sendto(datagram(ms, **SIDE), ("127.0.0.1", port))
+            controller.sendto(datagram(ms, **MAIN), ("127.0.0.1", port))
 
         options = ["--feeds", tmp_path / "feeds.csv", "--bundle", bundle, "--edition", 2016]
         with running("serve", *options) as serve:
             await_line(serve, "Serving 7, 8, 9.")
             write_bundle(bundle, "7")
-            controller.sendto(datagram(86_399_900, **MAIN), ("127.0.0.1", port))
-            said = states(await_green(unit, broadcast))
             await_line(serve, "intersection 7: took up tables")
+            said = states(await_green(unit, broadcast))
     assert (said[2], said[4], serve.returncode) == (GREEN, RED, 0)
     told = "".join(serve.lines)
     assert "cells.csv does not match its checksum" in told
+    assert "intersection 8: heard 0.0/s; sent 0.0/s" in told
     assert "warning: intersection 9: cannot listen on" in told
     assert " foreign" in told
 

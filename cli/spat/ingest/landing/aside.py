@@ -4,8 +4,7 @@ import shutil
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from spat.answers.paper import listed
-from spat.errors import SpatError
+from spat.errors import SpatError, listed
 from spat.ingest import IngestOptions, land_logs
 from spat.warehouse import Warehouse
 

@@ -1,0 +1,77 @@
+"""The pipeline's input from a log: events or colour samples, some of which may be lost."""
+
+from collections import deque
+
+from spat.messages.samples import SampledSignal
+from spat.messages.scene import Scene
+from spat.messages.tables import MessageTables
+from spat.messages.timing import UNKNOWN, Timing
+
+# A quiet stream of events looks the same as a dead one. After this long with no row, the colours
+# are no longer confirmed.
+_CONFIRMED_DS = 10
+# They are unknown after _PAUSE_RATIO times the stream's longest pause of the last _RECENT_DS, but
+# no sooner than _SHORTEST_WAIT_DS and no later than _LONGEST_WAIT_DS.
+_PAUSE_RATIO, _RECENT_DS = 2, 6000
+_SHORTEST_WAIT_DS, _LONGEST_WAIT_DS = 100, 600
+
+
+class LogInput:
+    def __init__(self, tables: MessageTables) -> None:
+        self.signal = SampledSignal(tables)
+        self._tables = tables
+        # The time of the latest row, and the end and length of each recent long pause between rows.
+        self._row_ds: int | None = None
+        self._pauses: deque[tuple[int, int]] = deque()
+
+    def take_up(self, tables: MessageTables) -> None:
+        self._tables = self.signal.tables = tables
+
+    def event(self, at_ds: int, code: int, parameter: int) -> None:
+        self._note_row(at_ds)
+        self.signal.event(at_ds, code, parameter)
+
+    def sample(self, at_ds: int, phase: int, colour: str) -> None:
+        self._note_row(at_ds)
+        self.signal.sample(at_ds, phase, colour)
+
+    def scene(self, now_ds: int, is_waiting: bool = False) -> Scene:
+        """`is_waiting` says that no row after `now_ds` has come to show that the log goes on."""
+        signal = self.signal
+        quiet_ds = now_ds - (self._row_ds or 0) if is_waiting else 0
+        if quiet_ds > self._longest_wait_ds():
+            return Scene({}, {})
+        modes = signal.modes(now_ds)
+        lights = {light: UNKNOWN for light in self._tables.phases if signal.has_shown(light)}
+        for light, (state, started_ds) in signal.colours(now_ds).items():
+            is_over = self._is_over(light, state, started_ds, now_ds)
+            lights[light] = UNKNOWN if is_over else Timing(state, started_ds)
+        for phase, sampled in signal.sampled.items():
+            is_known = sampled.is_current(now_ds) or (
+                lights.get(phase, UNKNOWN) is not UNKNOWN and not sampled.is_missing(now_ds)
+            )
+            is_lit = is_known and sampled.colour != "dark"
+            lights[phase] = Timing(sampled.colour, sampled.started_ds) if is_lit else UNKNOWN
+        return Scene(lights, modes, is_confirmed=quiet_ds <= _CONFIRMED_DS)
+
+    def _is_over(self, light: int, state: str, started_ds: int, now_ds: int) -> bool:
+        """Whether a colour must have ended, although the row that says so was lost."""
+        if state != "green":
+            return state == "yellow" and self.signal.yellow(light, now_ds).is_overdue
+        # A green that began with a conflicting one has had no time to end and clear. The log
+        # really shows both.
+        cleared_ds = started_ds + self._tables.clearance_ds(light)
+        starts = self.signal.turned_green_at
+        return any(starts.get(p, 0) > cleared_ds for p in self._tables.rivals.get(light, ()))
+
+    def _note_row(self, at_ds: int) -> None:
+        pause_ds = at_ds - (self._row_ds or at_ds)
+        self._row_ds = at_ds
+        if _PAUSE_RATIO * pause_ds > _SHORTEST_WAIT_DS:
+            self._pauses.append((at_ds, pause_ds))
+        while self._pauses and self._pauses[0][0] < at_ds - _RECENT_DS:
+            self._pauses.popleft()
+
+    def _longest_wait_ds(self) -> int:
+        waits = (_PAUSE_RATIO * pause_ds for _, pause_ds in self._pauses)
+        return min(max(waits, default=_SHORTEST_WAIT_DS), _LONGEST_WAIT_DS)
