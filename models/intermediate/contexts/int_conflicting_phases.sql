@@ -47,7 +47,9 @@ pairs as (
         other.phase as other_phase,
         other.mask as other_mask,
         1000 * sum(
-            case when (stages.greens & own.mask) > 0 and (stages.greens & other.mask) > 0 then stages.length_ds else 0 end
+            case
+                when (stages.greens & own.mask) > 0 and (stages.greens & other.mask) > 0 then stages.length_ds else 0
+            end
         ) < {{ var('conflict_overlap_permille') }} * least(
             sum(case when (stages.greens & own.mask) > 0 then stages.length_ds else 0 end),
             sum(case when (stages.greens & other.mask) > 0 then stages.length_ds else 0 end)

@@ -176,6 +176,19 @@ def forwarded(data):
     return decode(frame[4 if frame[2] & 0x80 else 3 :])["intersections"][0]
 
 
+def states(intersection):
+    return {group: said.state for group, said in movements(intersection).items()}
+
+
+def await_green(unit, before=lambda n: None):
+    """The first message with a green in it."""
+    for n in range(600):
+        before(n)
+        if "protected-Movement-Allowed" in states(found := forwarded(unit.recv(9000))).values():
+            return found
+    raise AssertionError("no green was sent")
+
+
 @contextmanager
 def running(*arguments, python=(), **how):
     """A command that stops by itself at the latest. Its `told` is a queue of stderr's lines."""

@@ -17,14 +17,14 @@ import pytest
 from pyasn1.codec.ber import decoder, encoder
 from pysnmp.proto.api import v1
 
-from monitor import movements
 from roadside.rig import (
+    await_green,
     await_line,
     bound_socket,
-    forwarded,
     free_port,
     recorded,
     running,
+    states,
     url,
 )
 from spat.errors import SpatError
@@ -46,19 +46,6 @@ REDS, YELLOWS, GREENS = (f"{ASC}.1.4.1.{column}.1" for column in (2, 3, 4))
 OVERLAP_YELLOWS, OVERLAP_GREENS = f"{ASC}.9.4.1.3.1", f"{ASC}.9.4.1.4.1"
 FLASH, CLOCK = f"{ASC}.3.6.0", "1.3.6.1.4.1.1206.4.2.6.3.1.0"
 TOO_BIG, NO_SUCH_NAME, GEN_ERR = 1, 2, 5
-
-
-def states(intersection):
-    return {group: said.state for group, said in movements(intersection).items()}
-
-
-def await_green(unit, before=lambda n: None):
-    """The first message with a green in it."""
-    for n in range(600):
-        before(n)
-        if GREEN in states(intersection := forwarded(unit.recv(9000))).values():
-            return intersection
-    raise AssertionError("no green was sent")
 
 
 @contextmanager

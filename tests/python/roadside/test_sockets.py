@@ -7,11 +7,11 @@ import time
 import pytest
 
 from harness import field_data
-from monitor import movements
 from roadside.rig import (
     DAY_MS,
     MAIN,
     SIDE,
+    await_green,
     await_line,
     bound_socket,
     datagram,
@@ -19,25 +19,13 @@ from roadside.rig import (
     free_port,
     recorded,
     running,
+    states,
     url,
     write_bundle,
 )
 from spat.roadside.outlet import Radio
 
 GREEN, RED = "protected-Movement-Allowed", "stop-And-Remain"
-
-
-def states(intersection):
-    return {group: said.state for group, said in movements(intersection).items()}
-
-
-def await_green(unit, before=lambda n: None):
-    """The first message with a green in it."""
-    for n in range(600):
-        before(n)
-        if GREEN in states(intersection := forwarded(unit.recv(9000))).values():
-            return intersection
-    raise AssertionError("no green was sent")
 
 
 def test_immediate_forward_is_written_as_in_a_real_datagram():
