@@ -169,6 +169,12 @@ vars:
   stray_gap_days: 30
   # ...and has fewer minutes of log than this.
   stray_log_minutes: 60
+  # A row is left out if it is dated more than this many days after the day of its ingest, in UTC. No time
+  # zone is further ahead than that (stg_minutes).
+  most_days_ahead: 1
+
+  # An intersection with more lights than this is left out, since its cost grows with their square (int_days).
+  most_lights: 100
 
   # The verdicts of fct_status. docs/status.md gives them in words.
   # stale: the data ends this many days or more before the fleet's latest day.
