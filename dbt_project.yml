@@ -39,6 +39,10 @@ vars:
   arrow_match_percent: 50
   # Lights that match at least this share as often as the best one are told apart by their numbers.
   arrow_tie_percent: 90
+  # An overlap's yellow that follows red is a flashing arrow if it is longer than this.
+  min_arrow_flash_ds: 100
+  # An arrow begins to flash at most this long after the opposing through phase turns green.
+  max_arrow_delay_ds: 100
 
   # Holes in a feed of samples (macros/samples.sql). Only a periodic feed can show one.
   # A feed is periodic only if more than this share of its samples repeat the value before.
@@ -78,25 +82,12 @@ vars:
   # ...which make up this share of all the gaps.
   min_steady_gap_percent: 60
 
+  # What a light does this many times in a day is its behaviour, and no fault in the log.
+  min_habit_count: 4
+
   # Lost rows of a single light (int_lost_changes).
-  # A green over this share of the day's median may be two greens, with the rows between them lost.
-  long_green_percent: 150
-  # Two phases are taken to conflict on a day if each has this many greens...
-  conflict_min_greens: 8
-  # ...if they overlap in at most this share of the greens of the one that is served less...
-  conflict_max_overlap_percent: 25
-  # ...and in at most this share other than by one lying wholly inside a long green of the other.
-  conflict_max_other_overlap_percent: 1
-  # Two splits of a ring are back to back if one starts this close to the end of the other.
-  back_to_back_ds: 10
-  # A ring of dim_rings fits the signal if this share of its splits are back to back.
-  min_back_to_back_percent: 75
-  # A ring that is idle for this long, while the main street is green, had time to serve a phase.
-  min_ring_idle_ds: 80
-  # A ring that is idle for longer than this is not taken for a lost split.
-  max_ring_idle_ds: 3000
-  # A ring that is idle before more than this share of its splits is idle by design.
-  max_ring_idle_percent: 10
+  # Two phases that each have this many greens in a day, and hardly ever run together, conflict.
+  conflict_min_greens: 20
   # A yellow may run this much over the day's median, which allows for an extension.
   max_yellow_overrun_ds: 30
   # The longest yellow of a vehicle phase.

@@ -549,7 +549,7 @@ class Signal:
         self.cleared_at: dict[int, int] = {}
         self._modes = Modes()
         self._colours: dict[int, tuple[str, int]] = {}
-        self._were_dark: set[int] = set()
+        self._colours_before: dict[int, str] = {}
         # The last few durations of each light's colours, and their mean.
         self._last_durations: dict[tuple[int, str], deque[int]] = {}
         self._usuals: dict[tuple[int, str], int] = {}
@@ -613,7 +613,7 @@ class Signal:
         return self._colours.get(light, ("", -1))[1] >= self._known_from
 
     def colours(self, now_ds: int) -> dict[int, tuple[str, int]]:
-        """The lights whose colour is known, each with that colour and when it began."""
+        """The lights whose colour or darkness is known, each with that and when it began."""
         if "flash" in self.modes(now_ds) or self._changed_at is None:
             return {}
         slot, _ = self.tables.slot(self.tables.local_ds(now_ds))
@@ -622,15 +622,18 @@ class Signal:
         return {
             light: (state, started)
             for light, (state, started) in sorted(self._colours.items())
-            if started >= self._known_from and state != "dark"
+            if started >= self._known_from
         }
 
     def yellow(self, light: int, now_ds: int) -> Answer:
         """The answer for a light that is yellow."""
         answer = Answer("yellow", self._colours[light][1])
         yellow_ds, permille, *_ = self.tables.phases.get(light, (None, None))
-        # An overlap's yellow that follows darkness ends a green arrow, and has another length.
-        if yellow_ds is not None and permille is not None and light not in self._were_dark:
+        # A yellow after darkness ends a green arrow, and an overlap's after red may be a flashing
+        # arrow. Neither has the length that was learned.
+        before = self._colours_before.get(light)
+        is_odd = before == "dark" or (before == "red" and OVERLAPS < light < OVERLAP_WALKS)
+        if yellow_ds is not None and permille is not None and not is_odd:
             left = answer.started_ds + yellow_ds - now_ds
             answer.is_overdue = left < -YELLOW_GRACE_DS
             if not answer.is_overdue:
@@ -650,7 +653,8 @@ class Signal:
 
     def situations(self, now_ds: int) -> Iterator[tuple[int, str, Situation]]:
         """Each light whose colour is known, with that colour and its key columns and clocks."""
-        if not (colours := self.colours(now_ds)):
+        colours = {light: c for light, c in self.colours(now_ds).items() if c[0] != "dark"}
+        if not colours:
             return
         local_ds = self.tables.local_ds(now_ds)
         slot, day = self.tables.slot(local_ds)
@@ -748,7 +752,7 @@ class Signal:
             )
             if old == "green" != state:
                 self._green_ends[light] = at
-            (self._were_dark.add if old == "dark" else self._were_dark.discard)(light)
+            self._colours_before[light] = old
         if state == "green":
             self.turned_green_at[light] = at
         self._colours[light] = state, at

@@ -4,11 +4,12 @@ with lights as (
     select
         samples.*,
         phases.yellow_confidence,
-        -- An overdue yellow has lost its end event. One that follows darkness ends a green arrow, and is
-        -- not the length that was learned.
+        -- An overdue yellow has lost its end event. One that follows darkness ends a green arrow, and an
+        -- overlap's that follows red may be a flashing arrow. Neither is the length that was learned.
         case
             when
                 samples.state = 'yellow' and coalesce(samples.state_before != 'dark', true)
+                and not coalesce(samples.state_before = 'red' and {{ is_overlap('samples.phase') }}, false)
                 and samples.elapsed_ds <= round(10 * phases.yellow_s) + {{ var('yellow_grace_ds') }}
                 then greatest(round(10 * phases.yellow_s) - samples.elapsed_ds, 0)
         end as yellow_ds,

@@ -46,7 +46,11 @@ def from_log(
             f"Its lights are: {listed([name for (name,) in names])}."
         )
     options = replace(reading or IngestOptions(), intersection=intersection_id)
-    signal, now_ds = _follow(tables, warehouse, list(map(Path, logs)), at, options, warn)
+    resting = db.sql(f"""
+        select phase from dim_lights
+        where intersection_id = {sql_text(intersection_id)} and is_dark_at_rest""").fetchall()
+    signal = SampledSignal(tables, {phase for (phase,) in resting})
+    now_ds = _follow(signal, warehouse, list(map(Path, logs)), at, options, warn)
     answer = None if signal.is_untimed(light, now_ds) else signal.answers(now_ds).get(light)
     length = tables.slot(tables.local_ds(now_ds))[0].cycle_length_s
     question = {"intersection_id": intersection_id, "cycle_length_s": length, "phase": light}
@@ -61,15 +65,15 @@ def from_log(
 
 
 def _follow(
-    tables: reader.Tables,
+    signal: SampledSignal,
     warehouse: Warehouse,
     logs: list[Path],
     at: datetime,
     options: IngestOptions,
     warn: Callable[[str], None],
-) -> tuple[SampledSignal, int]:
-    """The signal as of a time, and that time in tenths."""
-    name, signal = tables.intersection_id, SampledSignal(tables)
+) -> int:
+    """Give the signal the log's rows up to a time. Returns that time in tenths."""
+    tables, name = signal.tables, signal.tables.intersection_id
     now_ds = None
     with TemporaryDirectory(prefix="spat-") as folder:
         scratch, ids = land_aside(logs, warehouse, Path(folder), options, warn)
@@ -94,4 +98,4 @@ def _follow(
                 )
     if now_ds is None:
         raise SpatError(f"{logs[0]} has no rows of intersection {name}. Give its own log.")
-    return signal, now_ds
+    return now_ds

@@ -62,13 +62,19 @@ _IS_BASIC = {
     "keys": _IS_BASIC_CELL,
     "cells": _IS_BASIC_CELL,
 }
-_NOT_FOR_THE_READER = ("residuals", "quantiles", "later_starts", "conflicts")
+_NOT_FOR_THE_READER = ("residuals", "quantiles", "later_starts", "conflicts", "heads")
 
 _TABLES = {
     "lights": """
-        select phase, set_bit, rivals, flashing_arrow
+        select phase, set_bit, rivals,
+            if(opposing_phase is null, flashing_arrow, null) as flashing_arrow
         from dim_lights left join fct_phases using (intersection_id, phase)
         where $here order by all""",
+    "heads": """
+        select phase, is_dark_at_rest::integer as is_dark_at_rest,
+            if(opposing_phase is null, null, flashing_arrow) as yellow_overlap, opposing_phase
+        from dim_lights
+        where $here and (is_dark_at_rest or opposing_phase is not null) order by all""",
     "conflicts": f"""
         select phase, conflicting_phase, {_tenths("intergreen_s")} as intergreen_ds
         from fct_conflicts where $here order by all""",
@@ -128,7 +134,7 @@ def intersection_files(
     here = f"intersection_id = {sql_text(intersection_id)}"
     files = _table_files(db, here, _TABLES)
     files["settings.csv"] = _settings_file(db, here, **numbering.settings(intersection_id))
-    groups = numbering.signal_groups(intersection_id, sendable_lights(db, here))
+    groups = numbering.signal_groups(intersection_id, *sendable_lights(db, here))
     newer = {group for group, light, _ in groups if light > 16}
     for prefix in ("", "more_"):
         lines = [line for line in groups if (line[0] in newer) == bool(prefix)]
@@ -182,13 +188,17 @@ def _settings_file(db: Database, here: str, **others: object) -> bytes:
     return _csv(["name", "value"], sorted(settings.items()))
 
 
-def sendable_lights(db: Database, here: str) -> list[int]:
-    """The lights that were learned, and the left turns that only ever show a flashing arrow."""
+def sendable_lights(db: Database, here: str) -> tuple[list[int], list[int]]:
+    """The lights that can be sent, and those that are only ever permissive.
+
+    The first are those that were learned, and the left turns that only ever show a flashing arrow.
+    """
     rows = db.sql(f"""
-        select phase from fct_phases where {here}
-        union select phase from dim_lights where {here} and flashing_arrow is not null
-        order by 1""")
-    return [phase for (phase,) in rows.fetchall()]
+        select phase, is_permissive from dim_lights
+        where {here} and (flashing_arrow is not null or phase in (
+            select phase from fct_phases where {here}))
+        order by 1""").fetchall()
+    return [light for light, _ in rows], [light for light, is_permissive in rows if is_permissive]
 
 
 def _basic_contexts(db: Database, here: str) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import Any
 
 from spat.errors import SpatError, listed
@@ -67,15 +67,16 @@ class Numbering:
             )
 
     def signal_groups(
-        self, intersection_id: str, phases: Iterable[int]
+        self, intersection_id: str, phases: Iterable[int], permissive: Container[int] = ()
     ) -> list[tuple[int, int, int]]:
         """Sorted (signal group, light, is protected).
 
-        By default each vehicle phase is its own group. Other lights have no usual number, and 255
-        would mean a permanent green.
+        By default each vehicle phase is its own group, protected unless it is in `permissive`.
+        Other lights have no usual number, and 255 would mean a permanent green.
         """
         given = self._groups.get(intersection_id) or self._groups.get(EVERY_INTERSECTION)
-        return sorted(given or ((phase, phase, 1) for phase in phases if phase < LAST_PHASE))
+        usual = ((p, p, int(p not in permissive)) for p in phases if p < LAST_PHASE)
+        return sorted(given or usual)
 
     def _given(self, intersection_id: str, column: str) -> Any:
         return self._ids.get(intersection_id, {}).get(column)

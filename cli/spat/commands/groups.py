@@ -23,7 +23,7 @@ def groups(
     Example:
       spat groups > groups.csv    # edit it, then move it to warehouse/settings/signal_groups.csv
     """
-    lines = list(group_lines(Warehouse(warehouse), intersection or ()))
+    lines = list(group_lines(Warehouse(warehouse), intersection or (), tell))
     print_rows(COLUMNS, lines, Format.CSV)
     if n_unsent := sum(group is None for _, _, group, _ in lines):
         tell(f"Lights with no signal_group, which are not sent: {n_unsent}.")

@@ -34,6 +34,10 @@ def message(
         float | None,
         typer.Option(metavar="SECONDS", help="Time between messages. 0.1 unless --at is given."),
     ] = None,
+    only: Annotated[
+        str | None,
+        typer.Option(metavar="ID", help="Send only this one of the log's intersections."),
+    ] = None,
     style: Annotated[
         Style, typer.Option("--format", help="json is JER. uper and spatem (Europe) are hex.")
     ] = "json",
@@ -75,6 +79,7 @@ def message(
         green_costs=messages.Costs(green_under_cost, green_over_cost),
         red_costs=messages.Costs(red_under_cost, red_over_cost),
         tell=tell,
+        only=only,
         is_spatem=style == "spatem",
     )
     is_live = _STDIN in logs

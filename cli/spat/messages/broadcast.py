@@ -45,7 +45,7 @@ class Broadcast:
         self._input.event(at_ds, code, parameter)
 
     def sample(self, at_ds: int, phase: int, colour: str) -> None:
-        """Take a phase sample: green, yellow, red or dark."""
+        """Take a phase sample: green, yellow, red, dark, or another state that ingest lands."""
         self._input.sample(at_ds, phase, colour)
 
     def show(self, at_ds: int, light: int, colour: str) -> None:

@@ -50,6 +50,7 @@ class Composer:
         for group, (state, timing) in movements.items():
             timing = _readable(timing, now_ds + 1, last_ds)
             if self._options.is_spatem:
+                state = EventState.UNAVAILABLE if state is EventState.DARK else state
                 details = _spatem_details(timing, now_ds)
             else:
                 details = _details(timing, now_ds, edition)

@@ -17,7 +17,10 @@ class Bounds(NamedTuple):
 
 @dataclass(frozen=True)
 class Display:
-    """The colours, calls and modes. Lights are numbered as in the reader; dark ones are absent."""
+    """The colours, calls and modes. Lights are numbered as in the reader; dark ones are absent.
+
+    A light that is given two colours at once has the colour "unknown".
+    """
 
     colours: Mapping[int, str] = field(default_factory=dict)
     flashing: frozenset[int] = frozenset()
@@ -52,15 +55,15 @@ class Display:
             light: "green" if light in self.arrows else colour
             for light, colour in self.colours.items()
             if light not in self.flashing or light in self.arrows or colour == "green"
-            if "flash" not in self.modes
+            if "flash" not in self.modes and colour != "unknown"
         }
 
     @cached_property
     def states(self) -> dict[int, str]:
-        """The timed colours, and the heads that the controller itself flashes in red or yellow."""
+        """The timed colours, the heads that the controller itself flashes, and the unknown rest."""
         flashing = {
             light: f"flashing_{colour}"
             for light, colour in self.colours.items()
-            if light in self.flashing and colour != "green" and not self.is_fault
+            if light in self.flashing and colour in ("red", "yellow") and not self.is_fault
         }
-        return flashing | self.timed
+        return dict.fromkeys(self.colours, "unknown") | flashing | self.timed

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping
 
 from spat.messages.display import Bounds, Display
 from spat.messages.scene import Scene
+from spat.messages.tables import MessageTables
 from spat.messages.timing import UNKNOWN, Timing
-from spat.spat_reader import Signal, Tables
+from spat.spat_reader import LAST_PHASE, Signal, Tables
 
 _NOTHING = Scene({}, {})
 
@@ -18,8 +19,9 @@ class FeedInput:
         self._lit: set[int] = set()
         self.lose()
 
-    def take_up(self, tables: Tables) -> None:
+    def take_up(self, tables: MessageTables) -> None:
         self.signal.tables = tables
+        self._lit |= tables.dark_at_rest
 
     def lose(self) -> None:
         """The feed has stopped, so nothing is known."""
@@ -65,8 +67,11 @@ class FeedInput:
 
     def _lights(self, display: Display, changed_ds: int | None) -> dict[int, Timing]:
         self._lit.update(display.states)
-        lights = dict.fromkeys(self._lit, UNKNOWN)
-        for light, state in display.states.items():
+        # A light with no colour is dark, unless no phase has one or the signal is in flash.
+        is_running = any(light <= LAST_PHASE for light in display.timed)
+        unlit = dict.fromkeys(self._lit, "dark" if is_running else "unknown")
+        lights = {}
+        for light, state in (unlit | display.states).items():
             before = self.scene.lights.get(light, UNKNOWN)
             lights[light] = before if before.state == state else Timing(state, changed_ds)
         return lights

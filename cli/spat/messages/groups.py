@@ -9,7 +9,11 @@ from spat.messages.timing import UNKNOWN, Timing
 Movement = tuple[EventState, Timing]
 
 _FLASHING = {"flashing_red": EventState.FLASHING_RED, "flashing_yellow": EventState.FLASHING_YELLOW}
-_EITHER = _FLASHING | {"red": EventState.RED, "unknown": EventState.UNAVAILABLE}
+_EITHER = _FLASHING | {
+    "red": EventState.RED,
+    "dark": EventState.DARK,
+    "unknown": EventState.UNAVAILABLE,
+}
 _PROTECTED = _EITHER | {"green": EventState.PROTECTED_GREEN, "yellow": EventState.PROTECTED_YELLOW}
 _PERMISSIVE = _EITHER | {
     "green": EventState.PERMISSIVE_GREEN,
@@ -24,27 +28,48 @@ class Group(NamedTuple):
     permissive: int | None
     # If true, the permissive light is the overlap that drives the head's flashing yellow arrow.
     has_flashing_arrow: bool = False
+    # Or the overlap that is yellow while the arrow flashes. The permissive light is then the
+    # opposing through phase.
+    yellow_overlap: int | None = None
 
-    def movement(self, timings: Mapping[int, Timing], flashing_arrows: Container[int]) -> Movement:
+    def movement(self, timings: Mapping[int, Timing], permissive_now: Container[int]) -> Movement:
         """The group's state and timing.
 
         A light that has shown no colour yet is missing from `timings`. A protected phase that is
         missing has not been served, and is taken to be red.
         """
         protected = timings.get(self.protected or 0)
-        permissive = timings.get(self.permissive or 0, UNKNOWN)
-        if protected is None or (
-            permissive.state in _FLASHING and protected.state in ("unknown", "flashing_yellow")
-        ):
+        permissive = self._permissive(timings, permissive_now)
+        is_flashing = permissive.state in _FLASHING
+        if protected is None or (is_flashing and protected.state in ("unknown", "flashing_yellow")):
             return _PERMISSIVE[permissive.state], permissive
-        if not self.permissive or protected.state != "red":
-            states = _PERMISSIVE if self.protected in flashing_arrows else _PROTECTED
+        if not self.permissive or protected.state not in ("red", "dark"):
+            states = _PERMISSIVE if self.protected in permissive_now else _PROTECTED
             return states[protected.state], protected
         # A flashing arrow's own end already counts the green arrow that may follow it.
         has_own_end = self.has_flashing_arrow and permissive.state == "green"
-        if permissive.state in ("green", "yellow", "red") and not has_own_end:
+        if permissive.state != "unknown" and not (is_flashing or has_own_end):
             permissive = _until_protected(permissive, protected)
         return _PERMISSIVE[permissive.state], permissive
+
+    def _permissive(self, timings: Mapping[int, Timing], permissive_now: Container[int]) -> Timing:
+        """What the head shows while its protected phase is not being served."""
+        shown = timings.get(self.permissive or 0, UNKNOWN)
+        if self.has_flashing_arrow and shown.state == "dark":
+            # The overlap has left the head to the turn phase, which does not show it.
+            return UNKNOWN
+        if not self.yellow_overlap or shown.state in _FLASHING:
+            return shown
+        overlap = timings.get(self.yellow_overlap, UNKNOWN)
+        if overlap.state not in ("green", "yellow", "red"):
+            return UNKNOWN
+        if shown.state == "red":
+            # The flashing begins some seconds after the opposing green, or not at all.
+            return shown._replace(max_end_ds=None)
+        if overlap.state != "yellow" and self.yellow_overlap not in permissive_now:
+            return Timing("red", overlap.started_ds)
+        # The steady yellow that ends the flashing has no event. It comes with the opposing yellow.
+        return shown._replace(started_ds=overlap.started_ds) if shown.state == "green" else shown
 
 
 def _until_protected(shown: Timing, turn: Timing) -> Timing:

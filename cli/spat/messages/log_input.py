@@ -18,7 +18,7 @@ _SHORTEST_WAIT_DS, _LONGEST_WAIT_DS = 100, 600
 
 class LogInput:
     def __init__(self, tables: MessageTables) -> None:
-        self.signal = SampledSignal(tables)
+        self.signal = SampledSignal(tables, tables.dark_at_rest)
         self._tables = tables
         # The time of the latest row, and the end and length of each recent long pause between rows.
         self._row_ds: int | None = None
@@ -26,6 +26,7 @@ class LogInput:
 
     def take_up(self, tables: MessageTables) -> None:
         self._tables = self.signal.tables = tables
+        self.signal.dark_at_rest = tables.dark_at_rest
 
     def event(self, at_ds: int, code: int, parameter: int) -> None:
         self._note_row(at_ds)
@@ -50,9 +51,11 @@ class LogInput:
             is_known = sampled.is_current(now_ds) or (
                 lights.get(phase, UNKNOWN) is not UNKNOWN and not sampled.is_missing(now_ds)
             )
-            is_lit = is_known and sampled.colour != "dark"
-            lights[phase] = Timing(sampled.colour, sampled.started_ds) if is_lit else UNKNOWN
-        return Scene(lights, modes, is_confirmed=quiet_ds <= _CONFIRMED_DS)
+            state = signal.states[phase].removeprefix("permissive_")
+            is_known = is_known and state not in ("flash", "unavailable")
+            lights[phase] = Timing(state, sampled.started_ds) if is_known else UNKNOWN
+        permissive = {p for p, state in signal.states.items() if state.startswith("permissive_")}
+        return Scene(lights, modes, {}, permissive, is_confirmed=quiet_ds <= _CONFIRMED_DS)
 
     def _is_over(self, light: int, state: str, started_ds: int, now_ds: int) -> bool:
         """Whether a colour must have ended, although the row that says so was lost."""

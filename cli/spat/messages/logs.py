@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from spat.errors import SpatError, listed
 from spat.ingest import IngestOptions
 from spat.ingest.landing.aside import land_learned
 from spat.ingest.times.zones import ZONES_FILE, write_zones
@@ -23,7 +24,13 @@ def log_messages(
         write_zones(scratch.settings / ZONES_FILE, {i: z for i, z in source.zones.items() if z})
         if source.regions and source.regions.exists():
             shutil.copy(source.regions, scratch.settings)
-        for name in land_learned(logs, scratch, list(source.zones), options, sending.tell):
+        names = land_learned(logs, scratch, list(source.zones), options, sending.tell)
+        if sending.only is not None and sending.only not in names:
+            raise SpatError(
+                f'--only is "{sending.only}", but the log\'s intersections that have tables are '
+                f"{listed(names)}."
+            )
+        for name in names if sending.only is None else [sending.only]:
             if pacer := sending.pacer(source, name, options.timezone if options else None):
                 for row in landed_rows(scratch, name):
                     yield from pacer.take(row)
@@ -35,26 +42,27 @@ def log_messages(
 def landed_rows(scratch: Warehouse, intersection_id: str) -> Iterator[Row]:
     """An intersection's rows in order of time.
 
-    If a log has both events and colour samples, the events are used, since they are more exact. The
-    samples are used only if no event begins a green.
+    If a log has both events and colour samples, the events are used, since they are more exact. If
+    no event begins a green, the samples give the colours, and the events only the rest.
     """
     with scratch_connection(scratch.folder / "spill") as db:
         db.execute(f"set memory_limit = {sql_text(memory_limit())}")
-        queries = [
-            f"""select
+        queries = {
+            kind: f"""select
                 (epoch_ms(logged_at) + 50) // 100 - 10 * coalesce(utc_offset_s, 0),
-                utc_offset_s, {what} as what, {number}
+                utc_offset_s, {columns}
             from read_parquet([{", ".join(map(sql_text, paths))}], hive_partitioning = false)
             where intersection_id = {sql_text(intersection_id)} and not is_ambiguous"""
-            for kind, what, number in [
-                ("events", "event_code", "event_param"),
-                ("samples", "state", "phase"),
+            for kind, columns in [
+                ("events", "event_code, null::text, event_param"),
+                ("samples", "null::integer, state, phase"),
             ]
             if (paths := sorted(scratch.raw.glob(f"*/{kind}-*.parquet")))
-        ]
-        if len(queries) == 2 and not db.execute(f"from ({queries[0]}) where what = 1").fetchone():
-            queries.reverse()
-        for query in queries[:1]:
-            db.execute(f"{query} order by all")
+        }
+        if len(queries) == 2 and db.execute(f"{queries['events']} and event_code = 1").fetchone():
+            del queries["samples"]
+        if queries:
+            db.execute(f"from ({' union all '.join(queries.values())}) order by all")
             while rows := db.fetchmany(10_000):
-                yield from map(Row._make, rows)
+                for at_ds, offset_s, code, state, number in rows:
+                    yield Row(at_ds, offset_s, state or code, number)

@@ -50,6 +50,8 @@ class Sending:
     errors: list[str] = field(default_factory=list)
     # Whether to follow the European profile.
     is_spatem: bool = False
+    # The one intersection to send, if the log has several.
+    only: str | None = None
 
     def __post_init__(self) -> None:
         if self.at is not None and self.every_s is not None:

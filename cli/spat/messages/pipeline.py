@@ -1,6 +1,6 @@
 """The one path from what a signal shows to a message."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 
 from spat.j2735 import Spat
 from spat.j2735.identity import Identity
@@ -51,7 +51,9 @@ class Pipeline:
         now_ms: int,
     ) -> Spat:
         timings = self.timings(scene, signal, now_ms // 100)
-        self.movements = {n: group.movement(timings, scene.arrows) for n, group in groups.items()}
+        self.movements = {
+            n: group.movement(timings, scene.permissive) for n, group in groups.items()
+        }
         return self._composer.compose(identity, self.movements, scene, now_ms)
 
     def timings(
@@ -64,7 +66,10 @@ class Pipeline:
             self._asked_ds, self._asked_about = now_ds, about
             ends = [t.likely_end_ds for t in self._learned.values() if t.likely_end_ds]
             self._due_ds = min([now_ds + _ASK_EVERY_DS, *ends])
-        timings = {**scene.lights, **self._learned}
+        timings = {**scene.lights}
+        for light, timing in self._learned.items():
+            is_dark = timings[light].state == "dark"
+            timings[light] = timing._replace(state="dark") if is_dark else timing
         for light, bounds in scene.bounds.items():
             timings[light] = timings[light].within(*bounds)
         return timings
@@ -76,7 +81,7 @@ class Pipeline:
         tables = signal.tables
         if not isinstance(tables, MessageTables) or tables.unfit_reason(now_ds):
             return {}
-        answers = self._ask(scene, signal, now_ds)
+        answers = self._ask(scene, signal, tables.dark_at_rest, now_ds)
         answers = revise(answers, now_ds) if revise else answers
         offers = {light: self._offer(light, a, scene, now_ds) for light, a in answers.items()}
         ordering = Ordering(tables, scene.lights, signal.cleared_at)
@@ -108,14 +113,16 @@ class Pipeline:
             timings[light] = timing
         return timings
 
-    def _ask(self, scene: Scene, signal: Signal, now_ds: int) -> dict[int, Answer]:
+    def _ask(
+        self, scene: Scene, signal: Signal, dark_at_rest: Container[int], now_ds: int
+    ) -> dict[int, Answer]:
         """The reader's answers for the lights whose start was seen, less what may not hold now."""
-        answers = {
-            light: answer
-            for light, answer in signal.answers(now_ds).items()
-            if (shown := scene.lights.get(light, UNKNOWN)).state == answer.state
-            if shown.started_ds is not None
-        }
+        answers = {}
+        for light, answer in signal.answers(now_ds).items():
+            state, started_ds = scene.lights.get(light, UNKNOWN).interval
+            state = "red" if state == "dark" and light in dark_at_rest else state
+            if state == answer.state and started_ds is not None:
+                answers[light] = answer
         self._accuracy.adjust(answers, now_ds)
         if not scene.modes.keys() <= self._modes:
             self._bounds.forget()

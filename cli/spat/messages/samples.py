@@ -5,6 +5,7 @@ stream cannot look ahead, so it uses the latest ones.
 """
 
 from collections import deque
+from collections.abc import Container
 from math import ceil
 
 from spat.spat_reader import Signal, Tables
@@ -17,18 +18,24 @@ SAMPLE_HOLE_RATIO, SAMPLE_MIN_HOLE_DS = 3, 30
 _N_GAPS = 100
 
 
+def colour_of(state: str) -> str:
+    """The reader's colour for a landed state. Flash and unavailable count as dark."""
+    colour = state.removeprefix("permissive_")
+    return colour if colour in ("green", "yellow", "red") else "dark"
+
+
 class SampledPhase:
     """One phase's latest sample."""
 
     def __init__(self, at_ds: int, colour: str) -> None:
         self.at_ds, self.colour = at_ds, colour
-        # When the colour began. None on a first sample and after a hole, until it next changes.
+        # When the colour began. None on a first sample, and after a hole or a time with no colour.
         self.started_ds: int | None = None
         # Each gap between two samples, and whether the second repeated the first.
         self._gaps: deque[tuple[int, bool]] = deque(maxlen=_N_GAPS)
 
     def take(self, at_ds: int, colour: str) -> None:
-        if self.is_missing(at_ds):
+        if self.is_missing(at_ds) or self.colour == "dark" != colour:
             self.started_ds = None
         elif colour != self.colour:
             self.started_ds = at_ds
@@ -61,11 +68,18 @@ class SampledPhase:
 class SampledSignal(Signal):
     """A signal that takes phase samples as well as events."""
 
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: Tables, dark_at_rest: Container[int]) -> None:
+        """`dark_at_rest` has the heads with no red lamp. The reader takes their rest for red."""
         super().__init__(tables)
+        self.dark_at_rest = dark_at_rest
         self.sampled: dict[int, SampledPhase] = {}
+        # Each sampled phase's latest state, as it was landed.
+        self.states: dict[int, str] = {}
 
-    def sample(self, at_ds: int, phase: int, colour: str) -> None:
+    def sample(self, at_ds: int, phase: int, state: str) -> None:
+        self.states[phase] = state
+        is_resting = state == "dark" and phase in self.dark_at_rest
+        colour = "red" if is_resting else colour_of(state)
         sampled = self.sampled.get(phase)
         if sampled is None or sampled.colour != colour:
             self.show(at_ds, phase, colour)

@@ -1,6 +1,6 @@
 """What the pipeline needs of its input, whether that is a log or a live feed."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import NamedTuple
 
 from spat.messages.timing import Timing
@@ -16,8 +16,8 @@ class Scene(NamedTuple):
     modes: Mapping[str, int]
     # The controller's own earliest and latest end of each light's state, as instants.
     bounds: Mapping[int, tuple[int, int | None]] = {}
-    # The overlaps that a live feed shows as a flashing yellow arrow.
-    arrows: frozenset[int] = frozenset()
+    # The lights that are permissive now: a feed's flashing arrows, and samples that say so.
+    permissive: Container[int] = ()
     has_priority: bool = False
     # False while a stream of events is quiet, and so may have died.
     is_confirmed: bool = True

@@ -54,6 +54,8 @@ class _Stream:
         except ValueError as error:
             self._warn(f"{where} is left out: {error}.")
             return
+        if event and self._sending.only not in (None, event.intersection_id):
+            return
         if event and (pacer := self._pacer(event.intersection_id)):
             before_ds = pacer.last_ds
             yield from pacer.take(_row(event, pacer))
@@ -79,7 +81,7 @@ class _Stream:
             raise SpatError(
                 "stdin ended with no usable event of an intersection that has tables. Send CSV "
                 "lines of SignalID,Timestamp,EventCode,EventParam for "
-                f"{listed([*self._source.zones])}."
+                f"{self._sending.only or listed([*self._source.zones])}."
             )
         for pacer in self._heard_s:
             yield from pacer.finish()

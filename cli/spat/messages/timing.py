@@ -9,7 +9,7 @@ _LONGEST_MOVE_DS = 10
 class Timing(NamedTuple):
     """A light's state and times. Times are tenths of a second since 1970; None is unknown.
 
-    The state is green, yellow, red, flashing_red, flashing_yellow or unknown.
+    The state is green, yellow, red, dark, flashing_red, flashing_yellow or unknown.
     """
 
     state: str

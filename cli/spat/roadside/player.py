@@ -10,6 +10,7 @@ from itertools import groupby
 from spat.messages.arrows import ARROW_BEGINS, ARROW_ENDS, N_EVENTS, find_heads
 from spat.messages.display import Display
 from spat.messages.pacing import Row
+from spat.messages.samples import colour_of
 from spat.roadside.addresses import Address
 from spat.roadside.datagram import encode
 from spat.roadside.reading import Reading
@@ -56,7 +57,8 @@ class _Lights:
 
     def take(self, at_ds: int, rows: list[Row]) -> None:
         events = [(row.what, row.number) for row in rows if isinstance(row.what, int)]
-        said = [(row.number, row.what) for row in rows if isinstance(row.what, str)]
+        samples = [(row.number, row.what) for row in rows if isinstance(row.what, str)]
+        said = [(light, colour_of(state)) for light, state in samples]
         for code, number in events:
             if code in LIGHT_EVENTS and 1 <= number <= LAST_PHASE:
                 said.append((LIGHT_EVENTS[code][0] + number, LIGHT_EVENTS[code][1]))

@@ -32,7 +32,7 @@ def lights_in(mask: int, base: int = 0) -> Iterator[int]:
 def colours_of(base: int, reds: int, yellows: int, greens: int) -> dict[int, str]:
     """The colours of one kind of light, from its three bit masks.
 
-    A walk or overlap that is green and also red or yellow gets no colour. A vehicle phase in that
+    A walk or overlap that is green and also red or yellow is unknown. A vehicle phase in that
     state makes the whole reading unusable.
     """
     doubtful = greens & (reds | yellows)
@@ -41,8 +41,8 @@ def colours_of(base: int, reds: int, yellows: int, greens: int) -> dict[int, str
     # If red and yellow are both set, a walk is in its clearance (flashing don't walk), and a
     # vehicle light shows red and amber, which still means stop.
     reds, yellows = (reds & ~yellows, yellows) if base == WALKS else (reds, yellows & ~reds)
-    masks = {"red": reds, "yellow": yellows, "green": greens}
-    return {light: c for c, mask in masks.items() for light in lights_in(mask & ~doubtful, base)}
+    masks = {"red": reds, "yellow": yellows, "green": greens, "unknown": doubtful}
+    return {light: colour for colour, mask in masks.items() for light in lights_in(mask, base)}
 
 
 def wrap_half_day(difference_ms: int) -> int:

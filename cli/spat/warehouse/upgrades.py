@@ -6,6 +6,7 @@ import duckdb
 
 from spat.warehouse.connections import Database
 
+_PLAIN_HEAD = "null::integer as opposing_phase, false as is_permissive, false as is_dark_at_rest"
 # The tables that an earlier release lacks, or has with fewer columns, each with one new column.
 _STAND_INS = {
     ("fct_context_cells", "key_in_words"): """
@@ -27,11 +28,13 @@ _STAND_INS = {
     ("fct_conflicts", "phase"): """
         select '' as intersection_id, 0 as phase, 0 as conflicting_phase, 0.0 as intergreen_s
         limit 0""",
-    ("dim_lights", "phase"): """
-        select intersection_id, phase, phase::text as name, 'vehicle' as kind,
-            phase - 1 as set_bit, null::integer as flashing_arrow
-        from spat.fct_phases""",
+    ("dim_lights", "is_dark_at_rest"): f"select *, {_PLAIN_HEAD} from spat.dim_lights",
 }
+# The first release has no dim_lights at all.
+_FIRST_LIGHTS = f"""
+    select intersection_id, phase, phase::text as name, 'vehicle' as kind, phase - 1 as set_bit,
+        null::integer as flashing_arrow, {_PLAIN_HEAD}
+    from spat.fct_phases"""
 
 
 def stand_in_for_newer_tables(db: Database) -> None:
@@ -39,7 +42,7 @@ def stand_in_for_newer_tables(db: Database) -> None:
     if _has(db, *_STAND_INS) or not _has(db, ("fct_phases", "phase")):
         return
     # A build with --select may have replaced some of them.
-    for (table, column), query in _STAND_INS.items():
+    for (table, column), query in [*_STAND_INS.items(), (("dim_lights", "phase"), _FIRST_LIGHTS)]:
         if not _has(db, (table, column)):
             with suppress(duckdb.CatalogException):
                 db.execute(f"create temporary view if not exists {table} as {query}")

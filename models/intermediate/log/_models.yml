@@ -18,9 +18,14 @@ models:
       - name: is_seen
         description: >
           Whether at_ds is the time of the change. False for the first sample of a feed and the first
-          after a hole, whose colour began at some unknown time before.
+          after a hole, a flash or darkness, whose colour began at some unknown time before. Also false where
+          the samples turn to unavailable.
       - name: is_sampled
         description: Whether it comes from samples and not from events.
+      - name: is_dark_rest
+        description: Whether this red is really the dark rest of a head with no red lamp.
+      - name: is_permissive
+        description: Whether the light's samples give all that day's greens as permissive.
 
   - name: int_ring_changes
     description: >
@@ -43,7 +48,7 @@ models:
 
   - name: int_median_intervals
     description: >
-      One row per intersection, day, light and state (green or yellow), with the number of intervals
+      One row per intersection, day, light and state (green, yellow or red), with the number of intervals
       that int_paired_intervals found valid and their median length.
 
   - name: int_modes
@@ -81,6 +86,9 @@ models:
     description: >
       One row per intersection, light and sign that some of the light's changes were lost, although
       the rest are in order. at_ds is an instant within the affected interval, and may repeat.
+    columns:
+      - name: rule_name
+        description: "The sign: conflicting_green, long_yellow or long_clearance."
 
   - name: int_disruptions
     description: >
@@ -117,3 +125,11 @@ models:
     columns:
       - name: flashing_arrow
         description: The light number of the overlap that is green while the arrow flashes.
+
+  - name: int_arrows_logged_as_yellow
+    description: One row per intersection and turn phase whose flashing arrow is logged as an overlap's long yellow.
+    columns:
+      - name: flashing_arrow
+        description: The light number of that overlap.
+      - name: opposing_phase
+        description: The through phase during whose green the arrow flashes.

@@ -113,16 +113,16 @@ unit_tests:
         rows: |
           intersection_id,log_date,phase,state,n,median_ds
           a,1970-01-01,4,green,20,240
+          a,1970-01-01,4,red,20,720
           a,1970-01-01,2,green,20,640
           a,1970-01-01,2,yellow,20,40
-      - {input: ref('dim_rings'), rows: []}
     expect:
       # A yellow may run 3 s over the median, so 7.0 s passes and 7.1 s does not.
       format: csv
       rows: |
-        phase,at_ds
-        4,300
-        2,1940
+        phase,at_ds,rule_name
+        4,300,conflicting_green
+        2,1940,long_yellow
 
   - name: an_arrow_belongs_to_the_lights_that_change_with_it
     model: int_flashing_yellow_arrows

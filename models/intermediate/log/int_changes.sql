@@ -1,8 +1,56 @@
+{% set n = numbers() %}
+{# Two more steps, which only samples have. Both become dark below. #}
+{% set FLASH, UNAVAILABLE = -1, -2 %}
+
 with samples as (
     select
         *,
-        case state when 'green' then 1 when 'yellow' then 2 when 'red' then 3 else 0 end as step
+        case
+            when state in ('green', 'permissive_green') then {{ n.green }}
+            when state in ('yellow', 'permissive_yellow') then {{ n.yellow }}
+            when state = 'red' then {{ n.red }}
+            when state = 'dark' then {{ n.dark }}
+            when state = 'flash' then {{ FLASH }}
+            else {{ UNAVAILABLE }}
+        end as step
     from {{ timed(ref('stg_phase_samples')) }} as sampled
+),
+
+permissive_days as (
+    select
+        intersection_id,
+        phase,
+        log_date,
+        min(state = 'permissive_green') as is_permissive
+    from samples
+    where step = {{ n.green }}
+    group by intersection_id, phase, log_date
+),
+
+sampled as (
+    -- A head with no red lamp goes dark between its greens, again and again. That rest is its red.
+    select
+        *,
+        step = {{ n.dark }} and count_if(step = {{ n.red }}) over that_day = 0
+        and count_if(step = {{ n.green }} and is_seen) over that_day >= {{ var('min_habit_count') }} as is_dark_rest
+    from ({{ sample_changes('samples', 'phase', 'step') }}) as changes
+    window that_day as (partition by intersection_id, phase, log_date)
+),
+
+sampled_changes as (
+    -- A colour that comes back after the head showed none may have begun at any time in between.
+    select
+        intersection_id,
+        log_date,
+        phase,
+        at_ds,
+        offset_ds,
+        is_dark_rest,
+        case when is_dark_rest then {{ n.red }} else greatest(sampled.step, {{ n.dark }}) end as step,
+        sampled.is_seen and sampled.step != {{ UNAVAILABLE }}
+        and coalesce(lag(sampled.step > {{ n.dark }} or is_dark_rest) over in_order, true) as is_seen
+    from sampled
+    window in_order as (partition by intersection_id, phase order by at_ds)
 ),
 
 logged as (
@@ -24,25 +72,33 @@ logged as (
 select
     *,
     true as is_seen,
-    false as is_sampled
+    false as is_sampled,
+    false as is_dark_rest,
+    false as is_permissive
 from logged
 union all
 select
-    intersection_id,
-    log_date,
-    phase,
-    at_ds,
-    offset_ds,
-    step,
+    changes.intersection_id,
+    changes.log_date,
+    changes.phase,
+    changes.at_ds,
+    changes.offset_ds,
+    changes.step,
     false as is_stand_in,
-    is_seen,
-    true as is_sampled
-from ({{ sample_changes('samples', 'phase', 'step') }}) as sampled
+    changes.is_seen,
+    true as is_sampled,
+    changes.is_dark_rest,
+    coalesce(days.is_permissive, false) as is_permissive
+from sampled_changes as changes
+left join permissive_days as days
+    on
+        changes.intersection_id = days.intersection_id and changes.phase = days.phase
+        and changes.log_date = days.log_date
 -- Events are more exact than samples. Use a light's samples only on days with no events of that light
 -- or of any vehicle phase.
 where not exists (
     select 1 from logged
     where
-        logged.intersection_id = sampled.intersection_id and logged.log_date = sampled.log_date
-        and ({{ is_vehicle('logged.phase') }} or logged.phase = sampled.phase)
+        logged.intersection_id = changes.intersection_id and logged.log_date = changes.log_date
+        and ({{ is_vehicle('logged.phase') }} or logged.phase = changes.phase)
 )

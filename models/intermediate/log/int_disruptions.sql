@@ -51,7 +51,8 @@ ambiguous_minutes as (
         {{ first_ds }} as first_ds,
         {{ last_ds }} as last_ds,
         {{ reason }} as reason,
-        cast({{ phase }} as integer) as only_phase
+        cast({{ phase }} as integer) as only_phase,
+        cast({{ 'null' if phase == 'null' else 'rule_name' }} as string) as lost_changes_rule
     from {{ rows }} as found
     {{ 'union all' if not loop.last }}
 {% endfor %}

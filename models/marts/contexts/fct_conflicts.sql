@@ -31,7 +31,8 @@ clearances as (
             div('greens.ended_ds', bucket_ds), div('greens.ended_ds + conflicts.clearance_ds', bucket_ds)
         ) }} as bucket_number
     from conflicts
-    inner join greens on conflicts.intersection_id = greens.intersection_id and conflicts.conflicting_phase = greens.phase
+    inner join greens
+        on conflicts.intersection_id = greens.intersection_id and conflicts.conflicting_phase = greens.phase
 ),
 
 early_starts as (

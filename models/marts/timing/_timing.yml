@@ -56,8 +56,19 @@ models:
       - name: flashing_arrow
         data_type: integer
         description: >
-          For a turn phase with a flashing yellow arrow, the light number of the overlap that is green
-          while the arrow flashes. Otherwise null.
+          For a turn phase with a flashing yellow arrow, the light number of the overlap that drives it.
+          Otherwise null.
+      - name: opposing_phase
+        data_type: integer
+        description: >
+          Null if that overlap is green while the arrow flashes. If it logs the flashing as a long yellow
+          instead, the through phase during whose green it flashes.
+      - name: is_permissive
+        data_type: boolean
+        description: Whether its samples give every one of its greens as permissive.
+      - name: is_dark_at_rest
+        data_type: boolean
+        description: Whether its samples show it dark, and never red, between greens. That rest is learned as its red.
 
   - name: fct_intervals
     description: >
@@ -98,8 +109,8 @@ models:
         data_type: string
         description: >
           Why it is invalid, or null. no_start or no_end: that end is not in the log. broken_order: the
-          light's changes are out of order. hole: the log has a gap. lost_changes: rows of this light
-          are missing. flash: the signal was in flash, or the head went dark. manual_control, stop_time,
+          light's changes are out of order. hole: the log has a gap, or a sample is unavailable. lost_changes: rows of this light
+          are missing. flash: the signal was in flash, or a head with a red lamp went dark. manual_control, stop_time,
           power_loss or clock_set: that happened during the interval. ambiguous_time: a daylight saving
           change leaves its time in doubt.
       - name: is_preempted
@@ -116,6 +127,11 @@ models:
       - name: offset_ds
         data_type: integer
         description: Tenths of a second to add to started_ds to get the intersection's clock.
+      - name: lost_changes_rule
+        data_type: string
+        description: >
+          If invalid_reason is lost_changes, the sign that showed it: conflicting_green, long_yellow or
+          long_clearance. Otherwise null.
 
   - name: fct_plans
     description: >

@@ -175,6 +175,8 @@ unit_tests:
           a,1970-01-01,1002,true
           a,1970-01-01,2001,true
           a,1970-01-01,3027,true
+      - {input: ref('int_changes'), rows: []}
+      - {input: ref('int_arrows_logged_as_yellow'), rows: []}
       - input: ref('int_flashing_yellow_arrows')
         rows: [{intersection_id: a, phase: 5, flashing_arrow: 2001}]
       - input: ref('dim_intersections')

@@ -1,5 +1,28 @@
-with arrows as (
+{% set n = numbers() %}
+
+with logged_arrows as (
     select * from {{ pending_intersections(ref('int_flashing_yellow_arrows')) }} as pending
+),
+
+arrows as (
+    select
+        intersection_id,
+        phase,
+        coalesce(logged_arrows.flashing_arrow, as_yellow.flashing_arrow) as flashing_arrow,
+        case when logged_arrows.flashing_arrow is null then as_yellow.opposing_phase end as opposing_phase
+    from logged_arrows
+    full outer join {{ pending_intersections(ref('int_arrows_logged_as_yellow')) }} as as_yellow
+        using (intersection_id, phase)
+),
+
+heads as (
+    select
+        intersection_id,
+        phase,
+        min(case when step = {{ n.green }} then is_permissive end) as is_permissive,
+        min(case when step >= {{ n.red }} then is_dark_rest end) as is_dark_at_rest
+    from {{ in_window(ref('int_changes')) }} as changes
+    group by intersection_id, phase
 ),
 
 logged_lights as (
@@ -18,8 +41,12 @@ lights as (
         intersection_id,
         phase,
         arrows.flashing_arrow,
+        arrows.opposing_phase,
+        coalesce(heads.is_permissive, false) as is_permissive,
+        coalesce(heads.is_dark_at_rest, false) as is_dark_at_rest,
         case when {{ is_vehicle() }} and (phase <= 16 or logged_lights.has_valid) then phase end as phase_with_bit
     from logged_lights
+    left join heads using (intersection_id, phase)
     full outer join arrows using (intersection_id, phase)
 ),
 
@@ -50,5 +77,8 @@ select
         else 'pedestrian_overlap'
     end as kind,
     cast(case when bit_number < {{ var('most_bits') }} then bit_number end as integer) as set_bit,
-    flashing_arrow
+    flashing_arrow,
+    opposing_phase,
+    is_permissive,
+    is_dark_at_rest
 from numbered_lights

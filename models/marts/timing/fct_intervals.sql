@@ -30,7 +30,9 @@ disrupted as (
         coalesce(
             min(case when disruptions.reason not in ('preemption', 'hole', 'lost_changes') then disruptions.reason end),
             min(nullif(disruptions.reason, 'preemption'))
-        ) as reason
+        ) as reason,
+        -- A long yellow also makes a long clearance, and is named as the cause.
+        max(disruptions.lost_changes_rule) as lost_changes_rule
     from interval_hours
     inner join disruptions
         on
@@ -55,7 +57,8 @@ select
     coalesce(disrupted.is_preempted, false) as is_preempted,
     paired.started_ds,
     paired.ended_ds,
-    paired.offset_ds
+    paired.offset_ds,
+    case when disrupted.reason = 'lost_changes' then disrupted.lost_changes_rule end as lost_changes_rule
 from paired
 left join disrupted
     on
