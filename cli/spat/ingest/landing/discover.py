@@ -2,11 +2,12 @@
 
 import hashlib
 import os
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from spat.ingest.formats import sqlite
+from spat.ingest.landing.known import KnownFiles
 from spat.ingest.logfile import LogFile, is_system_file
 from spat.ingest.options import IngestOptions
 from spat.ingest.path_ids import atspm_id, econolite_id, id_by_pattern
@@ -51,13 +52,13 @@ def without_journals(files: list[LogFile]) -> list[LogFile]:
 
 
 def with_fingerprints(
-    files: list[LogFile], options: IngestOptions, landed: Container[str]
+    files: list[LogFile], options: IngestOptions, known: KnownFiles
 ) -> Iterator[LogFile]:
     """Each file in turn, with its fingerprint set or refused. Several are read at once."""
 
     def take(file: LogFile) -> LogFile:
         with file.refusing():
-            file.fingerprint = file.fingerprint or _fingerprint(file, options, landed)
+            file.fingerprint = file.fingerprint or _fingerprint(file, options, known)
         return file
 
     pool = ThreadPoolExecutor(_N_READERS)
@@ -67,7 +68,7 @@ def with_fingerprints(
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _fingerprint(file: LogFile, options: IngestOptions, landed: Container[str]) -> str:
+def _fingerprint(file: LogFile, options: IngestOptions, known: KnownFiles) -> str:
     """A hash of what determines a file's rows: its bytes, the options and any id in its path."""
     with file.content.open("rb") as stream:
         is_database = stream.read(len(sqlite.MAGIC)) == sqlite.MAGIC
@@ -77,9 +78,14 @@ def _fingerprint(file: LogFile, options: IngestOptions, landed: Container[str]) 
         with journal.open("rb") as stream:
             digest.update(hashlib.file_digest(stream, "sha256").digest())
     name = id_by_pattern(file.path, options) or econolite_id(file.path)
-    digest.update(ascii((options.to_json(), name)).encode())
-    # An ATSPM file's name may supply its id, so the name counts too. But if the same bytes have
-    # landed without one, the file has ids of its own and its name does not matter.
-    if not options.intersection and digest.hexdigest() not in landed:
-        digest.update(ascii(name).encode() if (name := atspm_id(file.path)) else b"")
-    return digest.hexdigest()
+    atspm_name = None if options.intersection else atspm_id(file.path)
+    fingerprints = []
+    for reading in known.readings:
+        whole = digest.copy()
+        whole.update(ascii((reading, name)).encode())
+        # An ATSPM file's name may supply its id, so the name counts too. But if the same bytes have
+        # landed without one, the file has ids of its own and its name does not matter.
+        if atspm_name and whole.hexdigest() not in known.files:
+            whole.update(ascii(atspm_name).encode())
+        fingerprints.append(whole.hexdigest())
+    return known.choose(fingerprints)

@@ -26,7 +26,13 @@ def read_history(db: Database, loads: dict[int, Path]) -> None:
 
 
 def count_duplicates(db: Database, parts: list[Part], loads: dict[int, Path]) -> None:
-    """Set `n_duplicate` of each file: its rows that an earlier load or file has too."""
+    """Set `n_duplicate` of each file: its rows that an earlier load or file has too.
+
+    The table `compared` then has the shared minutes of each file and load, and which are copies.
+    """
+    db.execute(f"""
+        create table compared as
+        select file_no, {_MINUTE}, false as is_copy from file_minutes limit 0""")
     db.execute(f"""
         create table shared as
         select {_MINUTE} from file_minutes group by all having min(file_no) < max(file_no)
@@ -34,19 +40,28 @@ def count_duplicates(db: Database, parts: list[Part], loads: dict[int, Path]) ->
         select {_MINUTE} from file_minutes semi join history using ({_MINUTE})""")
     files = {file.number: file for part in parts for file in part.batch.files}
     for (kind,) in db.execute("select distinct kind from shared").fetchall():
-        batches = _sharing(db, "file_minutes", "batch_no", kind)
-        sources = [
-            f"select file_no, {_ROW} from ({part.rows})"
-            for part in parts
-            if part.batch.number in batches
-        ]
-        values = ", ".join(KINDS[kind])
-        for load_id in _sharing(db, "history", "load_id", kind):
-            # Treat an earlier load as one file. Its negative number sorts it before the new files.
-            landed = read_parquet(loads[load_id].glob(f"{kind}-*.parquet"))
-            sources.append(f"select -{load_id}, {_INSTANT}, {values} from {landed}")
-        for number, n_duplicate in _repeats(db, union(sources), kind):
+        numbers = _sharing(db, "file_minutes", "file_no", kind)
+        numbers |= _sharing(db, "history", "-load_id", kind)
+        for number, n_duplicate in _repeats(db, numbered_rows(kind, numbers, parts, loads), kind):
             files[number].n_duplicate += n_duplicate
+        db.execute(f"insert into compared select file_no, {_MINUTE}, is_copy from digests")
+
+
+def numbered_rows(kind: str, numbers: set[int], parts: list[Part], loads: dict[int, Path]) -> str:
+    """A query for at least the rows of the files with these numbers.
+
+    An earlier load counts as one file. Its number is negative, to sort it before the new files.
+    """
+    sources = [
+        f"select file_no, is_ambiguous, {_ROW} from ({part.rows})"
+        for part in parts
+        if part.batch.kind == kind and any(file.number in numbers for file in part.batch.files)
+    ]
+    values = ", ".join(KINDS[kind])
+    for number in sorted(number for number in numbers if number < 0):
+        landed = read_parquet(loads[-number].glob(f"{kind}-*.parquet"))
+        sources.append(f"select {number}, is_ambiguous, {_INSTANT}, {values} from {landed}")
+    return union(sources)
 
 
 def _repeats(db: Database, rows: str, kind: str) -> list[tuple[int, int]]:
@@ -61,7 +76,7 @@ def _repeats(db: Database, rows: str, kind: str) -> list[tuple[int, int]]:
             select file_no, {_MINUTE}, count(*) as n, sum(hash(hash({_ROW}))) as digest
             from ({_in_minutes(db, rows, kind, "shared")}) group by all
         ),
-        compared as (
+        ranked as (
             select *, file_no > min(file_no) over (partition by {_MINUTE}) as is_later,
                 file_no > min(file_no) over (partition by {_MINUTE}, n, digest) as is_copy
             from sums
@@ -69,7 +84,7 @@ def _repeats(db: Database, rows: str, kind: str) -> list[tuple[int, int]]:
         select *,
             bool_or(file_no >= 0 and is_later and not is_copy) over (partition by {_MINUTE})
                 as is_open
-        from compared""")
+        from ranked""")
     counts = "select file_no, n from digests where is_copy and not is_open"
     if open_rows := _in_minutes(db, rows, kind, "(from digests where is_open)"):
         counts += f"""

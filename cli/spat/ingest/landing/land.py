@@ -13,8 +13,10 @@ from spat.ingest.landing import raw
 from spat.ingest.landing.discover import find_files, with_fingerprints, without_journals
 from spat.ingest.landing.duplicates import count_duplicates, read_history
 from spat.ingest.landing.file_checks import check_files
-from spat.ingest.landing.loads import landed_before, load_folders, next_load_id
-from spat.ingest.landing.notices import clock_warnings, file_warnings
+from spat.ingest.landing.known import KnownFiles
+from spat.ingest.landing.loads import load_folders, next_load_id
+from spat.ingest.landing.notices import clock_warnings, file_warnings, shift_warnings
+from spat.ingest.landing.shifted import Shifted, find_shifted
 from spat.ingest.landing.survey import create_survey, forget_refused, survey_batch
 from spat.ingest.landing.unchanged import UnchangedFiles
 from spat.ingest.logfile import LogFile
@@ -90,8 +92,8 @@ class _Landing:
         own_zones = read_timezones(self.warehouse)
         known = {**own_zones, **other_zones}
         regions = Regions(self.warehouse)
-        landed = landed_before(self.db, self.warehouse)
-        unchanged = UnchangedFiles(self.warehouse, self.options, landed)
+        landed = KnownFiles(self.db, self.warehouse, self.options, known)
+        unchanged = UnchangedFiles(self.warehouse, self.options, landed.files)
         self._open_archives(unchanged)
         new_files, copies = self._skip_known(landed)
         unchanged.save()
@@ -110,7 +112,8 @@ class _Landing:
 
         load_id, folder = next_load_id(self.warehouse), self.warehouse.work / "load"
         folder.mkdir()
-        self._write(batches, zones, load_id, folder)
+        shifted = self._write(batches, zones, load_id, folder)
+        warnings += shift_warnings(shifted, load_id)
         warnings += clock_warnings(self.db, zones)
         target = self.warehouse.raw / f"{load_id:06}"
         if added := new_zones(zones, known):
@@ -132,9 +135,7 @@ class _Landing:
         for number, file in enumerate(self.files):
             file.number = number
 
-    def _skip_known(
-        self, landed: Mapping[str, tuple[str, str, int]]
-    ) -> tuple[list[LogFile], dict[LogFile, LogFile]]:
+    def _skip_known(self, landed: KnownFiles) -> tuple[list[LogFile], dict[LogFile, LogFile]]:
         """Skip files already landed. Returns the new files, and the original of each copy."""
         new: dict[str, LogFile] = {}
         copies = {}
@@ -143,8 +144,8 @@ class _Landing:
             self._report("Checking", n_done, len(found))
             if file.error:
                 continue
-            if file.fingerprint in landed:
-                _skip(file, *landed[file.fingerprint])
+            if before := landed.files.get(file.fingerprint):
+                _skip(file, before.format, before.kind, before.n_rows)
             elif new.setdefault(file.fingerprint, file) is not file:
                 copies[file] = new[file.fingerprint]
         return list(new.values()), copies
@@ -168,7 +169,8 @@ class _Landing:
 
     def _write(
         self, batches: list[Batch], zones: dict[str, str], load_id: int, folder: Path
-    ) -> None:
+    ) -> list[Shifted]:
+        """Write the load's files. Returns the logs that repeat older ones on another clock."""
         db, loads = self.db, load_folders(self.warehouse.raw)
         repeated = resolve_repeated_hours(db, batches, zones)
         raw.create_file_minutes(db)
@@ -182,6 +184,7 @@ class _Landing:
         raw.write_minutes(db, load_id, folder)
         raw.write_rejects(db, load_id, parts, folder)
         raw.write_files(db, load_id, [f for f in self.files if not f.error], self.options, folder)
+        return list(find_shifted(db, parts, loads))
 
     def _each(self, step: str, items: Sequence[_Item]) -> Iterator[_Item]:
         for n_done, item in enumerate(items):

@@ -53,15 +53,6 @@ def next_load_id(warehouse: Warehouse) -> int:
     return 1 + max((*used, int(noted) if noted.isdecimal() else 0))
 
 
-def landed_before(db: Database, warehouse: Warehouse) -> dict[str, tuple[str, str, int]]:
-    """The format, kind and number of rows of each file in the warehouse, by fingerprint."""
-    if not (folders := load_folders(warehouse.raw)):
-        return {}
-    files = read_parquet(folder / "files.parquet" for folder in folders.values())
-    query = f"select fingerprint, format, kind, n_rows from {files} where not is_skipped"
-    return {row[0]: row[1:] for row in db.execute(query).fetchall()}
-
-
 def list_loads(warehouse: Warehouse) -> list[Load]:
     """The loads that have not been undone, oldest first."""
     warehouse.check_format()

@@ -86,3 +86,19 @@ def test_a_damaged_memory_only_costs_a_reading(drop, damage):
     store.fingerprints.write_text(damage)
     result, opened = land()
     assert (result.load_id, opened) == (None, {"a.csv", "b.zip", "c.csv"})
+
+
+def test_a_remembered_zone_may_be_left_out_and_given_again(site):
+    for night, zone in enumerate(["America/Denver", None, None, "America/Denver", None]):
+        site.write(f"{night}.csv", log(1).replace("03-05", f"03-1{night}"))
+        files = site.land(site.logs, timezone=zone).files
+        assert [file.is_skipped for file in files] == [True] * night + [False]
+    assert site.select("count(*), min(utc_offset_s)", "events") == [(5, -6 * 3600)]
+
+
+def test_a_zone_that_a_file_did_not_land_in_is_not_passed_over(site):
+    path = site.write("a.csv", log(1))
+    site.land(path)
+    assert site.land(path, timezone="America/Denver").load_id == 2
+    site.land(later := site.write("b.csv", log(1).replace("03-05", "03-06")))
+    assert "settings/timezones.csv" in site.land(later, timezone="Europe/Paris").errors[0]

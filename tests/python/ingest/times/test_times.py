@@ -185,3 +185,15 @@ def test_logs_with_and_without_a_zone_are_warned_of(site):
 def test_a_header_that_says_utc_is_believed(site):
     site.land(event_log(AT).replace("Timestamp", "Timestamp (UTC)"), timezone=DENVER)
     assert in_file_order(site, "logged_at") == [(AT - timedelta(hours=6),)]
+
+
+def test_rows_from_after_tomorrow_land_with_a_warning(site):
+    now = datetime.now(UTC).replace(tzinfo=None)
+    future = now + timedelta(days=3)
+    (warning,) = site.land(
+        event_log(now + timedelta(hours=14), intersection="east"),
+        event_log(AT, future, intersection="wrong"),
+    ).warnings
+    assert warning.startswith("Intersection wrong: some rows are dated in the future, up to ")
+    assert f"{future:%Y-%m-%d}" in warning
+    assert len(site.rows()) == 3
