@@ -26,7 +26,11 @@ _FLAGS = {
     ],
     "timezone": _text("ZONE", "The signals' time zone, like America/Denver."),
     "column": _texts("NAME=HEADER", "Identify a column by header or number, like timestamp=Zeit."),
-    "state": _texts("VALUE=COLOUR", "Map a state in the log to green, yellow, red or dark."),
+    "state": _texts(
+        "VALUE=COLOUR",
+        "Map a state in the log to green, yellow, red, dark, flash, unavailable, permissive_green "
+        "or permissive_yellow.",
+    ),
     "date_order": Annotated[
         Literal["mdy", "dmy"] | None,
         typer.Option(help="Whether 03/04/2024 has the month or the day first."),

@@ -4,24 +4,30 @@ import re
 
 from spat.ingest.limits import MAX_PHASE
 
-# In the order of their numbers. The flashing states count as dark.
+# The states that samples land with. The first five are those of a signal that is running.
+RUNNING_STATES = ("green", "yellow", "red", "permissive_green", "permissive_yellow")
+STATES = (*RUNNING_STATES, "dark", "flash", "unavailable")
+# In the order of their numbers.
 J2735_STATES = {
-    "unavailable": "dark",
+    "unavailable": "unavailable",
     "dark": "dark",
-    "stop-then-proceed": "dark",
+    "stop-then-proceed": "flash",
     "stop-and-remain": "red",
     "pre-movement": "red",
-    "permissive-movement-allowed": "green",
+    "permissive-movement-allowed": "permissive_green",
     "protected-movement-allowed": "green",
-    "permissive-clearance": "yellow",
+    "permissive-clearance": "permissive_yellow",
     "protected-clearance": "yellow",
-    "caution-conflicting-traffic": "dark",
+    "caution-conflicting-traffic": "flash",
 }
 _WORDS = {
     "green": "green g walk",
     "yellow": "yellow y amber flashingdontwalk",
     "red": "red r redclearance allred redamber redyellow dontwalk",
-    "dark": "off flash flashing flashingred flashingyellow flashingamber",
+    "permissive_green": "permissivegreen",
+    "permissive_yellow": "permissiveyellow",
+    "dark": "off",
+    "flash": "flash flashing flashingred flashingyellow flashingamber",
 }
 COLOUR_WORDS = {word: colour for colour, words in _WORDS.items() for word in words.split()} | {
     name.replace("-", ""): colour for name, colour in J2735_STATES.items()
@@ -47,5 +53,10 @@ def light_number(name: str) -> int | None:
     return LIGHT_NAMES.get(name)
 
 
+def state_of(text: str) -> str | None:
+    """The state that a word stands for, unless --state says otherwise."""
+    return COLOUR_WORDS.get(re.sub(r"[\s_.'-]", "", text.lower()))
+
+
 def is_colour(text: str) -> bool:
-    return re.sub(r"[\s_.'-]", "", text.lower()) in COLOUR_WORDS
+    return state_of(text) is not None

@@ -19,6 +19,8 @@ class Reading(NamedTuple):
 
     kind: str
     rows: Iterator[Row]
+    # Events that follow from the rows, read after them. They land, but are not counted as rows.
+    derived_events: Iterator[Row] | None = None
 
 
 class UnreadableError(Exception):

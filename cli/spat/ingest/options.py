@@ -8,7 +8,7 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from spat.errors import SpatError
-from spat.ingest.lights import is_light, light_number
+from spat.ingest.lights import STATES, is_light, light_number
 from spat.ingest.limits import FIRST_YEAR, LAST_YEAR, MAX_ID_CHARS, MAX_PHASE
 from spat.ingest.logfile import UnreadableError
 
@@ -25,7 +25,6 @@ COLUMN_NAMES = (
     "tick",
     *(c for k in KINDS.values() for c in k),
 )
-COLOURS = ("green", "yellow", "red", "dark")
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,7 @@ class IngestOptions:
         _check_choices(
             "--column", (name for name in self.columns if not light_number(name)), COLUMN_NAMES
         )
-        _check_choices("--state", self.states.values(), COLOURS)
+        _check_choices("--state", self.states.values(), STATES)
         self._check_timezone()
         self._check_encoding()
         self._check_pattern()
@@ -86,7 +85,7 @@ class IngestOptions:
             phase,
             timezone,
             {name.lower(): header for name, header in columns.items()},
-            {value: colour.lower() for value, colour in states.items()},
+            {value: colour.lower().replace("-", "_") for value, colour in states.items()},
             date_order,
             encoding,
             sheet,

@@ -37,6 +37,8 @@ class Batch:
     row_text: str
     tick: Cell | None = None
     first_line: int | None = None
+    # Its rows follow from those of another batch, which gives the files their counts and checks.
+    is_derived: bool = False
     # Set by `survey_batch`: the batch's number, and a query for its parsed rows.
     number: int = field(default=0, init=False)
     parsed: str = field(default="", init=False)

@@ -1,15 +1,20 @@
-"""Reads recorded SPaT messages as phase samples: a row for each message and signal group."""
+"""Reads recorded SPaT messages as phase samples, and their status bits as events."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
 
 from spat.ingest.formats.json_stream import is_json, json_messages, json_text
+from spat.ingest.formats.recorded_modes import RecordedModes, status_bits
 from spat.ingest.formats.source import Source
-from spat.ingest.lights import J2735_STATES
+from spat.ingest.lights import J2735_STATES, RUNNING_STATES, state_of
 from spat.ingest.limits import MAX_TITLE_ROWS
-from spat.ingest.logfile import Reading, Row, UnreadableError, rejected
+from spat.ingest.logfile import Reading, Row, UnreadableError, listed, rejected
 
 NAME = "spat_json"
 # J2735's value for an unknown minute of the year, and the end of a minute with a leap second.
@@ -19,8 +24,27 @@ _MOST_MS = 61_000
 _NEAR = timedelta(days=31)
 # The fields that identify each form: ODE, ProcessedSpat, a MessageFrame and a bare SPAT.
 _MARKS = ({"metadata", "payload"}, {"utcTimeStamp", "states"}, {"messageId", "value"}, {"SPAT"})
-# Region, intersection, time, signal group, state.
-_Sample = tuple[object, object, object, object, object]
+# The zones that the US pilots' archives write in brackets after a time.
+_ZONES = {
+    "ET": "America/New_York",
+    "CT": "America/Chicago",
+    "MT": "America/Denver",
+    "PT": "America/Los_Angeles",
+}
+# A time since 1970 is in milliseconds if it is over this, and otherwise in seconds.
+_MOST_EPOCH_S = 10**11
+_EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
+
+
+class _Report(NamedTuple):
+    """What a message says of one intersection. A time that is still text is left to SQL."""
+
+    region: str
+    number: str
+    at: datetime | str
+    status: object
+    # Each signal group and its state.
+    movements: list[tuple[str, str]]
 
 
 def recognises(source: Source) -> bool:
@@ -33,36 +57,81 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Reading:
-    return Reading("samples", _rows(source))
+    source.file.is_utc = True
+    recording = _Recording(source)
+    return Reading("samples", recording.samples(), recording.events())
 
 
 def _is_marked(message: dict[str, Any]) -> bool:
-    first = (
-        next(iter(items), None) if isinstance(items := message.get("intersections"), list) else None
-    )
+    items = _items(message.get("intersections"), "states")
+    first = next(iter(items), None) if isinstance(items, list) else None
     return any(message.keys() >= mark for mark in _MARKS) or (
         isinstance(first, dict) and "states" in first
     )
 
 
-def _rows(source: Source) -> Iterator[Row]:
-    calendar, given = _Calendar(source.options.year), source.options.intersection or ""
-    names: dict[tuple[str, str], str] = {}
-    for line, message, text in json_messages(source.text):
-        try:
-            samples = list(_samples(message, calendar))
-        except (LookupError, TypeError, AttributeError, ValueError, OverflowError):
-            samples = []
-        if not samples:
-            yield rejected(line, "bad_json" if message is None else "not_spat", text)
-        for sample in samples:
-            region, number, at, group, state = map(json_text, sample)
-            if (region, number) not in names:
-                names[region, number] = _name(region, number.strip(), source) or given
-            if state.isdecimal() and len(state) == 1:
-                state = list(J2735_STATES)[int(state)]
-            name = names[region, number]
-            yield (line, name, at, group, state, "", f"{name},{at},{group},{state}", "")
+class _Recording:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._modes: dict[str, RecordedModes] = defaultdict(RecordedModes)
+        self._has_unread_status = False
+        mapped = {text.lower(): state for text, state in source.options.states.items()}
+        self._is_running = lru_cache(
+            lambda text: mapped.get(text.lower(), state_of(text)) in RUNNING_STATES
+        )
+
+    def samples(self) -> Iterator[Row]:
+        """A row for each message and signal group."""
+        source = self._source
+        calendar, given = _Calendar(source.options.year), source.options.intersection or ""
+        names: dict[tuple[str, str], str] = {}
+        for line, message, text in json_messages(source.text):
+            try:
+                reports = [report for report in _reports(message, calendar) if report.movements]
+            except (LookupError, TypeError, AttributeError, ValueError, OverflowError):
+                reports = []
+            if not reports:
+                yield rejected(line, "bad_json" if message is None else "not_spat", text)
+            for report in reports:
+                if (key := (report.region, report.number)) not in names:
+                    names[key] = _name(report.region, report.number.strip(), source) or given
+                name = names[key]
+                at = report.at if isinstance(report.at, str) else report.at.isoformat()
+                for group, state in report.movements:
+                    yield (line, name, at, group, state, "", f"{name},{at},{group},{state}", "")
+                if report.status not in (None, ""):
+                    self._take_status(name, report, line)
+
+    def events(self) -> Iterator[Row]:
+        """The starts and ends of modes. Call when the samples have been read."""
+        stuck = defaultdict(list)
+        for name, modes in self._modes.items():
+            for at_us, code, parameter in modes.events():
+                at = (_EPOCH + at_us * _MICROSECOND).isoformat()
+                yield (0, name, at, str(code), str(parameter), "", "", "")
+            for mode in sorted(modes.stuck):
+                stuck[mode].append(name)
+        for mode, names in stuck.items():
+            self._source.file.warnings.append(
+                f"the {mode} bit of intersection {listed(names)} never clears, or not for hours, "
+                "so it is taken to be stuck and is not used. If that mode was real, record from "
+                "before it began. Otherwise check the unit that sends the messages."
+            )
+
+    def _take_status(self, name: str, report: _Report, line: int) -> None:
+        bits = status_bits(report.status)
+        if bits is not None and isinstance(report.at, datetime):
+            states = tuple(state for _, state in sorted(report.movements))
+            has_colour = any(map(self._is_running, states))
+            at_us = (report.at - _EPOCH) // _MICROSECOND
+            self._modes[name].add(at_us, bits, states, has_colour=has_colour)
+        elif bits != 0 and not self._has_unread_status:
+            self._has_unread_status = True
+            self._source.file.warnings.append(
+                f"the status at line {line} cannot be read, so preemption and other modes may be "
+                "learned as normal running. Write it as four hex digits or 16 bits, in a message "
+                "with an ISO time."
+            )
 
 
 def _name(region: str, number: str, source: Source) -> str:
@@ -103,39 +172,78 @@ class _Calendar:
         return at
 
 
-def _samples(message: Any, calendar: _Calendar) -> Iterator[_Sample]:
+def _reports(message: Any, calendar: _Calendar) -> Iterator[_Report]:
     if "utcTimeStamp" in message:  # ProcessedSpat
-        where = message.get("region"), message.get("intersectionId")
-        for movement in message["states"]:
-            yield *where, message["utcTimeStamp"], *_movement(movement)
+        where = json_text(message.get("region")), json_text(message.get("intersectionId"))
+        stamp = _processed_time(json_text(message["utcTimeStamp"]))
+        yield _Report(*where, stamp, message.get("status"), _movements(message))
         return
     received_at, spat = None, message
-    if "payload" in message:  # ODE
-        received_at = datetime.fromisoformat(message["metadata"]["odeReceivedAt"].strip())
-        received_at = received_at.replace(tzinfo=received_at.tzinfo or UTC).astimezone(UTC)
+    if "payload" in message:  # ODE, and the pilots' archives
+        metadata = message["metadata"]
+        received_at = _utc(metadata.get("odeReceivedAt") or metadata["recordGeneratedAt"])
         spat = message["payload"]["data"]
-    spat = spat.get("value", spat)
-    spat = spat.get("SPAT", spat)
-    for intersection in _items(spat.get("intersections") or spat["intersectionStateList"]):
-        minute, ms = intersection.get("moy"), intersection.get("timeStamp")
-        minute = spat.get("timeStamp") if minute in (None, _NO_MINUTE) else minute
-        movements, reference = _items(intersection["states"]), intersection["id"]
+    for wrapper in ("MessageFrame", "value", "SPAT"):
+        spat = spat.get(wrapper, spat)
+    for one in _items(spat.get("intersections") or spat["intersectionStateList"], "states"):
+        minute, ms = _number(one.get("moy")), _number(one.get("timeStamp"))
+        minute = _number(spat.get("timeStamp")) if minute in (None, _NO_MINUTE) else minute
         at = _sent_at(received_at, minute, ms) if received_at else calendar.sent_at(minute, ms)
-        for movement in movements:
-            yield reference.get("region"), reference.get("id"), at.isoformat(), *_movement(movement)
+        where = json_text(one["id"].get("region")), json_text(one["id"].get("id"))
+        yield _Report(*where, at, one.get("status"), _movements(one))
 
 
-def _items(value: Any) -> Any:
-    """A list, which older ODE output wraps in an object of one key."""
-    if isinstance(value, dict):
-        return next((item for item in value.values() if isinstance(item, list)), [])
-    return value
+def _number(value: Any) -> float | None:
+    return None if value in (None, "") else float(value)
 
 
-def _movement(movement: Any) -> tuple[object, object]:
+def _items(value: Any, field: str) -> Any:
+    """A list of objects that have the field.
+
+    JSON that was made from XML wraps it in an object of one key, and has one item in place of a
+    list of one.
+    """
+    if not isinstance(value, dict):
+        return value
+    if field in value:
+        return [value]
+    inner = next((item for item in value.values() if isinstance(item, list | dict)), [])
+    return [inner] if isinstance(inner, dict) else inner
+
+
+def _movements(intersection: Any) -> list[tuple[str, str]]:
+    movements = _items(intersection["states"], "signalGroup")
+    return [(json_text(one.get("signalGroup")), _state(one)) for one in movements]
+
+
+def _state(movement: Any) -> str:
     spellings = ("state_time_speed", "state-time-speed", "stateTimeSpeed")
-    events = next((_items(movement[key]) for key in spellings if key in movement), None)
-    return movement.get("signalGroup"), events[0].get("eventState") if events else None
+    events = next((_items(movement[k], "eventState") for k in spellings if k in movement), None)
+    state = events[0].get("eventState") if events else None
+    if isinstance(state, dict) and len(state) == 1:  # XML's <name/>
+        (state,) = state
+    text = json_text(state)
+    return list(J2735_STATES)[int(text)] if text.isdecimal() and len(text) == 1 else text
+
+
+def _utc(text: str) -> datetime:
+    """An ISO time. With no offset it is in the zone that follows in brackets, or else in UTC."""
+    written, _, zone = text.strip().removesuffix("]").partition("[")
+    at = datetime.fromisoformat(written.strip())
+    if not at.tzinfo:
+        at = at.replace(tzinfo=UTC if zone in ("", "UTC") else ZoneInfo(_ZONES[zone]))
+    return at.astimezone(UTC)
+
+
+def _processed_time(text: str) -> datetime | str:
+    try:
+        if re.fullmatch(r"\d{9,13}(\.\d+)?", text):
+            since = float(text)
+            return _EPOCH + timedelta(seconds=since / 1000 if since > _MOST_EPOCH_S else since)
+        # Python would also take a time that has lost its seconds.
+        return _utc(text) if text.count(":") > 1 else text
+    except (LookupError, ValueError, OverflowError):
+        return text
 
 
 def _sent_at(received_at: datetime, minute_of_year: Any, ms: Any) -> datetime:

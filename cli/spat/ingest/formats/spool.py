@@ -20,24 +20,29 @@ class Spool:
     def __init__(self, folder: Path) -> None:
         self.batches: list[Batch] = []
         self._folder = folder
-        self._open: dict[str, tuple[Path, Batch]] = {}
+        self._open: dict[tuple[str, bool], tuple[Path, Batch]] = {}
 
     def add(self, file: LogFile, reading: Reading) -> None:
         """Append a file's rows: all of them or, if its reader fails, none."""
-        path, batch = self._open.get(reading.kind) or self._start(reading.kind)
+        self._append(file, reading.kind, reading.rows, is_derived=False)
+        file.kind = reading.kind
+        if reading.derived_events:
+            self._append(file, "events", reading.derived_events, is_derived=True)
+
+    def _append(self, file: LogFile, kind: str, rows: Iterator[Row], *, is_derived: bool) -> None:
+        path, batch = self._open.get((kind, is_derived)) or self._start(kind, is_derived)
         with path.open("a", encoding="utf-8", errors="replace", newline="") as out:
             size = out.tell()
             try:
-                out.writelines(_lines(file.number, reading.rows))
+                out.writelines(_lines(file.number, rows))
             except Exception:
                 out.truncate(size)
                 raise
             if out.tell() > _FULL_BYTES:
-                del self._open[reading.kind]
-        file.kind = reading.kind
+                del self._open[kind, is_derived]
         batch.files.append(file)
 
-    def _start(self, kind: str) -> tuple[Path, Batch]:
+    def _start(self, kind: str, is_derived: bool) -> tuple[Path, Batch]:
         path = self._folder / f"spool-{len(self.batches)}"
         texts = dict.fromkeys((*_CELLS, "problem", "text", "tick"), "varchar")
         columns = {"file_no": "integer", "line": "bigint", **texts}
@@ -45,9 +50,10 @@ class Spool:
             from read_csv({path_list([path])}, columns = {columns}, delim = '\x1f', quote = '',
                 escape = '', header = false, auto_detect = false, hive_partitioning = false)"""
         cells = tuple(map(Cell, _CELLS))
-        self.batches.append(Batch(kind, [], lambda _: query, cells, "text", Cell("tick")))
-        self._open[kind] = path, self.batches[-1]
-        return self._open[kind]
+        batch = Batch(kind, [], lambda _: query, cells, "text", Cell("tick"), is_derived=is_derived)
+        self.batches.append(batch)
+        self._open[kind, is_derived] = path, batch
+        return path, batch
 
 
 def _lines(number: int, rows: Iterator[Row]) -> Iterator[str]:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from spat.ingest.landing.raw import Part
 from spat.ingest.options import KINDS
-from spat.ingest.sql import read_parquet, union
+from spat.ingest.sql import among, read_parquet, union
 from spat.warehouse import Database
 
 _MINUTE = "kind, intersection_id, minute_at"
@@ -28,19 +28,23 @@ def read_history(db: Database, loads: dict[int, Path]) -> None:
 def count_duplicates(db: Database, parts: list[Part], loads: dict[int, Path]) -> None:
     """Set `n_duplicate` of each file: its rows that an earlier load or file has too.
 
-    The table `compared` then has the shared minutes of each file and load, and which are copies.
+    The view `counted` then has the minutes of these parts, and the table `compared` the shared
+    minutes of each file and load, and which of them are copies.
     """
+    db.execute(f"""
+        create view counted as
+        from file_minutes where {among("batch_no", (part.batch.number for part in parts))}""")
     db.execute(f"""
         create table compared as
         select file_no, {_MINUTE}, false as is_copy from file_minutes limit 0""")
     db.execute(f"""
         create table shared as
-        select {_MINUTE} from file_minutes group by all having min(file_no) < max(file_no)
+        select {_MINUTE} from counted group by all having min(file_no) < max(file_no)
         union
-        select {_MINUTE} from file_minutes semi join history using ({_MINUTE})""")
+        select {_MINUTE} from counted semi join history using ({_MINUTE})""")
     files = {file.number: file for part in parts for file in part.batch.files}
     for (kind,) in db.execute("select distinct kind from shared").fetchall():
-        numbers = _sharing(db, "file_minutes", "file_no", kind)
+        numbers = _sharing(db, "counted", "file_no", kind)
         numbers |= _sharing(db, "history", "-load_id", kind)
         for number, n_duplicate in _repeats(db, numbered_rows(kind, numbers, parts, loads), kind):
             files[number].n_duplicate += n_duplicate

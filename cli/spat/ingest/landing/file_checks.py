@@ -10,6 +10,7 @@ from spat.ingest.formats.batch import Batch
 from spat.ingest.logfile import LogFile, listed, printable
 from spat.ingest.options import IngestOptions
 from spat.ingest.path_ids import atspm_id, id_by_pattern
+from spat.ingest.sql import among
 from spat.warehouse import Database
 
 # For each reason: the cause, with {} for the cell at fault, and the fix.
@@ -88,11 +89,13 @@ class _Fault(NamedTuple):
 
 def check_files(db: Database, batches: list[Batch], options: IngestOptions) -> None:
     """Fill in each file's counts and warnings from the survey, or refuse it."""
+    batches = [batch for batch in batches if not batch.is_derived]
     files = {file.number: file for batch in batches for file in batch.files}
-    for number, n_rows, n_rejected, ids in db.execute("""
+    for number, n_rows, n_rejected, ids in db.execute(f"""
         select file_no, sum(n_rows), sum(if(is_rejected, n_rows, 0)),
             list(distinct intersection_id) filter (not is_rejected)
-        from survey group by all""").fetchall():
+        from survey where {among("batch_no", (batch.number for batch in batches))}
+        group by all""").fetchall():
         file = files[number]
         file.n_rows, file.n_rejected, file.intersections = n_rows, n_rejected, sorted(ids or [])
     for batch in batches:

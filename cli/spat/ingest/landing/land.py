@@ -106,7 +106,8 @@ class _Landing:
             else:
                 _skip(copy, original.format, original.kind, original.n_rows)
         warnings = list(file_warnings(self.files))
-        batches = [batch for batch in batches if any(file.n_rows for file in batch.files)]
+        with_rows = self.db.execute("select distinct batch_no from survey").fetchall()
+        batches = [batch for batch in batches if (batch.number,) in with_rows]
         if not batches:
             return IngestResult(None, self.files, warnings)
 
@@ -178,13 +179,14 @@ class _Landing:
             raw.write_part(db, batch, zones, folder, has_passes=batch in repeated)
             for batch in self._each("Writing", batches)
         ]
+        own = [part for part in parts if not part.batch.is_derived]
         self._report("Comparing", 0, 1)
-        read_history(db, loads)
-        count_duplicates(db, parts, loads)
         raw.write_minutes(db, load_id, folder)
-        raw.write_rejects(db, load_id, parts, folder)
+        read_history(db, loads)
+        count_duplicates(db, own, loads)
+        raw.write_rejects(db, load_id, own, folder)
         raw.write_files(db, load_id, [f for f in self.files if not f.error], self.options, folder)
-        return list(find_shifted(db, parts, loads))
+        return list(find_shifted(db, own, loads))
 
     def _each(self, step: str, items: Sequence[_Item]) -> Iterator[_Item]:
         for n_done, item in enumerate(items):

@@ -9,8 +9,9 @@ from spat.ingest.formats.batch import Batch
 from spat.ingest.landing.row_groups import is_scattered
 from spat.ingest.landing.survey import detector_count
 from spat.ingest.landing.values import IS_IN_RANGE
+from spat.ingest.lights import STATES
 from spat.ingest.logfile import LogFile
-from spat.ingest.options import COLOURS, KINDS, IngestOptions
+from spat.ingest.options import KINDS, IngestOptions
 from spat.ingest.sql import literal_rows, union, write_parquet
 from spat.ingest.times.clock import on_local_clock
 from spat.ingest.times.repeated_hour import with_passes
@@ -82,7 +83,7 @@ def write_part(
     first, second = KINDS[batch.kind]
     # Enums are written to Parquet as text with a ready-made dictionary. The other columns get none,
     # because building one would take a third of the time.
-    value2 = f"cast(value2 as enum{COLOURS})" if batch.kind == "samples" else "value2"
+    value2 = f"cast(value2 as enum{STATES})" if batch.kind == "samples" else "value2"
     query = f"""
         select {_id_as_enum(db, batch, ids)} as intersection_id, logged_at, utc_offset_s,
             is_ambiguous, value1 as {first}, {value2} as {second}

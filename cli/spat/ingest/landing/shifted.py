@@ -65,7 +65,7 @@ def _choose_pairs(db: Database) -> None:
     db.execute(f"""
         create table pairs as
         with fresh as not materialized (
-            select file_no, {signal}, minute_at from file_minutes
+            select file_no, {signal}, minute_at from counted
             anti join (from compared where is_copy) using (file_no, {signal}, minute_at)
             where n_rows > n_detector_rows
         ),

@@ -27,6 +27,9 @@ def create_survey(db: Database) -> None:
 def survey_batch(db: Database, batch: Batch, folder: Path, options: IngestOptions) -> None:
     """Set `batch.parsed` and add the batch's minutes to the table `survey`."""
     batch.parsed = parsed_rows(batch, options)
+    if batch.is_derived:
+        # A bad id or time is reported once, for the rows that these follow from.
+        batch.parsed = f"from ({batch.parsed}) where not is_faulty"
     intersection, time, *_ = batch.cells
     if not time.is_timestamp:
         # Text is parsed once. Typed Parquet is quicker to read again than to copy.

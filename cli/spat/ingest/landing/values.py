@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from spat.ingest import limits
 from spat.ingest.formats.batch import Batch
-from spat.ingest.lights import COLOUR_WORDS, LIGHT_NAMES, PREFIXES
-from spat.ingest.options import COLOURS, IngestOptions
+from spat.ingest.lights import COLOUR_WORDS, LIGHT_NAMES, PREFIXES, STATES
+from spat.ingest.options import IngestOptions
 from spat.ingest.sql import Cell
 from spat.ingest.times.parsing import with_times
 from spat.warehouse import sql_text
@@ -149,7 +149,7 @@ def _colour(cell: Cell, states: Mapping[str, str]) -> str:
     def key(of: Cell) -> str:
         return f"coalesce(({_whole(of)})::varchar, lower(nfc_normalize({_trim(of.text)})))"
 
-    exact = {word: word for word in COLOURS if word not in map(str.lower, states)} | dict(states)
+    exact = {word: word for word in STATES if word not in map(str.lower, states)} | dict(states)
     usual = " ".join(f"when {sql_text(text)} then '{colour}'" for text, colour in exact.items())
     mapped = " ".join(
         f"when {key(cell)} = {key(Cell(sql_text(text)))} then '{colour}'"
