@@ -68,9 +68,14 @@ class KnownFiles:
                 select intersection_id, min(minute_at), arg_min(utc_offset_s, minute_at)
                 from {read_parquet([self._loads[load_id] / "minutes.parquet"])}
                 group by all""").fetchall()
+        zones = [self._zones.get(intersection, default) for intersection, _, _ in rows]
         # One load may hold signals of several zones. A file of another zone is not read again.
-        ours = [row[1:] for row in rows if self._zones.get(row[0], default) in (zone, None)]
-        return bool(ours) and all(
-            offset_s is not None and ZoneInfo(zone).utcoffset(at) == timedelta(seconds=offset_s)
-            for at, offset_s in ours
+        return (
+            None not in zones
+            and zone in zones
+            and all(
+                offset_s is not None and ZoneInfo(zone).utcoffset(at) == timedelta(seconds=offset_s)
+                for own, (_, at, offset_s) in zip(zones, rows, strict=True)
+                if own == zone
+            )
         )

@@ -185,6 +185,7 @@ class _Landing:
         read_history(db, loads)
         count_duplicates(db, own, loads)
         raw.write_rejects(db, load_id, own, folder)
+        raw.write_load(db, load_id, folder)
         raw.write_files(db, load_id, [f for f in self.files if not f.error], self.options, folder)
         return list(find_shifted(db, own, loads))
 

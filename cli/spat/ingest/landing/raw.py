@@ -121,6 +121,12 @@ def write_minutes(db: Database, load_id: int, folder: Path) -> None:
     write_parquet(db, query, folder / "minutes.parquet")
 
 
+def write_load(db: Database, load_id: int, folder: Path) -> None:
+    """Note the time of the ingest in UTC, by which the build knows dates in the future."""
+    query = f"select {load_id} as load_id, now()::timestamp as loaded_at"
+    write_parquet(db, query, folder / "load.parquet")
+
+
 def write_files(
     db: Database, load_id: int, files: list[LogFile], options: IngestOptions, folder: Path
 ) -> None:

@@ -197,3 +197,6 @@ def test_rows_from_after_tomorrow_land_with_a_warning(site):
     assert warning.startswith("Intersection wrong: some rows are dated in the future, up to ")
     assert f"{future:%Y-%m-%d}" in warning
     assert len(site.rows()) == 3
+    [(load_id, loaded_at)] = site.select("load_id, loaded_at", "load")
+    assert load_id == 1
+    assert abs(loaded_at - now) < timedelta(minutes=10)
