@@ -4,8 +4,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from spat.ingest.formats import midnight
 from spat.ingest.formats.headers import find_columns, plain
-from spat.ingest.formats.wide import find_lights
+from spat.ingest.formats.unread import unread_columns, unread_warnings
+from spat.ingest.formats.wide import Lights, Scan, find_lights, named_lights
 from spat.ingest.lights import is_colour, light_number
 from spat.ingest.limits import MAX_COLUMNS
 from spat.ingest.logfile import LogFile, Row, UnreadableError, listed, rejected
@@ -32,12 +34,22 @@ class Layout:
     # For a table with a column for each light: each light's number, by its column's position.
     lights: dict[int, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    # The names of the columns that are not read.
+    unread: tuple[str, ...] = ()
+    are_lights_guessed: bool = False
+    # Whether the time is in milliseconds, which may count from the midnight of a date.
+    is_in_ms: bool = False
+
+    @property
+    def used(self) -> list[int]:
+        return sorted({*self.positions.values(), *self.lights})
 
     def describe(self, file: LogFile) -> None:
         """Copy to `file` what the layout says about it: its kind, its clock and any warnings."""
         file.kind, file.is_utc = self.kind, self.is_utc
         file.is_id_column_guessed = self.is_id_column_guessed
         file.warnings += self.warnings
+        file.warnings += unread_warnings(self.unread, may_be_lights=self.are_lights_guessed)
         if not self.has_header:
             names = sorted(self.positions, key=self.positions.__getitem__)
             file.warnings.append(
@@ -46,8 +58,8 @@ class Layout:
             )
 
 
-def find_layout(top: Sequence[Record], options: IngestOptions) -> Layout:
-    """The layout of a table, from its first rows."""
+def find_layout(top: Sequence[Record], options: IngestOptions, scan: Scan | None = None) -> Layout:
+    """The layout of a table, from its first rows. `scan` reads on, for lights that begin empty."""
     rows = [(i, line, c) for i, (line, c) in enumerate(top) if isinstance(c, list) and _filled(c)]
     titles: list[tuple[int, list[str]]] = []
     for index, line, cells in rows:
@@ -57,9 +69,12 @@ def find_layout(top: Sequence[Record], options: IngestOptions) -> Layout:
             if layout := _guess_layout(cells, options):
                 below = (c for i, _, c in rows if i > index and not _TIME.search(",".join(c)))
                 if not any(_kind(find_columns(c, options), options) for c in below):
-                    return replace(layout, n_rows_above=index)
+                    data = [c for i, _, c in rows if i >= index]
+                    unread = unread_columns([""] * len(cells), layout.used, data)
+                    return replace(layout, n_rows_above=index, unread=unread)
         elif not _is_data(cells) and _kind(find_columns(cells, options), options):
-            return replace(header_layout(cells, options, line), n_rows_above=index + 1)
+            data = [c for i, _, c in rows if i > index]
+            return replace(header_layout(cells, options, line, data), n_rows_above=index + 1)
         titles.append((line, cells))
     if not titles:
         raise UnreadableError("there are no rows. Export the log again.")
@@ -70,7 +85,7 @@ def find_layout(top: Sequence[Record], options: IngestOptions) -> Layout:
     line, cells = max(above, key=lambda t: (len(find_columns(t[1], options)), _filled(t[1])))
     for at, names in (above[-1], (line, cells)):
         try:
-            layout = header_layout(names, options, at, [c for n, c in titles if n > at])
+            layout = header_layout(names, options, at, [c for n, c in titles if n > at], scan)
         except UnreadableError as error:
             last_error = error
         else:
@@ -88,12 +103,16 @@ def header_layout(
     options: IngestOptions,
     line: int | None = None,
     below: Sequence[Sequence[str]] = (),
+    scan: Scan | None = None,
 ) -> Layout:
     """The layout from a header and a few rows `below` it. Raises if a column is missing."""
     found = find_columns(header, options)
     kind, names = _kind(found, options), listed([c.strip() for c in header if c.strip()], 12)
-    lights, warnings = (
-        ({}, ()) if kind else find_lights(header, below, found.values(), options, line)
+    if kind == "samples" and named_lights(header, options):
+        kind = None
+    scan = scan if "timestamp" in found else None
+    lights, warnings, are_lights_guessed = (
+        Lights({}) if kind else find_lights(header, below, found.values(), options, line, scan)
     )
     kind = kind or ("samples" if lights else _likely_kind(found, below, options))
     values = () if lights else KINDS[kind]
@@ -122,7 +141,16 @@ def header_layout(
     id_at = None if "intersection_id" in options.columns else found.get("intersection_id")
     is_guessed = id_at is not None and words[id_at] == "id"
     return Layout(
-        kind, positions, len(header), is_utc, is_guessed, lights=lights, warnings=warnings
+        kind,
+        positions,
+        len(header),
+        is_utc,
+        is_guessed,
+        lights=lights,
+        warnings=warnings,
+        unread=unread_columns(header, {*positions.values(), *lights}, below),
+        are_lights_guessed=are_lights_guessed,
+        is_in_ms=words[found["timestamp"]] == midnight.HEADER,
     )
 
 
@@ -158,7 +186,8 @@ def table_rows(
     places = (layout.positions.get(name, -1) for name in names)
     id_at, time_at, first_at, second_at, date_at, tick_at = places
     given, phase = options.intersection or "", str(options.phase)
-    width, needed = layout.width, max((*layout.positions.values(), *layout.lights)) + 1
+    width, needed = layout.width, layout.used[-1] + 1
+    join_time = midnight.time_text if layout.is_in_ms else "{} {}".format
     for line, cells in records:
         if isinstance(cells, str):
             yield rejected(line, "bad_quotes", cells)
@@ -171,7 +200,7 @@ def table_rows(
                 yield rejected(line, "wrong_cell_count", text)
                 continue
         name = cells[id_at] if id_at >= 0 else given
-        at = cells[time_at] if date_at < 0 else f"{cells[date_at]} {cells[time_at]}"
+        at = cells[time_at] if date_at < 0 else join_time(cells[date_at], cells[time_at])
         tick = (cells[tick_at] or " ") if tick_at >= 0 else ""
         if layout.lights:
             # An empty cell means that the light has not changed.
@@ -181,6 +210,10 @@ def table_rows(
         else:
             first = cells[first_at] if first_at >= 0 else phase
             yield (line, name, at, first, cells[second_at], "", text, tick)
+
+
+def cells_of(records: Iterable[Record]) -> Iterator[list[str]]:
+    return (cells for _, cells in records if isinstance(cells, list))
 
 
 def _filled(cells: Sequence[str]) -> int:

@@ -6,11 +6,12 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
 from spat.ingest import limits
-from spat.ingest.formats.columns import Layout, Record, find_layout, table_rows
+from spat.ingest.formats.columns import Layout, Record, cells_of, find_layout, table_rows
 from spat.ingest.logfile import Reading, UnreadableError
 from spat.ingest.options import IngestOptions
 
@@ -30,12 +31,14 @@ def find_dialect(path: Path, options: IngestOptions) -> Dialect:
     # Most files begin with their header. Trying that line alone is faster for many small files.
     with suppress(UnreadableError):
         dialect = _dialect_of(list(islice(text_lines(path), 1)), options)
-        if dialect.layout.has_header and not dialect.layout.lights:
+        layout = dialect.layout
+        is_all_named = len(layout.used) + len(layout.unread) == layout.width
+        if layout.has_header and is_all_named and not layout.lights:
             return dialect
-    return _dialect_of(list(islice(text_lines(path), limits.MAX_TITLE_ROWS + 1)), options)
+    return _dialect_of(list(islice(text_lines(path), limits.MAX_TITLE_ROWS + 1)), options, path)
 
 
-def _dialect_of(top: list[str], options: IngestOptions) -> Dialect:
+def _dialect_of(top: list[str], options: IngestOptions, path: Path | None = None) -> Dialect:
     if top and (stated := _SEPARATOR_LINE.match(top[0])):
         separators, top[0] = [stated[1]], "\n"
     else:
@@ -45,13 +48,18 @@ def _dialect_of(top: list[str], options: IngestOptions) -> Dialect:
     for separator in separators:
         records = list(split_records(iter(top), separator))
         try:
-            layout = find_layout(records, options)
+            scan = partial(_later_rows, path, len(top), separator) if path else None
+            layout = find_layout(records, options, scan)
         except UnreadableError as error:
             errors.append(error)
         else:
             below = records[layout.n_rows_above :]
             return Dialect(separator, layout, below[0][0] - 1 if below else len(top))
     raise errors[0]
+
+
+def _later_rows(path: Path, n_lines: int, separator: str, _: list[int]) -> Iterator[list[str]]:
+    return cells_of(split_records(islice(text_lines(path), n_lines, None), separator, n_lines))
 
 
 def read_delimited(path: Path, dialect: Dialect, options: IngestOptions) -> Reading:

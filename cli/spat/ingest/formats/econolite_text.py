@@ -7,6 +7,7 @@ from spat.ingest.formats.columns import Layout, header_layout, is_log_header, ta
 from spat.ingest.formats.delimited import split_records, text_lines
 from spat.ingest.formats.econolite import with_intersection
 from spat.ingest.formats.source import Source
+from spat.ingest.formats.unread import unread_warnings
 from spat.ingest.logfile import Reading
 
 NAME = "econolite_text"
@@ -37,4 +38,5 @@ def read(source: Source) -> Reading:
     layout, top = _LAYOUT, list(islice(records, 1))
     if top and isinstance(names := top[0][1], list) and is_log_header(names, options):
         layout = header_layout(names, options, top.pop()[0])
+        source.file.warnings += unread_warnings(layout.unread)
     return Reading(layout.kind, table_rows(chain(top, records), layout, options, separator))

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
+from spat.ingest.formats import midnight
 from spat.ingest.options import COLUMN_NAMES, IngestOptions
 
 # Headers are compared without case, spaces, punctuation or anything in brackets. If a table has
@@ -23,6 +24,8 @@ _SPELLINGS = {
     "ring1_phase": "ring1phase ring1",
     "ring2_phase": "ring2phase ring2",
 }
+# The time columns that need a date column beside them.
+_TIMES_OF_DAY = ("time", "timeutc", midnight.HEADER)
 
 
 @lru_cache(maxsize=4096)
@@ -59,6 +62,6 @@ def find_columns(header: Sequence[str], options: IngestOptions) -> dict[str, int
     if "date" in found and "date" not in options.columns:
         if "timestamp" not in found and "timestamp" not in options.columns:
             found["timestamp"] = found.pop("date")
-        elif "timestamp" not in found or words[found["timestamp"]] not in ("time", "timeutc"):
+        elif "timestamp" not in found or words[found["timestamp"]] not in _TIMES_OF_DAY:
             del found["date"]
     return found

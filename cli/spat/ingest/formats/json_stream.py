@@ -19,7 +19,6 @@ _TOO_LONG = "a value is over 1 MB long. Fetch the file again, or export the log 
 _START = re.compile(r'[\s\[]*\{|\s*\[\s*\]\s*\Z|.*\n\[?\s*\{\s*"')
 _BETWEEN = re.compile(r"[\s,\[\]\x1a]*")
 _IN_A_VALUE = re.compile(r"[\s,:]*")
-_DECODER = json.JSONDecoder()
 _LONG = object()
 
 
@@ -31,12 +30,14 @@ def json_text(value: object) -> str:
     return str(value) if isinstance(value, str | int | float) else ""
 
 
-def json_messages(path: Path) -> Iterator[Message]:
+def json_messages(path: Path, *, has_unique_keys: bool = False) -> Iterator[Message]:
     """The objects of a file: one a line, one after another, or in an array.
 
     An object that is too long to parse at once is split into several. Each has the object's scalar
-    fields and one item of one of its lists.
+    fields and one item of one of its lists. JSON keeps only the last value of a repeated key, so
+    `has_unique_keys` refuses an object that would lose one.
     """
+    decoder = json.JSONDecoder(object_pairs_hook=_unique if has_unique_keys else None)
     n_lines = 0
     with _open(path) as stream:
         if _has_one_a_line(stream):
@@ -46,11 +47,24 @@ def json_messages(path: Path) -> Iterator[Message]:
                     break
                 n_lines += 1
                 if text := line.strip():
-                    yield n_lines, _parse(text.removesuffix(",")), text
+                    yield n_lines, _parse(text.removesuffix(","), decoder), text
             else:
                 return
     with _open(path) as stream, _open(path) as ahead:
-        yield from _Walker(stream, n_lines, _Walker(ahead, n_lines)).messages()
+        lookahead = _Walker(ahead, n_lines, decoder)
+        yield from _Walker(stream, n_lines, decoder, lookahead).messages()
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        for key, value in pairs:
+            if fields[key] != value:
+                raise UnreadableError(
+                    f'an object has the field "{key[:60]}" twice, with different values. Put each '
+                    "signal and each row in an object of its own."
+                )
+    return fields
 
 
 def _open(path: Path) -> TextIO:
@@ -61,9 +75,9 @@ def _lines(stream: TextIO) -> Iterator[str]:
     return iter(lambda: stream.readline(limits.MAX_MESSAGE_CHARS + 1), "")
 
 
-def _parse(text: str) -> object:
+def _parse(text: str, decoder: json.JSONDecoder) -> object:
     try:
-        return json.loads(text)
+        return decoder.decode(text)
     except (ValueError, RecursionError):
         return None
 
@@ -73,7 +87,8 @@ def _has_one_a_line(stream: TextIO) -> bool:
     if not top or top[0].lstrip().startswith("[") or top[0].rstrip().endswith(("[", "{")):
         return False
     # The first line of a recording may be the end of a message.
-    return any(line.lstrip(" ").startswith("{") and isinstance(_parse(line), dict) for line in top)
+    objects = (line for line in top if line.lstrip(" ").startswith("{"))
+    return any(isinstance(_parse(line, json.JSONDecoder()), dict) for line in objects)
 
 
 class _Walker:
@@ -83,9 +98,13 @@ class _Walker:
     """
 
     def __init__(
-        self, stream: TextIO, n_lines_above: int, lookahead: "_Walker | None" = None
+        self,
+        stream: TextIO,
+        n_lines_above: int,
+        decoder: json.JSONDecoder,
+        lookahead: "_Walker | None" = None,
     ) -> None:
-        self._stream, self._lookahead = stream, lookahead
+        self._stream, self._decoder, self._lookahead = stream, decoder, lookahead
         self._text, self._at, self._line = "", 0, 1
         self._n_lines_above = n_lines_above
         self._lookahead_messages = lookahead.messages() if lookahead else iter(())
@@ -115,7 +134,7 @@ class _Walker:
 
     def _members(self, depth: int) -> Iterator[Message]:
         number, self._n_objects = self._n_objects, self._n_objects + 1
-        around, own = self._fields_ahead(number), dict[str, object]()
+        around, own = self._fields_ahead(number), list[tuple[str, object]]()
         while self._goes_on("}"):
             key = self._decode()[0]
             if not isinstance(key, str) or not self._goes_on("}") or len(own) > limits.MAX_COLUMNS:
@@ -124,8 +143,9 @@ class _Walker:
                 if isinstance(value, list | dict):
                     yield line, around | {key: value}, text
                 else:
-                    own[key] = value
-        self._fields[number] = own
+                    own.append((key, value))
+        is_checked = self._decoder.object_pairs_hook is _unique
+        self._fields[number] = _unique(own) if is_checked else dict(own)
 
     def _fields_ahead(self, number: int) -> dict[str, object]:
         if not self._lookahead:
@@ -157,7 +177,7 @@ class _Walker:
     def _decode(self) -> tuple[object, str]:
         start = self._at
         try:
-            value, end = _DECODER.raw_decode(self._text, start)
+            value, end = self._decoder.raw_decode(self._text, start)
         except json.JSONDecodeError as error:
             reached = len(self._text) if error.msg.startswith("Unterminated") else error.pos
             if reached - start >= limits.MAX_MESSAGE_CHARS:

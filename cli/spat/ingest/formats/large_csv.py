@@ -4,6 +4,7 @@ from pathlib import Path
 
 import duckdb
 
+from spat.ingest.formats import midnight
 from spat.ingest.formats.batch import Batch, joined, layout_cells, raise_if_machine, tick_cell
 from spat.ingest.formats.delimited import Dialect
 from spat.ingest.formats.unpack import CHUNK_BYTES
@@ -46,6 +47,9 @@ def large_csv_batch(
     columns = [Cell(name) for name in names]
     given = Cell(sql_text(options.intersection or ""))
     cells, text = layout_cells(layout, columns, given, options), joined(columns, dialect.separator)
+    if layout.is_in_ms and "date" in layout.positions:
+        at = midnight.time_cell(columns[layout.positions["date"]], Cell(time))
+        cells = (cells[0], at, *cells[2:])
     tick, first_line = tick_cell(layout, columns), dialect.n_lines_above + 1
     return Batch(layout.kind, [file], lambda _: query, cells, text, tick, first_line)
 

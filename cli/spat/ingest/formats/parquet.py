@@ -2,14 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import duckdb
 
+from spat.ingest.formats import midnight
 from spat.ingest.formats.batch import Batch, joined, layout_cells, refuse_as_damaged, tick_cell
 from spat.ingest.formats.columns import Layout, header_layout, is_log_header
 from spat.ingest.formats.source import Source
+from spat.ingest.formats.wide import MOST_VALUES
 from spat.ingest.limits import MAX_TITLE_ROWS
 from spat.ingest.logfile import LogFile, UnreadableError
 from spat.ingest.options import IngestOptions
@@ -36,15 +39,27 @@ def batches(db: Database, sources: list[Source]) -> Iterator[Batch]:
         shapes: dict[tuple[str, bool], list[LogFile]] = defaultdict(list)
         for file, shape in _shapes(db, chunk, paths):
             shapes[shape, options[file].intersection is None].append(file)
-        for files in shapes.values():
-            try:
-                yield _batch(db, files, paths, options)
-            except UnreadableError as error:
-                for file in files:
-                    file.refuse(str(error))
-            except (duckdb.Error, UnicodeDecodeError) as error:
-                for file in files:
-                    refuse_as_damaged(file, error)
+        for alike in shapes.values():
+            with _refusing(alike):
+                described = db.execute(
+                    f"describe from {read_parquet([paths[alike[0]]])}"
+                ).fetchall()
+                header = [row[0] for row in described]
+                columns = [Cell(f"c{at}", row[1]) for at, row in enumerate(described)]
+                for layout, files in _layouts(db, header, alike, paths, options[alike[0]]):
+                    yield _batch(layout, columns, files, paths, options)
+
+
+@contextmanager
+def _refusing(files: list[LogFile]) -> Iterator[None]:
+    try:
+        yield
+    except UnreadableError as error:
+        for file in files:
+            file.refuse(str(error))
+    except (duckdb.Error, UnicodeDecodeError) as error:
+        for file in files:
+            refuse_as_damaged(file, error)
 
 
 def _chunks(paths: dict[LogFile, Path]) -> Iterator[list[LogFile]]:
@@ -81,13 +96,16 @@ def _shapes(
 
 
 def _batch(
-    db: Database,
+    layout: Layout,
+    columns: list[Cell],
     files: list[LogFile],
     paths: dict[LogFile, Path],
     options: dict[LogFile, IngestOptions],
 ) -> Batch:
-    layout, columns = _layout(db, paths[files[0]], options[files[0]])
-    used = [columns[at] for at in sorted({*layout.positions.values(), *layout.lights})]
+    used = [columns[at] for at in layout.used]
+    time = columns[layout.positions["timestamp"]]
+    date = columns[layout.positions["date"]] if "date" in layout.positions else None
+    days = {file: midnight.folder_day(file.path) for file in files if layout.is_in_ms}
     for file in files:
         layout.describe(file)
 
@@ -97,6 +115,9 @@ def _batch(
         if "intersection_id" not in layout.positions:
             ids = [sql_text(options[file].intersection) for file in live]
             picked.append(f"{_by_file(ids)} as given_id")
+        if any(days.values()):
+            folders = [f"'{days[file]}'" if days[file] else "null" for file in live]
+            picked.append(f"cast({_by_file(folders)} as date) as folder_day")
         # Rename the columns by position. The file's own names then never appear in the SQL, and
         # cannot clash with DuckDB's virtual columns.
         rows = f"""
@@ -110,17 +131,45 @@ def _batch(
         layout = replace(layout, positions=layout.positions | places)
     named = [*columns, Cell("light", "INTEGER"), Cell("state")]
     cells = layout_cells(layout, named, Cell("given_id"), options[files[0]])
+    if any(days.values()):
+        date = midnight.day_cell(date, Cell("folder_day", "DATE"))
+    if layout.is_in_ms and date:
+        cells = (
+            cells[0],
+            time if time.is_timestamp else midnight.time_cell(date, time),
+            *cells[2:],
+        )
     return Batch(layout.kind, files, source, cells, joined(used, ","), tick_cell(layout, columns))
 
 
-def _layout(db: Database, path: Path, options: IngestOptions) -> tuple[Layout, list[Cell]]:
-    described = db.execute(f"describe from {read_parquet([path])}").fetchall()
-    header, below = [row[0] for row in described], []
-    if not is_log_header(header, options):
-        top = f"select columns(*)::varchar from {read_parquet([path])} limit {MAX_TITLE_ROWS}"
-        below = [[cell or "" for cell in row] for row in db.execute(top).fetchall()]
-    columns = [Cell(f"c{at}", row[1]) for at, row in enumerate(described)]
-    return header_layout(header, options, below=below), columns
+def _layouts(
+    db: Database,
+    header: list[str],
+    files: list[LogFile],
+    paths: dict[LogFile, Path],
+    options: IngestOptions,
+) -> list[tuple[Layout, list[LogFile]]]:
+    """Groups files with equal columns by layout. A light may be empty in some and not in others."""
+    if is_log_header(header, options):
+        return [(header_layout(header, options), files)]
+    groups: dict[str, tuple[Layout, list[LogFile]]] = {}
+    for file in files:
+        with _refusing([file]):
+            layout = _wide_layout(db, header, paths[file], options)
+            groups.setdefault(repr(layout), (layout, []))[1].append(file)
+    return list(groups.values())
+
+
+def _wide_layout(db: Database, header: list[str], path: Path, options: IngestOptions) -> Layout:
+    table = read_parquet([path])
+
+    def scan(positions: list[int]) -> Iterator[list[str]]:
+        for at in positions:
+            query = f"select distinct #{at + 1}::varchar from {table} limit {MOST_VALUES}"
+            yield from ([""] * at + [value or ""] for (value,) in db.execute(query).fetchall())
+
+    top = db.execute(f"select columns(*)::varchar from {table} limit {MAX_TITLE_ROWS}").fetchall()
+    return header_layout(header, options, None, [[c or "" for c in row] for row in top], scan)
 
 
 def _by_file(values: list[str]) -> str:

@@ -2,13 +2,20 @@
 
 import shutil
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Collection, Iterator
+from contextlib import closing, contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 
 from spat.ingest import limits
-from spat.ingest.formats.columns import Layout, Record, choose_table, header_layout, table_rows
+from spat.ingest.formats.columns import (
+    Layout,
+    Record,
+    cells_of,
+    choose_table,
+    header_layout,
+    table_rows,
+)
 from spat.ingest.formats.source import Source
 from spat.ingest.logfile import Reading, Row, UnreadableError
 
@@ -63,21 +70,42 @@ def _opened(path: Path) -> Iterator[sqlite3.Connection]:
         raise UnreadableError(problem) from None
 
 
-def _select(db: sqlite3.Connection, table: str) -> tuple[list[str], Iterator[Record]]:
-    rows = db.execute('select * from "{}"'.format(table.replace('"', '""')))
-    records = ((line, list(map(_text, row))) for line, row in enumerate(rows, start=1))
-    return [column[0] for column in rows.description], records
+def _quoted(name: str) -> str:
+    return '"{}"'.format(name.replace('"', '""'))
+
+
+def _header(db: sqlite3.Connection, table: str) -> list[str]:
+    return [name for name, *_ in db.execute(f"select * from {_quoted(table)} limit 0").description]
+
+
+def _records(db: sqlite3.Connection, table: str, wanted: Collection[int]) -> Iterator[Record]:
+    """The rows with only the wanted cells filled, so that a large value elsewhere does no harm."""
+    picked = (_quoted(c) if at in wanted else "null" for at, c in enumerate(_header(db, table)))
+    try:
+        # Without `not indexed`, a covering index could change the order of the rows.
+        rows = db.execute(f"select {', '.join(picked)} from {_quoted(table)} not indexed")
+        yield from ((line, list(map(_text, row))) for line, row in enumerate(rows, start=1))
+    except sqlite3.DataError:
+        raise UnreadableError(
+            f'a row of the table "{table}" has a value over 1 MB long. Delete that row in a copy '
+            "of the database, or check --column and --sheet."
+        ) from None
 
 
 def _layout(db: sqlite3.Connection, table: str, source: Source) -> Layout:
-    header, records = _select(db, table)
-    below = [cells for _, cells in islice(records, limits.MAX_TITLE_ROWS)]
-    return header_layout(header, source.options, below=below)
+    header, below = _header(db, table), []
+    with suppress(UnreadableError):
+        below = list(
+            islice(cells_of(_records(db, table, range(len(header)))), limits.MAX_TITLE_ROWS)
+        )
+    return header_layout(
+        header, source.options, below=below, scan=lambda at: cells_of(_records(db, table, at))
+    )
 
 
 def _rows(path: Path, table: str, layout: Layout, source: Source) -> Iterator[Row]:
     with _opened(path) as db:
-        yield from table_rows(_select(db, table)[1], layout, source.options)
+        yield from table_rows(_records(db, table, layout.used), layout, source.options)
     path.unlink()
 
 

@@ -4,17 +4,19 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from datetime import datetime, time
-from itertools import islice
+from functools import partial
+from itertools import islice, starmap
 from pathlib import Path
 from typing import Any
 
 from spat.ingest import limits
-from spat.ingest.formats.columns import Layout, Record, choose_table, find_layout, table_rows
+from spat.ingest.formats.columns import Layout, cells_of, choose_table, find_layout, table_rows
 from spat.ingest.formats.source import Source
 from spat.ingest.formats.unpack import ZIP, check_growth
+from spat.ingest.formats.unread import unread_columns, unread_warnings
 from spat.ingest.logfile import Reading, Row, UnreadableError
-from spat.ingest.options import IngestOptions
 
 NAME = "xlsx"
 
@@ -28,13 +30,15 @@ def read(source: Source) -> Reading:
     with _opened(source.path) as book:
 
         def layout_of(title: str) -> Layout:
-            top = list(islice(_records(book[title]), limits.MAX_TITLE_ROWS + 1))
-            return find_layout(top, source.options)
+            records = _records(book[title])
+            top = list(islice(records, limits.MAX_TITLE_ROWS + 1))
+            later = partial(_later_rows, book[title], len(top))
+            return find_layout(top, source.options, later)
 
         titles = [sheet.title for sheet in book.worksheets]
         title, layout = choose_table("sheet", titles, layout_of, source.options)
-    layout.describe(source.file)
-    return Reading(layout.kind, _rows(source.path, title, layout, source.options))
+    replace(layout, unread=()).describe(source.file)
+    return Reading(layout.kind, _rows(source, title, layout))
 
 
 @contextmanager
@@ -67,15 +71,28 @@ def _check_archive(path: Path) -> None:
     check_growth(packed_bytes, sum(held), limits.MAX_SHARED_STRINGS_BYTES)
 
 
-def _rows(path: Path, title: str, layout: Layout, options: IngestOptions) -> Iterator[Row]:
-    with _opened(path) as book:
-        records = islice(_records(book[title], layout.width), layout.n_rows_above, None)
-        yield from table_rows(records, layout, options)
+def _later_rows(sheet: Any, n_rows: int, _: list[int]) -> Iterator[list[str]]:
+    return cells_of(islice(_records(sheet), n_rows, None))
 
 
-def _records(sheet: Any, width: int | None = None) -> Iterator[Record]:
+def _rows(source: Source, title: str, layout: Layout) -> Iterator[Row]:
+    unread, width = dict.fromkeys(layout.unread), layout.width
+
+    def trimmed(line: int, cells: list[str]) -> tuple[int, list[str]]:
+        """A note beside the table is no fault of its row."""
+        if len(cells) > width:
+            unread.update(dict.fromkeys(unread_columns([""] * len(cells), range(width), [cells])))
+        return line, cells[:width] + [""] * (width - len(cells))
+
+    with _opened(source.path) as book:
+        records = islice(_records(book[title]), layout.n_rows_above, None)
+        yield from table_rows(starmap(trimmed, records), layout, source.options)
+    source.file.warnings += unread_warnings(unread, may_be_lights=layout.are_lights_guessed)
+
+
+def _records(sheet: Any) -> Iterator[tuple[int, list[str]]]:
     sheet.reset_dimensions()  # Some programs state a smaller sheet than they write.
-    for line, values in enumerate(sheet.iter_rows(values_only=True, max_col=width), start=1):
+    for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
         if line > limits.MAX_SHEET_ROWS:
             raise UnreadableError("more rows than a sheet can have. Export the log as CSV.", line)
         yield line, [_text(value) for value in values]

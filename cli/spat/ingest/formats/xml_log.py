@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from spat.ingest.formats.columns import is_log_header
-from spat.ingest.formats.keyed import Keyed, id_fields, read_keyed, with_id
+from spat.ingest.formats.keyed import Keyed, read_keyed
 from spat.ingest.formats.source import Source
-from spat.ingest.formats.xml_stream import Element, root_name, xml_elements
+from spat.ingest.formats.xml_ids import EnclosingIds
+from spat.ingest.formats.xml_stream import root_name, xml_elements
 from spat.ingest.logfile import Reading, UnreadableError
-from spat.ingest.options import IngestOptions
 
 NAME = "xml"
 _ATSPM = "controller_event_log"
@@ -18,7 +18,9 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Reading:
-    return read_keyed(_records(source, _row_name(source)), source)
+    name = _row_name(source)
+    ids = EnclosingIds(source, name)
+    return read_keyed(lambda: _records(source, name, ids), source)
 
 
 def _row_name(source: Source) -> str:
@@ -35,16 +37,7 @@ def _row_name(source: Source) -> str:
     )
 
 
-def _records(source: Source, name: str) -> Iterator[Keyed]:
-    parent, outer = None, dict[str, str]()
+def _records(source: Source, name: str, ids: EnclosingIds) -> Iterator[Keyed]:
     for element in xml_elements(source.text):
         if element.name == name and (element.fields or element.has_children):
-            if element.parent is not parent:
-                parent, outer = element.parent, _id_around(element.parent, source.options)
-            yield element.line, with_id(element.fields, outer)
-
-
-def _id_around(element: Element | None, options: IngestOptions) -> dict[str, str]:
-    if element is None:
-        return {}
-    return id_fields(element.fields, options) or _id_around(element.parent, options)
+            yield element.line, ids.fields_of(element)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from xml.sax import SAXParseException
 from xml.sax.handler import ContentHandler
@@ -22,15 +22,18 @@ _ROOT = re.compile(r"<!--.*?-->|<(?:[\w.-]+:)?([\w.-]+)", re.DOTALL)
 class Element:
     """An XML element. Its fields are its attributes and the text of its leaf children.
 
-    All names are in lower case.
+    All names are in lower case. Elements are numbered from 1, in the order in which they begin.
+    `repeats` holds the fields that occur again with another value.
     """
 
+    number: int
     line: int
     name: str
     fields: dict[str, str]
     parent: "Element | None"
     text: str = ""
     has_children: bool = False
+    repeats: dict[str, str] = field(default_factory=dict)
 
 
 def root_name(start: str) -> str | None:
@@ -73,6 +76,7 @@ class _Handler(ContentHandler):
         self.ended: list[Element] = []
         self.n_chars_in_element = 0
         self._parser = parser
+        self._n_elements = 0
         self._open: list[Element] = []
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
@@ -83,14 +87,17 @@ class _Handler(ContentHandler):
         if parent := self._open[-1] if self._open else None:
             parent.has_children = True
         fields = {_local(key): text for key, text in attrs.items() if not key.startswith("xmlns")}
-        self._open.append(Element(line, _local(name), fields, parent))
+        self._n_elements += 1
+        self._open.append(Element(self._n_elements, line, _local(name), fields, parent))
         self.n_chars_in_element = 0
 
     def endElement(self, name: str) -> None:
         self.ended.append(element := self._open.pop())
         parent = element.parent
         if parent and not element.has_children and len(parent.fields) < limits.MAX_COLUMNS:
-            parent.fields.setdefault(element.name, element.text.strip())
+            text = element.text.strip()
+            if parent.fields.setdefault(element.name, text) != text:
+                parent.repeats[f"{element.name} (again)"] = text
 
     def characters(self, content: str) -> None:
         if not self._open[-1].has_children:

@@ -166,7 +166,7 @@ def test_lights_are_numbered_from_their_columns_and_names(site):
 
 
 def test_column_numbers_a_light(site):
-    site.land(f"id,time,north,P2\n1,{AT},G,R\n", columns={"4": "north"})
+    site.land(f"id,time,north,P2\n1,{AT},G,R\n", columns={"4": "north", "p2": "P2"})
     assert site.rows("samples") == [("1", AT, 4, "green"), ("1", AT, 1002, "red")]
 
 
