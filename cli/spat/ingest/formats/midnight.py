@@ -12,7 +12,9 @@ from spat.ingest.sql import Cell
 
 HEADER = "timestampms"
 _DAY_MS = 86_400_000
-_MS = r"\s*\d{1,8}([.,]\d+)?\s*"
+# Not 153,200, which may have a thousands separator. Spark's 4.63999E7 is exact, but a spreadsheet's
+# 4.64E+07 is rounded.
+_MS = r"\s*(\d{4,8}([.,]\d+)?|\d{1,3}([.,](\d\d?|\d{4,}))?|\d\.\d+E7)\s*"
 # A date that has passed through a database or a spreadsheet may have midnight after it.
 _MIDNIGHT = r"[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM)\s*$"
 _FOLDER = re.compile(r"date=(\d{4}-\d\d-\d\d)", re.IGNORECASE)

@@ -214,6 +214,14 @@ def test_atspm_4_milliseconds_count_from_midnight(site, monkeypatch, large_bytes
     assert len(site.land(archive(8, "moved", None)).errors) == 1
 
 
+@pytest.mark.parametrize("large_bytes", [large_csv.LARGE_BYTES, 0], ids=["small", "large"])
+def test_milliseconds_that_may_be_grouped_or_rounded_are_rejected(site, monkeypatch, large_bytes):
+    monkeypatch.setattr(large_csv, "LARGE_BYTES", large_bytes)
+    rows = (f"7;2024-03-15;{ms};1;2" for ms in ("2.16E7", "153,200", "153.200", "4.64E+07", "-5"))
+    result = site.land("\n".join(["SignalID;Date;TimestampMs;EventCode;EventParam", *rows]))
+    assert (site.rows(), result.files[0].n_rejected) == ([("7", AT, 1, 2)], 4)
+
+
 def test_milliseconds_since_1970_need_no_date(site):
     header = ["SignalID", "Date", "TimestampMs", "EventCode", "EventParam"]
     rows = [["7", "2024-03-14", "1710482400000", "1", "2"]]
