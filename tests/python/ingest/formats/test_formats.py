@@ -51,9 +51,9 @@ def test_a_spat_message_is_timed_by_its_own_clock_nearest_to_its_receipt(site):
     site.land("\n".join(lines))
     assert site.select("logged_at, state", "samples") == [
         (AT + timedelta(seconds=1.5), "green"),
-        (AT + timedelta(seconds=59), "yellow"),
+        (AT + timedelta(seconds=59), "permissive_yellow"),
         (datetime(2024, 12, 31, 23, 59, 59), "red"),
-        (datetime(2025, 1, 2, 0, 0, 1), "dark"),
+        (datetime(2025, 1, 2, 0, 0, 1), "flash"),
     ]
     assert site.select("line, reason", "rejects") == [(1, "bad_json"), (6, "not_spat")]
 
