@@ -23,6 +23,8 @@
 {# Runs when dbt ends, since until then any model or test may read the days. #}
 {% macro drop_old_days(results) -%}
     {%- set work = ref('int_work') -%}
+    {#- This runs the tests that warned once more, so it too needs the days. -#}
+    {%- do explain_warnings(results if execute else []) -%}
     {%- if execute and results and is_whole_build()
         and 'int_finished_work' in results | map(attribute='node.name')
         and not results | selectattr('status', 'in', ['error', 'fail', 'skipped']) | list
@@ -40,8 +42,8 @@
         {#- Mark the work as done. Else a later selection without int_work would redo it, from tables that now lack days. -#}
         {%- set settled -%}
             select
-                intersection_id, log_date, version, revision, place, cast(null as bigint) as days_since_change,
-                false as is_redone, false as is_nearby, is_kept, is_dropped
+                intersection_id, log_date, version, revision, first_load_folder, place,
+                cast(null as bigint) as days_since_change, false as is_redone, false as is_nearby, is_kept, is_dropped
             from {{ work }}
         {%- endset -%}
         {%- do adapter.dispatch('drop_rows', 'spat')(relations, is_old, work, settled) -%}

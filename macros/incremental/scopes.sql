@@ -50,20 +50,34 @@
         {{ return(relation) }}
     {%- endif -%}
     {%- set condition = condition if is_partial() else 'true' -%}
+    {%- if time_column and relation.identifier.startswith('stg_') -%}
+        {{ return(usable_raw_rows(relation, condition, time_column)) }}
+    {%- endif -%}
     (
         select * from {{ relation }} as candidate
         where {{ batch_marker() }} and {{ is_work('candidate', condition, time_column) }}
-        {%- if time_column and relation.identifier.startswith('stg_') and is_partial() %}
-            and candidate.load_folder >= {{ first_load_folder(condition) }}
-        {%- endif %}
+    )
+{%- endmacro %}
+
+{# The raw rows of some days, without those dated in the future and those of days with too many lights. #}
+{% macro usable_raw_rows(relation, condition, time_column) -%}
+    (
+        select candidate.* from (
+            select * from {{ relation }} where {{ batch_marker() }}
+            {%- if is_partial() %}
+                and load_folder >= {{ first_load_folder(condition) }} and ({{ date_ranges(time_column, condition) }})
+            {%- endif %}
+        ) as candidate
+        inner join (select * from {{ ref('int_work') }} where {{ condition }}) as todo
+            on candidate.intersection_id = todo.intersection_id and candidate.log_date = todo.log_date
+        where candidate.load_folder >= todo.first_load_folder
     )
 {%- endmacro %}
 
 {# The first load with a row for these days. A build need not open the files of earlier loads. #}
 {% macro first_load_folder(condition) -%}
     {{ run_query(
-        'select coalesce(min(first_load_folder), 0) from ' ~ ref('int_days')
-        ~ ' join ' ~ ref('int_work') ~ ' using (intersection_id, log_date) where ' ~ condition
+        'select coalesce(min(first_load_folder), 0) from ' ~ ref('int_work') ~ ' where ' ~ condition
     ).rows[0][0] }}
 {%- endmacro %}
 

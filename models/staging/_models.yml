@@ -9,6 +9,8 @@ models:
     description: One row per load, intersection, kind of log and minute, with its count of rows.
   - name: stg_files
     description: One row per load and file that it did not refuse.
+  - name: stg_loads
+    description: One row per load, with the time of its ingest in UTC. Loads of earlier releases have none.
   - name: stg_rejects
     description: One row per rejected row of a file, with its line and reason.
   - name: stg_timezones

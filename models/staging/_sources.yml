@@ -33,6 +33,9 @@ sources:
             error_after: {count: 3, period: day}
       - name: files
         description: The files that each load read.
+      - name: loads
+        identifier: load
+        description: When each load was ingested.
       - name: rejects
         description: The rows that were rejected.
 

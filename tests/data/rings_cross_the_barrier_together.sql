@@ -1,4 +1,6 @@
-{{ config(severity='warn') }}
+{{ config(severity='warn', meta={'advice': "in some cycles the rings do not cross the barrier together.
+    Give each phase's ring and side in settings/rings.csv."
+}) }}
 
 -- The rings that serve a side of the barrier leave it together. In the paper this is d4 = d8 and
 -- d1 + d2 = d5 + d6, where dn is the split of phase n.

@@ -1,4 +1,6 @@
-{{ config(severity='warn') }}
+{{ config(severity='warn', meta={'advice': 'in some cycles the splits do not add up to the cycle length.
+    List every phase of the signal in settings/rings.csv.'
+}) }}
 
 -- The splits of a regular cycle add up to its length. In the paper this is d4 + d1 + d2 = L. A ring may
 -- serve no phase on one side of the barrier, so each side counts with its longest ring. A cycle that

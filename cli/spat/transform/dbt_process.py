@@ -25,8 +25,8 @@ def relay(event: Any) -> None:
         report("step", data.node_info.node_name, next(_N_DONE), n_all)
     elif info.name == "NoNodesForSelectionCriteria":
         report("refusal", f"{info.msg}. Name a model, as in --select +fct_intervals.")
-    elif info.name == "RunResultWarningMessage":
-        report("warning", f"warning: {data.node_info.node_name}: {info.msg}")
+    elif info.name == "JinjaLogInfo" and info.msg.startswith("warning: "):
+        report("warning", info.msg)  # From macros/incremental/warnings.sql.
     elif info.level == "error" and info.name not in ("MainStackTrace", "LogCancelLine"):
         report("error", info.msg.strip())
 

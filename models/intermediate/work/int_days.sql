@@ -1,17 +1,8 @@
 {{ config(materialized='table') }}
 
 with days as (
-    select
-        intersection_id,
-        log_date,
-        min(load_folder) as first_load_folder,
-        max(load_id) as last_load_id,
-        cast(sum(n_rows) as bigint) as n_rows,
-        count(distinct minute_at) as n_minutes,
-        min(minute_at) as first_minute_at,
-        max(minute_at) as last_minute_at
-    from {{ ref('stg_minutes') }}
-    group by intersection_id, log_date
+    select * from {{ ref('int_landed_days') }}
+    where not is_future
 ),
 
 zoned as (

@@ -26,9 +26,12 @@ with layouts as (
 days as (
     select
         days.*,
+        left_out.n_rows as n_left_out,
         concat_ws('|', days.timezone, layouts.layout) as settings
     from {{ ref('int_days') }} as days
     left join layouts on days.intersection_id = layouts.intersection_id
+    left join {{ ref('int_days_over_light_limit') }} as left_out
+        on days.intersection_id = left_out.intersection_id and days.log_date = left_out.log_date
 ),
 
 versions as (
@@ -38,7 +41,8 @@ versions as (
         intersection_id,
         log_date,
         n_rows,
-        concat_ws('|', max(last_load_id) over near, sum(n_rows) over near, settings) as version
+        concat_ws('|', max(last_load_id) over near, sum(n_rows) over near, sum(n_left_out) over near, settings)
+            as version
     from days
     window near as (
         partition by intersection_id order by day_number range between 1 preceding and 1 following
@@ -49,7 +53,7 @@ versions as (
         cast(null as date) as log_date,
         sum(n_rows) as n_rows,
         concat_ws(
-            '|', max(last_load_id), sum(n_rows), max(settings),
+            '|', max(last_load_id), sum(n_rows), sum(n_left_out), max(settings),
             '{{ as_of() }}', {{ window_days() }}, {{ var('keep_samples', false) }},
             (select bit_xor(hash(holiday_date)) from {{ ref('stg_holidays') }}),
             (
@@ -169,6 +173,8 @@ select
     redos.log_date,
     redos.version,
     redos.revision,
+    -- The day's rows in earlier loads were dated in the future. Null if none of its rows is to be read.
+    case when days.n_left_out is null then days.first_load_folder end as first_load_folder,
     cast(coalesce(places.place, 0) as integer) as place,
     redos.day_number - max(case when redos.is_changed then redos.day_number end) over earlier as days_since_change,
     redos.is_redone,
@@ -177,6 +183,7 @@ select
     not redos.is_kept and (redos.is_stored or redos.is_redone) as is_dropped
 from redos
 left join places on redos.intersection_id = places.intersection_id
+left join days on redos.intersection_id = days.intersection_id and redos.log_date = days.log_date
 window
     earlier as (partition by redos.intersection_id, redos.log_date is null order by redos.day_number),
     near as (partition by redos.intersection_id order by redos.day_number range between 1 preceding and 1 following)

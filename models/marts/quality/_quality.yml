@@ -2,7 +2,8 @@ models:
   - name: dim_intersections
     description: >
       One row per intersection with data up to the as-of date. Days that hold under an hour of log
-      together, and lie over 30 days from the rest, are put down to a wrong clock and ignored.
+      together, and lie over 30 days from the rest, are put down to a wrong clock and ignored. So
+      are rows dated after the day of their ingest.
     data_tests:
       - one_row_per:
           name: dim_intersections_keeps_its_grain
@@ -96,8 +97,9 @@ models:
         data_type: string
         description: >
           For a row: why ingest rejected it, or ambiguous_time, or unknown_light (a colour event whose
-          parameter is outside 1 to 255). For an interval: its invalid_reason, or preemption. For a
-          cycle: its irregular_reason.
+          parameter is outside 1 to 255), or future_date (dated after the day of its ingest), or
+          too_many_lights (its day or its window has more lights than the limit). For an interval: its
+          invalid_reason, or preemption. For a cycle: its irregular_reason.
       - name: n
         data_type: bigint
         description: How many were left out.
@@ -112,6 +114,9 @@ models:
           config:
             # Two paths that are not UTF-8 can print alike.
             severity: warn
+            meta:
+              names: file
+              advice: several files of one load are listed under this name. Their rows are used all the same.
     columns:
       - name: load_id
         data_type: integer

@@ -26,7 +26,15 @@ unit_tests:
   - name: a_day_with_no_interval_is_still_covered
     model: fct_coverage
     given:
-      - *days
+      - input: ref('int_landed_days')
+        format: csv
+        rows: |
+          intersection_id,log_date,is_future,n_rows
+          a,2024-03-01,false,9000
+          a,2024-03-19,true,70
+          a,2024-03-20,false,5000
+          a,2024-03-20,true,80
+          a,2050-01-01,false,10
       - &counts
         input: ref('int_exclusion_counts')
         format: csv
@@ -43,6 +51,7 @@ unit_tests:
       rows: |
         log_date,n_rows,n_intervals,n_valid_intervals,valid_share,n_cycles,n_regular_cycles,regular_share,is_in_window
         2024-03-01,9000,0,0,,0,0,,false
+        2024-03-19,70,0,0,,0,0,,false
         2024-03-20,5000,40,30,0.75,8,2,0.25,true
         2050-01-01,10,0,0,,0,0,,false
 
@@ -50,6 +59,10 @@ unit_tests:
     model: fct_exclusions
     given:
       - *counts
+      - input: ref('int_landed_days')
+        rows: [{log_date: "2050-01-01", is_future: true, n_rows: 7}, {is_future: false, n_rows: 8}]
+      - input: ref('int_days_over_light_limit')
+        rows: [{log_date: "2024-03-01", n_rows: 9}]
       - input: ref('stg_rejects')
         rows: [{intersection_id: a, reason: bad_time}, {intersection_id: a, reason: bad_time}]
     expect:
@@ -59,6 +72,8 @@ unit_tests:
         2024-03-20,interval,hole,10
         2024-03-20,cycle,off_length,6
         ,row,bad_time,2
+        2050-01-01,row,future_date,7
+        2024-03-01,row,too_many_lights,9
 
   - name: a_file_that_had_landed_before_is_listed_once
     model: fct_loads
@@ -88,6 +103,9 @@ unit_tests:
           loose,2024-03-11,2024-03-20
           no-gain,2024-03-11,2024-03-20
           held,2024-03-11,2024-03-20
+      # Only a day before its window had too many lights.
+      - input: ref('int_days_over_light_limit')
+        rows: [{intersection_id: good, n_window_lights: null}]
       # One row stands for all the training days. The 16th is a Saturday.
       - input: ref('fct_coverage')
         format: csv

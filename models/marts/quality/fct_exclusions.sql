@@ -19,3 +19,20 @@ select
     count(*) as n
 from {{ ref('stg_rejects') }}
 group by intersection_id, log_date, reason
+union all
+select
+    intersection_id,
+    log_date,
+    'row' as kind,
+    'future_date' as reason,
+    n_rows as n
+from {{ ref('int_landed_days') }}
+where is_future
+union all
+select
+    intersection_id,
+    log_date,
+    'row' as kind,
+    'too_many_lights' as reason,
+    n_rows as n
+from {{ ref('int_days_over_light_limit') }}

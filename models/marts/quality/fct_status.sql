@@ -81,6 +81,14 @@ log_sizes as (
     group by days.intersection_id
 ),
 
+left_out as (
+    select
+        intersection_id,
+        max(n_window_lights) as n_lights
+    from {{ ref('int_days_over_light_limit') }}
+    group by intersection_id
+),
+
 figures as (
     select
         intersection_id,
@@ -92,6 +100,7 @@ figures as (
         log_sizes.n_minutes / 1440
         / ({{ day_number('windows.window_last_date') }} - {{ day_number('windows.window_first_date') }} + 1)
             as logged_share,
+        left_out.n_lights,
         usable.valid_share,
         usable.learned_share,
         usable.largest_loss_reason,
@@ -109,6 +118,7 @@ figures as (
     left join latest_scores using (intersection_id)
     left join earlier_scores using (intersection_id)
     left join baselines using (intersection_id)
+    left join left_out using (intersection_id)
     cross join fleet
 ),
 
@@ -118,6 +128,7 @@ findings as (
         *,
         case
             when days_behind >= {{ stale_days }} then 'no_recent_data'
+            when n_lights is not null then 'too_many_lights'
             when
                 learned_share < {{ var('min_learned_share') }}
                 and (learned_share > 0 or largest_loss_reason != 'no_colours')
@@ -166,6 +177,8 @@ select
     end as verdict,
     case finding
         when 'no_recent_data' then concat('no data since ', cast(last_date as string))
+        when 'too_many_lights'
+            then concat('left out: ', cast(n_lights as string), ' lights, and the limit is {{ var("most_lights") }}')
         when 'no_holdout' then 'too few greens and reds to test on'
         when 'short_log' then concat('only ', cast({{ rounded('n_minutes / 60', 1) }} as string), ' hours of log')
         when 'lost_time'

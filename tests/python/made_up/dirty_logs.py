@@ -1,8 +1,10 @@
 """One clean signal, and each way in which a log of it may differ, as an intersection of its own."""
 
 import random
-from datetime import datetime
+from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
+
+import duckdb
 
 from made_up import hard_logs, lit_logs
 from made_up.signals import (
@@ -133,6 +135,18 @@ def noise(seed, first, second, step):
     return [(rng.choice(times), rng.choice(first), rng.choice(second)) for _ in range(4000)]
 
 
+# The fixture's loads are dated by hand, so that no test depends on today's date.
+LOADED_AT = [datetime(2030, 1, 1, 23, 59), datetime(2030, 1, 4, 2)]
+# The last day that the first load may hold, and the day after.
+TOMORROW, TOO_EARLY = (START.replace(year=2030, month=1, day=day) for day in (2, 3))
+
+
+def many_lights(first, last):
+    """One green of each of these overlaps."""
+    steps = [(0, 61), (100, 63), (130, 65)]
+    return [(10 * n + at, code, n) for n in range(first, last + 1) for at, code in steps]
+
+
 def _logs():
     """Each file, as its kind and its lines."""
     for name, files in SAME.items():
@@ -143,6 +157,14 @@ def _logs():
     for year in (1970, 2000, 2024, 2060, 2099):
         rows = EVENTS if year == 2024 else EVENTS[:20]
         yield "events", lines("stray_years", rows, START.replace(year=year))
+    for start in (TOMORROW, TOO_EARLY):
+        yield "events", lines("clock_ahead", EVENTS, start)
+    yield "events", lines("clock_set_later", events(FREE), TOO_EARLY)
+    # With the clean signal's six phases these make 101 lights, though no day has as many.
+    yield "events", lines("many_lights", sorted(EVENTS + many_lights(1, 50)))
+    yield "events", lines("many_lights", many_lights(51, 95), START + timedelta(days=1))
+    yield "events", lines("many_lights_once", many_lights(1, 101), START - timedelta(days=20))
+    yield "events", lines("many_lights_once", EVENTS)
     for hours, offset in [(0, "+00:00"), (-7, "-07:00")]:
         at = [moment(row[0] + hours * HOUR).isoformat(" ", "milliseconds") for row in EVENTS]
         yield (
@@ -194,6 +216,11 @@ def make(built):
         write(built.logs / f"{number:03}.csv", rows, kind)
     lit_logs.write_twins(built.logs)
     land_logs([built.logs], warehouse, IngestOptions())
+    later = write(built.logs / "later.csv", lines("clock_set_later", EVENTS, TOO_EARLY))
+    land_logs([later], warehouse, IngestOptions())
+    for folder, at in zip(sorted(warehouse.raw.iterdir()), LOADED_AT, strict=True):
+        load = duckdb.sql(f"select {int(folder.name)} as load_id, timestamp '{at}' as loaded_at")
+        load.write_parquet(str(folder / "load.parquet"))
     with zones.open("a") as file:
         file.write(f"spring_zoned_later,{DENVER}\nautumn_zoned_later,{DENVER}\n")
     (built.home / "progress.txt").write_text(built.spat("build").stderr)

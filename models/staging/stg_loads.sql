@@ -1,0 +1,1 @@
+{{ raw_rows(source('raw', 'loads'), {'load_id': 'integer', 'loaded_at': 'timestamp'}) }}
