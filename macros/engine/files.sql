@@ -18,8 +18,54 @@
     {%- if env_var('SPAT_SETTINGS', '') -%}
         {{ file_rows(env_var('SPAT_SETTINGS'), name ~ '.parquet', columns) }}
     {%- else -%}
-        {{ file_rows(env_var('SPAT_WAREHOUSE', 'warehouse'), 'settings/' ~ name ~ '.csv', columns) }}
+        {%- set cells = {} -%}
+        {%- for column, type in columns.items() -%}
+            {%- if column == 'intersection_id' %}{% do cells.update({column: id_cell(column)}) -%}
+            {%- elif type == 'date' %}{% do cells.update({column: date_cell(column, name)}) -%}
+            {%- elif type == 'integer' %}{% do cells.update({column: 'replace(' ~ column ~ ", ',', '.')"}) -%}
+            {%- endif -%}
+        {%- endfor -%}
+        {{ file_rows(env_var('SPAT_WAREHOUSE', 'warehouse'), 'settings/' ~ name ~ '.csv', columns, cells) }}
     {%- endif -%}
+{%- endmacro %}
+
+{# This macro and the next follow cli/spat/warehouse/cells.py. Only DuckDB reads settings as written. #}
+{% macro id_cell(column) -%}
+    {%- set text = 'nfc_normalize(trim(' ~ column ~ '))' -%}
+    regexp_replace(
+        translate(
+            regexp_replace({{ text }}, '^''(''*[=+@-])', '\1'), '０１２３４５６７８９' || chr(160), '0123456789 '
+        ),
+        '^(\d+)[.,]0$', '\1'
+    )
+{%- endmacro %}
+
+{% macro date_cell(column, file) -%}
+    {%- set words -%}
+        regexp_replace(regexp_replace(
+            regexp_replace(lower(trim({{ column }})), '^(\d+)[.,]0+$', '\1'),
+            '^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? |[ t](0?0:00(:00(\.0+)?)?|12:00(:00)? ?am)$', '', 'g'
+        ), '[-/., ]+', '-', 'g')
+    {%- endset -%}
+    {%- set mdy = 'try_strptime(' ~ words ~ ", ['%m-%d-%y', '%m-%d-%Y'])" -%}
+    {%- set dmy = 'try_strptime(' ~ words ~ ", ['%d-%m-%y', '%d-%m-%Y'])" -%}
+    {%- set proves_mdy = 'bool_or(' ~ mdy ~ ' is not null and ' ~ dmy ~ ' is null) over ()' -%}
+    {%- set proves_dmy = 'bool_or(' ~ dmy ~ ' is not null and ' ~ mdy ~ ' is null) over ()' -%}
+    case
+        when coalesce({{ words }}, '') = '' then null
+        when {{ words }} similar to '\d{5}' then date '1899-12-30' + cast({{ words }} as integer)
+        when {{ words }} similar to '\d{4}.*' then strptime({{ words }}, ['%Y-%m-%d', '%Y-%b-%d', '%Y%m%d'])
+        when {{ mdy }} is null and {{ dmy }} is null then strptime({{ words }}, [
+            '%d-%b-%y', '%d-%b-%Y', '%d-%B-%y', '%d-%B-%Y', '%b-%d-%y', '%b-%d-%Y', '%B-%d-%y', '%B-%d-%Y'
+        ])
+        when coalesce({{ mdy }} = {{ dmy }}, true) then coalesce({{ mdy }}, {{ dmy }})
+        when {{ proves_mdy }} != {{ proves_dmy }} then if({{ proves_mdy }}, {{ mdy }}, {{ dmy }})
+        when not {{ proves_mdy }} and contains({{ column }}, '.') then {{ dmy }}
+        else error(
+            'settings/{{ file }}.csv: "' || {{ column }} || '" could have the month or the day first. '
+            || 'Write it like 2024-12-25.'
+        )
+    end
 {%- endmacro %}
 
 {% macro file_rows(folder, pattern, columns, derived={}) -%}

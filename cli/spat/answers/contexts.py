@@ -1,13 +1,21 @@
 """Answers from the context tables. The bundle's reader gives them, as it would in a controller."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import fields
 from datetime import datetime
 
 from spat import spat_reader as reader
 from spat.answers.cells import cells_behind
-from spat.answers.paper import Answer, Key, Quantiles, explain_missing, light, next_green, unknown
+from spat.answers.paper import (
+    MOST_SECONDS,
+    Answer,
+    Key,
+    Quantiles,
+    explain_missing,
+    light,
+    next_green,
+    unknown,
+)
 from spat.answers.schedule import local_ds, slot_at, usual_slot
 from spat.bundle.files import light_tables
 from spat.errors import SpatError
@@ -27,7 +35,7 @@ def in_context(
     at: datetime | None,
 ) -> Answer:
     """The answer in a situation that a person describes. It uses the contexts that it can."""
-    _check(key, situation)
+    _check(key, elapsed_s, situation)
     if at is None:
         slot, day = usual_slot(db, key.intersection_id, key.cycle_length_s), 0
     else:
@@ -100,14 +108,16 @@ def _cautious_calibration(db: Database, key: Key) -> reader.Calibration:
     return reader.Calibration((percent, percent), {g[:3]: (g[3], g[3]) for g in grades}, most)
 
 
-def _check(key: Key, situation: Situation) -> None:
+def _check(key: Key, elapsed_s: float, situation: Situation) -> None:
+    if elapsed_s > MOST_SECONDS:
+        raise SpatError(f"--elapsed is too large. Give at most {MOST_SECONDS:,}.")
     for field in fields(situation):
         value, flag = getattr(situation, field.name), "--" + field.name.replace("_", "-")
         if isinstance(value, Iterable):
             for phase in value:
                 light(flag, str(phase))
-        if isinstance(value, int | float) and not 0 <= value < math.inf:
-            raise SpatError(f"{flag} is {value}. Give 0 or more.")
+        if isinstance(value, int | float) and not 0 <= value <= MOST_SECONDS:
+            raise SpatError(f"{flag} is {value}. Give 0 or more, up to {MOST_SECONDS:,}.")
     if key.state not in ("green", "red"):
         raise SpatError(f"Contexts are learned for green and red, not {key.state}. Change --state.")
     is_listed = situation.greens is not None and key.phase <= reader.LAST_PHASE

@@ -12,6 +12,9 @@ from spat.warehouse import Database, sql_text
 Answer = dict[str, Any]
 STATES = ("split", "green", "yellow", "red")
 APPROACHES = ("joint", "sum")
+# Far more than a look-up needs. Beyond these, times would lose their tenths and then overflow.
+MOST_CYCLES_AHEAD = 1_000_000
+MOST_SECONDS = 1_000_000_000
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,8 @@ def later_start(
         raise SpatError("Later phases are counted from the start of green. Use --state split.")
     if cycles_ahead and not key.cycle_length_s:
         raise SpatError("A signal that runs free has no cycle to add. Leave out --cycles-ahead.")
+    if cycles_ahead > MOST_CYCLES_AHEAD:
+        raise SpatError(f"--cycles-ahead is too large. Give at most {MOST_CYCLES_AHEAD:,}.")
     bins = _later_bins(db, key, target_phase, approach, elapsed_s)
     if not bins:
         targets = _distinct(

@@ -18,7 +18,10 @@ def on_local_clock(db: Database, intersection_id: str, at: datetime) -> datetime
         [(zone,)] = db.execute(
             f"select timezone from dim_intersections where {_here(intersection_id)}"
         ).fetchall()
-        at = at.astimezone(ZoneInfo(zone)) if zone else at
+        try:
+            at = at.astimezone(ZoneInfo(zone)) if zone else at
+        except OverflowError:
+            raise SpatError(f"--at is {at}, at the calendar's end. Check its year.") from None
     return at.replace(tzinfo=None)
 
 

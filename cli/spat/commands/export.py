@@ -6,6 +6,7 @@ import typer
 from spat.commands.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption, tell
 from spat.commands.output import Format, print_rows
 from spat.warehouse import Warehouse
+from spat.warehouse.unmatched import settings_warnings
 
 
 def export(
@@ -25,7 +26,10 @@ def export(
     """
     from spat import bundle
 
-    folders = bundle.export(Warehouse(warehouse), out, intersection or (), tell)
+    store = Warehouse(warehouse)
+    folders = bundle.export(store, out, intersection or (), tell)
+    for warning in settings_warnings(store):
+        tell(warning)
     rows = [
         (intersection_id, out / folder.name, sum(file.stat().st_size for file in folder.iterdir()))
         for intersection_id, folder in folders.items()

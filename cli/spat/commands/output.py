@@ -9,6 +9,8 @@ from datetime import date, time
 from decimal import Decimal
 from enum import StrEnum
 
+from spat.answers.csv_cells import escaped
+
 
 class Format(StrEnum):
     TABLE = "table"
@@ -23,8 +25,8 @@ def print_rows(columns: Sequence[str], rows: Iterable[Sequence[object]], style: 
         print("[" + ",\n ".join(objects) + "]")
     elif style is Format.CSV:
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(columns)
-        writer.writerows([_plain(value) for value in row] for row in rows)
+        writer.writerow(map(escaped, columns))
+        writer.writerows(map(_csv_cell, row) for row in rows)
     else:
         _print_aligned([list(columns), *([_cell(value) for value in row] for row in rows)])
 
@@ -49,6 +51,11 @@ def _plain(value: object) -> object:
     if isinstance(value, float | Decimal):
         return float(value) if math.isfinite(value) else None
     return value if value is None or isinstance(value, int | str) else str(value)
+
+
+def _csv_cell(value: object) -> object:
+    # Only text can be a formula. A negative number or span of time stays as it is.
+    return escaped(value) if isinstance(value, str) else _plain(value)
 
 
 def _cell(value: object) -> str:

@@ -1,5 +1,6 @@
 """Daily event logs that `spat ingest` reads. Only `flush` touches the disk."""
 
+import hashlib
 import os
 from collections import deque
 from collections.abc import Callable, Iterable
@@ -9,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from urllib.parse import quote
 
+from spat.answers.csv_cells import is_formula
 from spat.roadside.changes import FEED_LOST, Event
 from spat.spat_reader import LOG_COLUMNS
 
@@ -16,6 +18,9 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _HEADER = ",".join(LOG_COLUMNS).encode() + b"\n"
 _MOST_WAITING = 10_000
 _LONGEST_LINE = 1024
+# File systems allow a name 255 bytes, and the day and the ending take 15.
+_LONGEST_STEM = 240
+_DIGEST_CHARS = 12
 
 
 class Recorder:
@@ -23,9 +28,7 @@ class Recorder:
 
     def __init__(self, folder: Path, intersection_id: str, tell: Callable[[str], None]) -> None:
         self._folder, self._tell = folder, tell
-        self._stem = quote(intersection_id, safe="").replace(".", "%2E")
-        is_plain = not set(intersection_id) & set(',"')
-        self._cell = intersection_id if is_plain else '"' + intersection_id.replace('"', '""') + '"'
+        self._stem, self._cell = _stem(intersection_id), _cell(intersection_id)
         self._waiting: deque[Event] = deque()
         # The time of the first event that could not be written, until that gap is marked in the
         # log.
@@ -81,6 +84,21 @@ class Recorder:
                 "resumes once the folder has space and can be written."
             )
         self.is_failing = True
+
+
+def _stem(intersection_id: str) -> str:
+    """The id as the start of a file's name. A digest keeps apart the long ones that are cut."""
+    stem = quote(intersection_id, safe="").replace(".", "%2E")
+    if len(stem) <= _LONGEST_STEM:
+        return stem
+    digest = hashlib.sha256(intersection_id.encode()).hexdigest()[:_DIGEST_CHARS]
+    return f"{stem[: _LONGEST_STEM - _DIGEST_CHARS - 1]}~{digest}"
+
+
+def _cell(intersection_id: str) -> str:
+    # After a space, a spreadsheet sees no formula. Ingest and the reader drop the space.
+    text = f" {intersection_id}" if is_formula(intersection_id) else intersection_id
+    return '"' + text.replace('"', '""') + '"' if set(text) & set(',"') else text
 
 
 def _append(path: Path, data: bytes) -> None:

@@ -17,9 +17,10 @@ from spat.transform.provenance import Provenance
 from spat.warehouse import Warehouse, memory_limit, scratch_connection, settings, sql_text
 from spat.warehouse.connections import memory_share
 from spat.warehouse.durable import start_sync, sync
+from spat.warehouse.unmatched import settings_warnings
 
 TARGETS = ("duckdb", "spark")
-# The settings that models read, and the only ones that a build checks.
+# The settings that models read, and the only ones whose faults stop a build.
 _MODEL_SETTINGS = ("timezones", "rings", "holidays")
 
 
@@ -51,6 +52,7 @@ def build(
         is_afresh = full_refresh or not old or old.models != new.models or target == "spark"
         if new == old and not (is_afresh or select):
             progress("Nothing is new since the last build.")
+            _warn_of_settings(warehouse, progress)
             return
         draft = warehouse.work / warehouse.database.name
         kept = old if select or not is_afresh else None
@@ -90,6 +92,13 @@ def build(
         models = target if target == "spark" else (kept or new).models
         provenance.record(draft, Provenance(models, "" if select else new.inputs))
         _swap_in(draft, warehouse.database)
+        if not select:  # A selection may leave the list of intersections out of date.
+            _warn_of_settings(warehouse, progress)
+
+
+def _warn_of_settings(warehouse: Warehouse, progress: Progress) -> None:
+    for warning in settings_warnings(warehouse):
+        progress(warning)
 
 
 def dbt_environment(

@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from spat.answers.csv_cells import escaped
 from spat.errors import SpatError
 from spat.ingest import IngestOptions
 from spat.ingest.landing.aside import land_aside
@@ -62,7 +63,7 @@ def write_replay(
             steps=steps,
             project=lean_project(scratch.work),
         )
-        return _write(database, out, scratch.work)
+        return _write(database, out, scratch.work, ids)
 
 
 def _copy_learned(warehouse: Warehouse, database: Path, ids: list[str]) -> None:
@@ -74,14 +75,18 @@ def _copy_learned(warehouse: Warehouse, database: Path, ids: list[str]) -> None:
             db.execute(f"create table scratch.{table} as from {table} {where}")
 
 
-def _write(database: Path, out: Path, work: Path) -> int:
+def _write(database: Path, out: Path, work: Path, ids: list[str]) -> int:
+    written = escaped if out.suffix.lower() == ".csv" else str
+    cells = (f"when {sql_text(i)} then {sql_text(written(i))}" for i in ids)
+    id_cell = f"case intersection_id {' '.join(cells)} else intersection_id end"
     draft = out.absolute().with_name(f".{out.name}.{os.getpid()}.part")
     try:
         with scratch_connection(work / "spill") as db:
             db.execute(f"attach {sql_text(database)} as scratch (read_only)")
             [(n_rows,)] = db.execute(
-                "copy (select * exclude (now_ds) from scratch.replay_answers "
-                "order by intersection_id, now_ds, phase) "
+                f"copy (select * exclude (now_ds) replace ({id_cell} as intersection_id) "
+                "from scratch.replay_answers as answers "
+                "order by answers.intersection_id, now_ds, phase) "
                 f"to {sql_text(draft)} ({_FORMATS[out.suffix.lower()]})"
             ).fetchall()
         draft.replace(out)

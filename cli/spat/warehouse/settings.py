@@ -4,14 +4,14 @@ import csv
 import io
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from datetime import date
+from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from spat.errors import SpatError
 from spat.j2735.identity import LAST_REVISION, NO_REGION, ROAD_AUTHORITY_FORM, road_authority_id
 from spat.spat_reader import LAST_PHASE, light_number
-from spat.warehouse import Warehouse
+from spat.warehouse import Warehouse, cells
 
 EVERY_INTERSECTION = "*"
 MOST_WINDOW_DAYS = 3660
@@ -29,9 +29,9 @@ class Column:
 
 def _between(low: int, high: int) -> Column:
     def parse(text: str) -> int:
-        if not low <= int(text) <= high:
+        if not low <= (number := cells.whole(text)) <= high:
             raise ValueError(text)
-        return int(text)
+        return number
 
     return Column(parse, f"a whole number from {low} to {high}")
 
@@ -40,12 +40,12 @@ def _flag(text: str) -> bool:
     return {"true": True, "false": False}[text.lower()]
 
 
-def _day(text: str) -> date:
-    return date.fromisoformat(text)
+def _light(text: str) -> int:
+    return light_number(cells.without_point(text))
 
 
 def _region(text: str) -> int | str:
-    return NO_REGION if text.lower() == NO_REGION else int(text)
+    return NO_REGION if text.lower() == NO_REGION else cells.whole(text)
 
 
 def _road_authority(text: str) -> str:
@@ -53,11 +53,12 @@ def _road_authority(text: str) -> str:
     return text
 
 
-_ID = Column(str, "an intersection id")
+_ID = Column(cells.intersection_id, "an intersection id")
 _PHASE = _between(1, LAST_PHASE)
-_LIGHT = Column(light_number, "a light such as 2, P2, OA or POA")
+_LIGHT = Column(_light, "a light such as 2, P2, OA or POA")
 _FLAG = Column(_flag, "true or false")
-_NUMBER = Column(int, "a whole number")
+_NUMBER = Column(cells.whole, "a whole number")
+_DAY = Column(cells.day, "a date like 2024-12-25")
 
 # For each file: how many leading columns make a row unique, and the columns.
 FILES: dict[str, tuple[int, dict[str, Column]]] = {
@@ -86,13 +87,13 @@ FILES: dict[str, tuple[int, dict[str, Column]]] = {
         },
     ),
     "regions": (2, {"region": _NUMBER, "j2735_id": _ID, "intersection_id": _ID}),
-    "holidays": (1, {"holiday_date": Column(_day, "a date like 2024-12-25")}),
+    "holidays": (1, {"holiday_date": _DAY}),
     "signal_groups": (
         3,
         {
             "intersection_id": _ID,
             "phase": _LIGHT,
-            "signal_group": Column(int, "a whole number, or nothing", may_be_empty=True),
+            "signal_group": Column(cells.whole, "a whole number, or nothing", may_be_empty=True),
             "is_protected": _FLAG,
         },
     ),
@@ -100,7 +101,7 @@ FILES: dict[str, tuple[int, dict[str, Column]]] = {
         1,
         {
             "intersection_id": _ID,
-            "j2735_id": Column(int, "a whole number, or nothing", is_required=False),
+            "j2735_id": Column(cells.whole, "a whole number, or nothing", is_required=False),
             "region": Column(_region, f"a whole number, {NO_REGION} or nothing", is_required=False),
             "road_authority_id": Column(_road_authority, ROAD_AUTHORITY_FORM, is_required=False),
             "map_revision": replace(_between(0, LAST_REVISION), is_required=False),
@@ -134,22 +135,30 @@ def read_settings(warehouse: Warehouse, name: str) -> list[Row]:
             f"Begin the file with the header {','.join(columns)}."
         )
     rows: dict[tuple[object, ...], Row] = {}
-    for line in filled:
-        where = f"{path}, line {lines.line_num}"
-        row = _parse_row(dict(zip(header, line, strict=False)), columns, where)
+    written = {lines.line_num: dict(zip(header, line, strict=False)) for line in filled}
+    for key in [key for key, column in columns.items() if column is _DAY]:
+        days = [line.get(key, "") for line in written.values()]
+        columns = columns | {key: replace(_DAY, parse=partial(cells.day, column=days))}
+    for number, line in written.items():
+        where = f"{path}, line {number}"
+        row = _parse_row(line, columns, where)
         if rows.setdefault(tuple(row.values())[:n_key], row) != row:
             raise SpatError(f"{where}: this contradicts an earlier line. Keep one of the two.")
     return list(rows.values())
 
 
-def _parse_row(cells: dict[str, str], columns: dict[str, Column], where: str) -> Row:
+def _parse_row(line: dict[str, str], columns: dict[str, Column], where: str) -> Row:
     row: Row = {}
     for name, column in columns.items():
-        text = cells.get(name, "")
+        text = line.get(name, "")
         try:
             if not text and column.is_required and not column.may_be_empty:
                 raise ValueError(text)
             row[name] = column.parse(text) if text else None
+        except cells.AmbiguousDateError as error:
+            raise SpatError(
+                f'{where}: {name} "{text}" could be {error}. Write the one that you mean.'
+            ) from None
         except (ValueError, KeyError, OSError):
             raise SpatError(f'{where}: {name} is "{text}". Write {column.expected}.') from None
     return row

@@ -165,6 +165,7 @@ def _logs():
     yield "events", lines("many_lights", many_lights(51, 95), START + timedelta(days=1))
     yield "events", lines("many_lights_once", many_lights(1, 101), START - timedelta(days=20))
     yield "events", lines("many_lights_once", EVENTS)
+    yield "events", lines("=1+1", EVENTS)
     for hours, offset in [(0, "+00:00"), (-7, "-07:00")]:
         at = [moment(row[0] + hours * HOUR).isoformat(" ", "milliseconds") for row in EVENTS]
         yield (
@@ -223,4 +224,5 @@ def make(built):
         load.write_parquet(str(folder / "load.parquet"))
     with zones.open("a") as file:
         file.write(f"spring_zoned_later,{DENVER}\nautumn_zoned_later,{DENVER}\n")
+    (warehouse.settings / "j2735_ids.csv").write_text("intersection_id,j2735_id\nLost 08,7\n*,\n")
     (built.home / "progress.txt").write_text(built.spat("build").stderr)
