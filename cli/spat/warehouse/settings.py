@@ -135,11 +135,11 @@ def read_settings(warehouse: Warehouse, name: str) -> list[Row]:
             f"Begin the file with the header {','.join(columns)}."
         )
     rows: dict[tuple[object, ...], Row] = {}
-    written = {lines.line_num: dict(zip(header, line, strict=False)) for line in filled}
+    written = [(lines.line_num, dict(zip(header, line, strict=False))) for line in filled]
     for key in [key for key, column in columns.items() if column is _DAY]:
-        days = [line.get(key, "") for line in written.values()]
+        days = [line.get(key, "") for _, line in written]
         columns = columns | {key: replace(_DAY, parse=partial(cells.day, column=days))}
-    for number, line in written.items():
+    for number, line in written:
         where = f"{path}, line {number}"
         row = _parse_row(line, columns, where)
         if rows.setdefault(tuple(row.values())[:n_key], row) != row:

@@ -8,8 +8,9 @@ from pprint import pformat
 import pytest
 
 from harness import ROOT, Built
+from made_up.dirty_logs import EVENTS, many_lights
 from made_up.fleet import FIRST_MIDNIGHT, make_fleet
-from made_up.signals import DAY, cycle, events, lines, public_tables, serve, write
+from made_up.signals import DAY, cycle, events, lines, moment, public_tables, serve, write
 from spat.ingest import IngestOptions, land_logs, undo_load
 from spat.warehouse import Warehouse
 
@@ -18,6 +19,9 @@ pytestmark = pytest.mark.dbt
 # Set SPAT_TEST_SEED to try other logs and splits.
 SEED = int(os.environ.get("SPAT_TEST_SEED", "0"))
 AWKWARD = "it's a [ware] house, é" + ' "1"' * (os.name == "posix")
+# A signal that is learned at first, and passes the limit on lights with the last night's load.
+LEARNED_FIRST = lines("crowded", EVENTS)
+TOO_MANY = lines("crowded", many_lights(1, 95), moment(3 * DAY))
 
 
 def land(built, name, logs):
@@ -54,6 +58,7 @@ def whole(tmp_path_factory):
     built.logs.mkdir(parents=True)
     for kind, rows in make_fleet(SEED)[0].items():
         write(built.logs / f"{kind}.csv", rows, kind)
+    write(built.logs / "crowded.csv", LEARNED_FIRST + TOO_MANY)
     try:
         built.spat("ingest", built.logs, env=environment, cwd=outside / "current")
         built.spat("build", env=environment, cwd=outside / "current")
@@ -66,13 +71,15 @@ def whole(tmp_path_factory):
 def test_nothing_is_written_outside_the_warehouse(whole):
     built, before, after = whole
     assert after == before
-    assert built.json("sql", "select count(*) as n from dim_intersections") == [{"n": 10}]
+    assert built.json("sql", "select count(*) as n from dim_intersections") == [{"n": 11}]
 
 
 def test_any_split_in_any_order_gives_the_tables_of_one_build(whole, tmp_path):
     built = Built(tmp_path)
     built.logs.mkdir()
     rounds = make_fleet(SEED)[1]
+    rounds[0]["events"] += LEARNED_FIRST
+    rounds[3]["events"] += TOO_MANY
     land(built, 0, rounds[0])
     built.spat("build")
 
@@ -81,6 +88,8 @@ def test_any_split_in_any_order_gives_the_tables_of_one_build(whole, tmp_path):
         s for day in (0, 9) for s in serve([cycle(900, 300)] * 9, FIRST_MIDNIGHT + day * DAY)
     ]
     wrong = [line for name in ("0_by_day", "ghost") for line in lines(name, events(services))]
+    # It also has another signal left out, until it is undone.
+    wrong += lines("1_by_day", many_lights(1, 101), moment(9 * DAY))
     land(built, "wrong", {"events": wrong})
     land(built, 1, rounds[1])
     built.spat("build", "--window-days", 2, "--keep-days", 2)
