@@ -34,7 +34,8 @@
     {%- set text = 'nfc_normalize(trim(' ~ column ~ '))' -%}
     regexp_replace(
         translate(
-            regexp_replace({{ text }}, '^''(''*[=+@-])', '\1'), '０１２３４５６７８９' || chr(160), '0123456789 '
+            regexp_replace({{ text }}, '^''(''*[=+@-])', '\1'),
+            '０１２３４５６７８９' || chr(160), '0123456789 '
         ),
         '^(\d+)[.,]0$', '\1'
     )

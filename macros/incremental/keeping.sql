@@ -43,7 +43,8 @@
         {%- set settled -%}
             select
                 intersection_id, log_date, version, revision, first_load_folder, place,
-                cast(null as bigint) as days_since_change, false as is_redone, false as is_nearby, is_kept, is_dropped
+                cast(null as bigint) as days_since_change, false as is_redone, false as is_nearby,
+                is_kept, is_dropped
             from {{ work }}
         {%- endset -%}
         {%- do adapter.dispatch('drop_rows', 'spat')(relations, is_old, work, settled) -%}
