@@ -152,3 +152,26 @@ unit_tests:
       rows: |
         phase,flashing_arrow
         5,2007
+
+  - name: an_overlaps_long_yellows_from_red_are_the_arrow_of_the_phase_that_it_follows
+    model: int_arrows_logged_as_yellow
+    overrides:
+      vars: {min_habit_count: 1}
+    given:
+      # Phase 6 is green with the turn. Phase 2 turns green 2.9 s before the long yellow.
+      - input: ref('int_changes')
+        format: csv
+        rows: |
+          intersection_id,log_date,phase,step,at_ds
+          a,1970-01-01,2001,1,99
+          a,1970-01-01,1,1,100
+          a,1970-01-01,6,1,100
+          a,1970-01-01,2001,2,180
+          a,1970-01-01,2001,4,220
+          a,1970-01-01,2,1,240
+          a,1970-01-01,2001,2,269
+          a,1970-01-01,2001,4,700
+      - input: ref('dim_intersections')
+        rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-01"}]
+    expect:
+      rows: [{phase: 1, flashing_arrow: 2001, opposing_phase: 2}]

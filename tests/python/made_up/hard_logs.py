@@ -48,9 +48,22 @@ LOST = {
     "lost_in_green": (4, _lose(4, 1)),
     "lost_in_yellow": (4, _lose(4, 2)),
     "lost_in_clearance": (4, _lose(4, 3)),
-    "lost_turn": (1, _lose(1, 0)),
-    "lost_main": (2, _lose(2, 0)),
+    "lost_in_main_green": (2, _lose(2, 1)),
 }
+
+
+def _held(n_held):
+    """Three lights in turn. Light 2 is held so many times, and light 3 runs within that green."""
+    services, at = [], 0
+    for number in range(60):
+        is_held = number % 10 == 5 and number // 10 < n_held
+        services += [Service(number, 3, at + 200, at + 360)] * is_held
+        for phase, split in [(2, 900 if is_held else 210), (3, 160), (4, 170)]:
+            services.append(Service(number, phase, at, at := at + split))
+    return services
+
+
+HELD = {"held_thrice": _held(3), "held_often": _held(4)}
 
 
 def _paused(services, since, by):
@@ -132,6 +145,7 @@ LOGS = {
     },
     **{name: rows for name, (_, rows) in LOST.items()},
     **{name: [PLAN, *events(services)] for name, services in RESTS.items()},
+    **{name: events(services) for name, services in HELD.items()},
     **MODES,
     **PLANS,
     **YIELDS,

@@ -4,7 +4,7 @@ import random
 from datetime import datetime
 from itertools import pairwise
 
-from made_up.signals import Interval, Service, events, random_cycles, serve
+from made_up.signals import Interval, Service, colour_samples, events, random_cycles, serve
 from spat.simulate import SITE_1, Scenario, write_log
 
 SERVICES = serve(random_cycles(random.Random(13), 40))
@@ -62,6 +62,17 @@ HEAD = sorted(
     ]
 )
 
+# The same head where overlap C is all of it, and its second yellow is the flashing arrow.
+YELLOW_HEAD = sorted(
+    [
+        *((s.start, "protected-Movement-Allowed", [(61, 3)]) for s in _of(5)),
+        *((s.yellow, "protected-clearance", [(63, 3)]) for s in _of(5)),
+        *((s.start + 29, "permissive-Movement-Allowed", [(63, 3)]) for s in _of(6)),
+        *((s.yellow, "permissive-clearance", []) for s in _of(6)),
+        *((s.red, "stop-And-Remain", [(65, 3)]) for s in _of(5) + _of(6)),
+    ]
+)
+
 # Sixty lights in three stages of 20 s.
 MANY_PHASES = [*range(1, 21), *range(101, 121), *range(236, 256)]
 MANY = [
@@ -74,9 +85,27 @@ MANY = [
 LOGS = {
     "lights": sorted([*EVENTS, *_light_rows()]),
     "arrow": sorted([*EVENTS, *((at, *row) for at, _, rows in HEAD for row in rows)]),
+    "yellow_arrow": sorted([*EVENTS, *((at, *row) for at, _, rows in YELLOW_HEAD for row in rows)]),
     "sixty_lights": events(MANY),
     "no_yellows": events(SERVICES, [(1,), (), (10,), (11,)]),
 }
+
+
+def _sampled_state(at, phase, colour):
+    """Phase 1 has no red lamp, and 5 only a green one. 8 is permissive. 2 and 6 lose one sample."""
+    if phase in (1, 5) and (colour == "red" or (phase, colour) == (5, "yellow")):
+        return "dark"
+    if (phase, at) in UNLIT:
+        return UNLIT[phase, at]
+    return f"permissive_{colour}" if phase == 8 and colour != "red" else colour
+
+
+# In the main street's green of cycle 10.
+UNLIT = {(2, 10_800): "unavailable", (6, 10_800): "dark"}
+SAMPLED_HEADS = [
+    (at, phase, _sampled_state(at, phase, colour))
+    for at, phase, colour in colour_samples(SERVICES, 1)
+]
 
 
 def write_twins(folder):

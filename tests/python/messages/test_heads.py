@@ -1,6 +1,7 @@
 """What each head is sent as, second by second, against the made-up logs' own truth."""
 
 from bisect import bisect_right
+from itertools import groupby
 
 import pytest
 
@@ -10,13 +11,23 @@ from made_up.hard_logs import MODE_BEGINS, MODE_ENDS
 from made_up.signals import DAY, START
 from messages.settings import with_settings
 from monitor import FAULTS, check, movements
+from roadside.rig import Rig
 from spat.bundle import export
 from spat.j2735 import Edition, uper_frame
 from spat.messages import Broadcast, MessageTables
 from spat.spat_reader import instant
 from spat.warehouse import Warehouse
 
-IDS = ["lights", "arrow", "sixty_lights", "no_yellows", "flash_whole", "twin_lights"]
+IDS = [
+    "lights",
+    "arrow",
+    "yellow_arrow",
+    "sampled_heads",
+    "sixty_lights",
+    "no_yellows",
+    "flash_whole",
+    "twin_lights",
+]
 HEADER = "intersection_id,phase,signal_group,is_protected"
 TOMORROW = instant(START, None) + DAY
 GO, CLEAR, STOP = "protected-Movement-Allowed", "protected-clearance", "stop-And-Remain"
@@ -67,15 +78,48 @@ def assert_consumers_are_content(sent, but=()):
         assert decode(frame[4 if frame[2] & 0x80 else 3 :]) == spat
 
 
-@pytest.mark.parametrize("settings", ["plain", "named"])
-def test_a_flashing_arrows_group_shows_what_its_head_shows(plain, named, settings):
-    tables = {"plain": plain, "named": named}[settings]["arrow"]
-    sent = stream(tables, lit_logs.LOGS["arrow"], range(0, 12_000, 10))
-    changes = [at for at, _, _ in lit_logs.HEAD]
-    shown = {tick: lit_logs.HEAD[bisect_right(changes, tick) - 1][1] for tick in sent}
+@pytest.mark.parametrize(
+    ("name", "settings"), [("arrow", "plain"), ("arrow", "named"), ("yellow_arrow", "plain")]
+)
+def test_a_flashing_arrows_group_shows_what_its_head_shows(plain, named, name, settings):
+    tables = {"plain": plain, "named": named}[settings][name]
+    head = lit_logs.HEAD if name == "arrow" else lit_logs.YELLOW_HEAD
+    sent = stream(tables, lit_logs.LOGS[name], range(0, 12_000, 10))
+    changes = [at for at, _, _ in head]
+    shown = {tick: head[bisect_right(changes, tick) - 1][1] for tick in sent}
     assert len(set(shown.values())) == 5
     assert {tick: said(spat)[5].state for tick, spat in sent.items()} == shown
     assert_consumers_are_content(sent)
+
+
+def test_a_feed_shows_an_arrow_as_its_overlaps_yellow_once_the_tables_know_the_head(plain):
+    rig = Rig()
+    for tables in (None, plain["yellow_arrow"]):
+        if tables:
+            rig.station.take_up(tables, rig.now_ms)
+        rig.show(5, green=[2, 6], red=[5], o_red=[3])
+        rig.show(100, green=[2, 6], red=[5], o_yellow=[3])
+        rig.show(40, yellow=[2, 6], red=[5], o_yellow=[3])
+        rig.show(5, red=[2, 5, 6], o_red=[3])
+    assert rig.states(5) == [STOP, "permissive-Movement-Allowed", "permissive-clearance", STOP]
+
+
+def test_sampled_heads_are_sent_dark_at_rest_permissive_and_unavailable(plain):
+    tables, samples = plain["sampled_heads"], lit_logs.SAMPLED_HEADS
+    assert (tables.dark_at_rest, tables.groups[8][:2]) == ({1, 5}, (None, 8))
+    words = STATES | {"dark": "dark", "unavailable": "unavailable"}
+    words |= {"permissive_green": "permissive-Movement-Allowed"}
+    words |= {"permissive_yellow": "permissive-clearance"}
+    broadcast, n_timed_rests = Broadcast(tables, Edition.Y2016), 0
+    for at, instant_samples in groupby(samples[:90_000], key=lambda sample: sample[0]):
+        shown = {phase: state for _, phase, state in instant_samples}
+        for phase, state in shown.items():
+            broadcast.sample(TOMORROW + at, phase, state)
+        if at % 20 == 0:
+            now = said(broadcast.message(TOMORROW + at))
+            assert {p: m.state for p, m in now.items()} == {p: words[s] for p, s in shown.items()}
+            n_timed_rests += now[1].state == "dark" and now[1].likely is not None
+    assert n_timed_rests > 300
 
 
 def test_walks_and_overlaps_are_sent_only_when_named(plain, named):
@@ -150,6 +194,11 @@ def test_the_printed_groups_are_a_settings_file_that_changes_nothing(spat, dirty
     printed = dirty.spat("groups", *(word for name in IDS for word in ("--intersection", name)))
     lines = printed.stdout.splitlines()
     assert {HEADER, "lights,P2,,false", "arrow,5,5,true", "arrow,OG,5,false"} <= set(lines)
+    assert {"yellow_arrow,OC,5,false", "sampled_heads,8,8,false"} <= set(lines)
+    assert (
+        "overlap OC are taken for phase 5's flashing yellow arrow, against phase 6"
+        in printed.stderr
+    )
     again = exported(dirty, tmp_path, lines)
     assert {name: again[name].groups for name in IDS} == {name: plain[name].groups for name in IDS}
     twice = spat("groups", "--intersection", "arrow", warehouse=tmp_path / "warehouse").stdout

@@ -91,6 +91,25 @@ def test_unfit_tables_give_colours_and_a_warning_but_no_times(spat, tmp_path, ma
     assert "so no likely time is sent" in done.stderr
 
 
+@pytest.mark.parametrize("is_piped", [False, True])
+def test_only_one_intersection_of_a_log_may_be_sent(spat, tmp_path, is_piped):
+    rows = "".join(f"{name},2024-01-04 07:10:00,1,2\n" for name in (7, 8))
+    (log := tmp_path / "log.csv").write_text(f"SignalID,Timestamp,EventCode,EventParam\n{rows}")
+    for name in "78":
+        write_bundle(tmp_path / "bundle", name)
+
+    def send(name):
+        options = ["--bundle", tmp_path / "bundle", "--only", name, "--at", "2024-01-04 07:10:00"]
+        return spat(
+            "message", "-" if is_piped else log, *options, input=log.read_text(), check=False
+        )
+
+    [line] = send(8).stdout.split()
+    assert json.loads(line)["value"]["SPAT"]["intersections"][0]["id"]["id"] == 8
+    refused = send(9)
+    assert (refused.returncode, refused.stdout, "9" in refused.stderr) == (1, "", True)
+
+
 def test_a_quiet_stream_extends_no_minimum_and_a_whole_log_does(tables):
     live, whole = (follow(tables, (-400, 10, 4), (0, 1, 2)) for _ in range(2))
     first = said(live, 10, is_waiting=True)

@@ -5,6 +5,8 @@ import random
 import pytest
 
 from roadside.rig import ALL_RED, MAIN, MAIN_ENDS, SIDE, SIDE_ENDS, Rig, datagram, write_bundle
+from spat.j2735 import Edition
+from spat.messages.options import MessageOptions
 from spat.roadside.exports import Exports
 
 GREEN, YELLOW, RED = "protected-Movement-Allowed", "protected-clearance", "stop-And-Remain"
@@ -178,6 +180,17 @@ def test_two_zeros_are_no_bounds_unless_a_countdown_has_reached_them():
     rig.show(2, {2: (1, 1)}, **MAIN_ENDS)
     rig.show(1, **ALL_RED)
     assert left(rig.said()[2]) == [None, None, None]
+
+
+def test_a_head_that_goes_unlit_is_dark_unless_all_do_or_the_message_is_a_spatem():
+    rig, european = Rig(), Rig(options=MessageOptions(Edition.Y2016, is_spatem=True))
+    for shown in [{"green": [1, 2]}, {"green": [2]}]:
+        european.show(1, **shown)
+        rig.show(1, **shown)
+    rig.show(1)
+    assert rig.states(1) == [GREEN, "dark", "unavailable"]
+    [event] = european.sent[-1]["intersections"][0]["states"][0]["state-time-speed"]
+    assert event["eventState"] == "unavailable"
 
 
 def test_phases_that_conflict_in_the_tables_are_both_green_if_the_feed_says_so(tables):

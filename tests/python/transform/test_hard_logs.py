@@ -51,14 +51,28 @@ def test_lost_changes_give_no_long_interval_and_no_skip(dirty, name):
     assert splits(dirty, name, phase) <= true_splits(phase)
 
 
-def test_only_the_true_skips_of_a_turn_that_lost_services_are_learned(dirty):
-    # A red that hides a service may also span true skips, which cannot be told from it.
-    lost = [s for s, why in logged_intervals(dirty, "lost_turn").items() if why == "lost_changes"]
-    assert [s.phase for s in lost] == [1, 1]
-    served = {s.cycle for s in SERVICES if s.phase == 1}
-    skipped = [n for n in range(60) if n not in served]
-    clear = [n for n in skipped if not any(s.start <= 1000 * n < s.end for s in lost)]
-    assert splits(dirty, "lost_turn", 1)[0] == len(clear) > 0
+@pytest.mark.parametrize(
+    ("name", "rule"),
+    [
+        ("lost_in_green", "conflicting_green"),
+        ("lost_in_yellow", "long_yellow"),
+        ("lost_in_clearance", "long_clearance"),
+        ("held_thrice", "conflicting_green"),
+    ],
+)
+def test_a_column_names_the_sign_of_lost_changes(dirty, name, rule):
+    assert dirty.rows(
+        """select distinct invalid_reason, lost_changes_rule from fct_intervals
+        where intersection_id = ? and state = 'split'
+            and (lost_changes_rule is not null or invalid_reason = 'lost_changes')""",
+        name,
+    ) == [("lost_changes", rule)]
+
+
+def test_a_green_that_is_held_again_and_again_is_learned(dirty):
+    found = valid_intervals(dirty, "held_often")
+    assert [s.end - s.start for s in found if (s.phase, s.state) == (2, "green")].count(840) == 4
+    assert "lost_changes" not in logged_intervals(dirty, "held_often").values()
 
 
 @pytest.mark.parametrize("name", logs.RESTS)

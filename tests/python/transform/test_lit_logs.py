@@ -6,7 +6,7 @@ import pytest
 
 import spat
 from made_up import lit_logs as logs
-from made_up.signals import intervals, valid_intervals
+from made_up.signals import intervals, logged_intervals, valid_intervals
 
 
 def of(found, light):
@@ -91,3 +91,24 @@ def test_the_other_lights_change_nothing_for_the_vehicle_phases(dirty, rows):
         for name in ("twin_phases", "twin_lights")
     )
     assert alone and alone == among
+
+
+def test_a_head_that_rests_dark_is_learned_with_that_rest_as_its_red(dirty):
+    found, truth = valid_intervals(dirty, "sampled_heads"), intervals(logs.SERVICES)
+    assert {s for s in found if s.phase == 1 and s.state != "split"} == {
+        s for s in truth if s.phase == 1 and s.state != "split"
+    }
+    greens = [{s for s in rows if s[:2] == (5, "green")} for rows in (found, truth)]
+    assert greens[0] == greens[1] != set()
+
+
+@pytest.mark.parametrize(("phase", "reason"), [(2, "hole"), (6, "flash")])
+def test_one_sample_with_no_colour_spoils_both_parts_of_its_interval(dirty, phase, reason):
+    reasons = [
+        why
+        for s, why in sorted(
+            logged_intervals(dirty, "sampled_heads").items(), key=lambda i: i[0].start
+        )
+        if s[:2] == (phase, "green") and 10_000 < s.start < 11_000
+    ]
+    assert reasons == [reason, "no_start"]
