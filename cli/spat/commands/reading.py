@@ -25,7 +25,11 @@ _FLAGS = {
         int | None, typer.Option(help="The phase, for colour samples with no phase column.")
     ],
     "timezone": _text("ZONE", "The signals' time zone, like America/Denver."),
-    "column": _texts("NAME=HEADER", "Identify a column by header or number, like timestamp=Zeit."),
+    "column": _texts(
+        "NAME=HEADER",
+        "Identify a column by header or number, like timestamp=Zeit. If it names lights, only those "
+        "are read.",
+    ),
     "state": _texts(
         "VALUE=COLOUR",
         "Map a state in the log to green, yellow, red, dark, flash, unavailable, permissive_green "
