@@ -21,7 +21,7 @@
 {%- endmacro %}
 
 {% macro days_option(name) -%}
-    {%- set text = (build_option(name) or '') | string | trim -%}
+    {%- set text = modules.re.sub('[.]00?$', '', (build_option(name) or '') | string | trim) -%}
     {%- if text and not (text.isdecimal() and text | int > 0) -%}
         {%- do exceptions.raise_compiler_error(
             name ~ ' is "' ~ text ~ '". Write a whole number above 0 in settings/build.csv or --vars.'
