@@ -42,7 +42,7 @@ vars:
   # An overlap's yellow that follows red is a flashing arrow if it is longer than this.
   min_arrow_flash_ds: 100
   # An arrow begins to flash at most this long after the opposing through phase turns green.
-  max_arrow_delay_ds: 100
+  max_arrow_delay_ds: 300
 
   # Holes in a feed of samples (macros/samples.sql). Only a periodic feed can show one.
   # A feed is periodic only if more than this share of its samples repeat the value before.
@@ -161,10 +161,11 @@ vars:
   # ...and has fewer minutes of log than this.
   stray_log_minutes: 60
   # A row is left out if it is dated more than this many days after the day of its ingest, in UTC. No time
-  # zone is further ahead than that (stg_minutes).
+  # zone is further ahead than that (int_landed_days).
   most_days_ahead: 1
 
-  # An intersection with more lights than this is left out, since its cost grows with their square (int_days).
+  # An intersection with more lights than this is left out, since its cost grows with their square
+  # (int_days_over_light_limit).
   most_lights: 100
 
   # The verdicts of fct_status. docs/status.md gives them in words.

@@ -828,9 +828,17 @@ def each_second(
         yield last, signal.answers(last)
 
 
+def csv_text(text: str) -> str:
+    """Text for a CSV cell, with an apostrophe before what a spreadsheet would run as a formula."""
+    # Apostrophes may come first, so that text which has one of its own also reads back unchanged.
+    is_formula = re.match(r"(?![+-][0-9]+(\.[0-9]+)?\Z)'*[=+\-@\t\r]", text)
+    return f"'{text}" if is_formula else text
+
+
 def main(folder: str, log: str) -> None:
     tables, out = Tables(folder), csv.writer(sys.stdout, lineterminator="\n")
-    residuals = [f"{name}_residual_s" for name in ("likely", "bound", "min", "max")]
+    name = csv_text(tables.intersection_id)
+    residuals = [f"{kind}_residual_s" for kind in ("likely", "bound", "min", "max")]
     out.writerow(["intersection_id", "phase", "observed_at", "state", *residuals, "confidence"])
     with Path(log).open(encoding="utf-8-sig", newline="") as lines:
         for now, answers in each_second(Signal(tables), read_log(lines, tables)):
@@ -838,7 +846,7 @@ def main(folder: str, log: str) -> None:
             for phase, a in answers.items():
                 times = (a.likely_ds, a.bound_ds, a.min_ds, a.max_ds)
                 seconds = [None if time is None else time / 10 for time in times]
-                out.writerow([tables.intersection_id, phase, at, a.state, *seconds, a.confidence])
+                out.writerow([name, phase, at, a.state, *seconds, a.confidence])
 
 
 if __name__ == "__main__":

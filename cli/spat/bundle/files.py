@@ -70,9 +70,10 @@ _TABLES = {
             if(opposing_phase is null, flashing_arrow, null) as flashing_arrow
         from dim_lights left join fct_phases using (intersection_id, phase)
         where $here order by all""",
-    "heads": """
+    "heads": f"""
         select phase, is_dark_at_rest::integer as is_dark_at_rest,
-            if(opposing_phase is null, null, flashing_arrow) as yellow_overlap, opposing_phase
+            if(opposing_phase is null, null, flashing_arrow) as yellow_overlap, opposing_phase,
+            {_tenths("arrow_delay_s")} as arrow_delay_ds
         from dim_lights
         where $here and (is_dark_at_rest or opposing_phase is not null) order by all""",
     "conflicts": f"""

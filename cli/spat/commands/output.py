@@ -9,7 +9,7 @@ from datetime import date, time
 from decimal import Decimal
 from enum import StrEnum
 
-from spat.answers.csv_cells import escaped
+from spat.spat_reader import csv_text
 
 
 class Format(StrEnum):
@@ -25,7 +25,7 @@ def print_rows(columns: Sequence[str], rows: Iterable[Sequence[object]], style: 
         print("[" + ",\n ".join(objects) + "]")
     elif style is Format.CSV:
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(map(escaped, columns))
+        writer.writerow(map(csv_text, columns))
         writer.writerows(map(_csv_cell, row) for row in rows)
     else:
         _print_aligned([list(columns), *([_cell(value) for value in row] for row in rows)])
@@ -55,7 +55,7 @@ def _plain(value: object) -> object:
 
 def _csv_cell(value: object) -> object:
     # Only text can be a formula. A negative number or span of time stays as it is.
-    return escaped(value) if isinstance(value, str) else _plain(value)
+    return csv_text(value) if isinstance(value, str) else _plain(value)
 
 
 def _cell(value: object) -> str:

@@ -27,8 +27,8 @@ _FLAGS = {
     "timezone": _text("ZONE", "The signals' time zone, like America/Denver."),
     "column": _texts(
         "NAME=HEADER",
-        "Identify a column by header or number, like timestamp=Zeit. If it names lights, only those "
-        "are read.",
+        "Identify a column by header or number, like timestamp=Zeit. If it names lights, only "
+        "those are read.",
     ),
     "state": _texts(
         "VALUE=COLOUR",

@@ -9,6 +9,8 @@ from spat.messages.timing import UNKNOWN, Timing
 from spat.spat_reader import LAST_PHASE, Signal, Tables
 
 _NOTHING = Scene({}, {})
+# A feed carries this many lights of each kind.
+_LAST_IN_FEED = 16
 
 
 class FeedInput:
@@ -21,7 +23,7 @@ class FeedInput:
 
     def take_up(self, tables: MessageTables) -> None:
         self.signal.tables = tables
-        self._lit |= tables.dark_at_rest
+        self._lit |= {light for light in tables.dark_at_rest if light % 1000 <= _LAST_IN_FEED}
 
     def lose(self) -> None:
         """The feed has stopped, so nothing is known."""

@@ -29,8 +29,9 @@ class Group(NamedTuple):
     # If true, the permissive light is the overlap that drives the head's flashing yellow arrow.
     has_flashing_arrow: bool = False
     # Or the overlap that is yellow while the arrow flashes. The permissive light is then the
-    # opposing through phase.
+    # opposing through phase, and the flashing begins this long after its green.
     yellow_overlap: int | None = None
+    arrow_delay_ds: int = 0
 
     def movement(self, timings: Mapping[int, Timing], permissive_now: Container[int]) -> Movement:
         """The group's state and timing.
@@ -64,8 +65,9 @@ class Group(NamedTuple):
         if overlap.state not in ("green", "yellow", "red"):
             return UNKNOWN
         if shown.state == "red":
-            # The flashing begins some seconds after the opposing green, or not at all.
-            return shown._replace(max_end_ds=None)
+            # The flashing may also be left out, so the opposing phase gives no maximum.
+            likely_ds = shown.likely_end_ds and shown.likely_end_ds + self.arrow_delay_ds
+            return shown._replace(likely_end_ds=likely_ds, max_end_ds=None, next_green_ds=likely_ds)
         if overlap.state != "yellow" and self.yellow_overlap not in permissive_now:
             return Timing("red", overlap.started_ds)
         # The steady yellow that ends the flashing has no event. It comes with the opposing yellow.
@@ -76,12 +78,12 @@ def _until_protected(shown: Timing, turn: Timing) -> Timing:
     """The permissive phase's colour shows until it ends or the protected turn goes green."""
     shown = shown._replace(
         started_ds=shown.started_ds and max(shown.started_ds, turn.started_ds or 0),
-        next_green_ds=_first(shown.next_green_ds, turn.next_green_ds),
+        next_green_ds=shown.next_green_ds and _first(shown.next_green_ds, turn.next_green_ds),
     )
     if shown.state == "yellow":
         return shown
     max_end = _first(shown.max_end_ds, turn.max_end_ds)
-    likely_end = _first(shown.likely_end_ds, turn.likely_end_ds)
+    likely_end = shown.likely_end_ds and _first(shown.likely_end_ds, turn.likely_end_ds)
     if likely_end is not None and max_end is not None and likely_end > max_end:
         likely_end = None
     return shown._replace(

@@ -46,6 +46,8 @@ class LogInput:
         lights = {light: UNKNOWN for light in self._tables.phases if signal.has_shown(light)}
         for light, (state, started_ds) in signal.colours(now_ds).items():
             is_over = self._is_over(light, state, started_ds, now_ds)
+            # An event log has no code for a dark phase.
+            state = "dark" if state == "red" and light in signal.dark_at_rest else state
             lights[light] = UNKNOWN if is_over else Timing(state, started_ds)
         for phase, sampled in signal.sampled.items():
             is_known = sampled.is_current(now_ds) or (

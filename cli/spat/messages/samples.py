@@ -29,16 +29,21 @@ class SampledPhase:
 
     def __init__(self, at_ds: int, colour: str) -> None:
         self.at_ds, self.colour = at_ds, colour
-        # When the colour began. None on a first sample, and after a hole or a time with no colour.
+        self._colour_before = ""
+        # When the colour began. None on a first sample, after a hole or `unavailable`, and if it
+        # only resumes after darkness.
         self.started_ds: int | None = None
         # Each gap between two samples, and whether the second repeated the first.
         self._gaps: deque[tuple[int, bool]] = deque(maxlen=_N_GAPS)
 
     def take(self, at_ds: int, colour: str) -> None:
-        if self.is_missing(at_ds) or self.colour == "dark" != colour:
+        is_new = colour != self.colour
+        is_resumed = self.colour == "dark" and colour == self._colour_before
+        if self.is_missing(at_ds) or (is_new and (is_resumed or self.colour == "unavailable")):
             self.started_ds = None
-        elif colour != self.colour:
+        elif is_new:
             self.started_ds = at_ds
+        self._colour_before = self.colour if is_new else self._colour_before
         if at_ds > self.at_ds:
             self._gaps.append((at_ds - self.at_ds, colour == self.colour))
         self.at_ds, self.colour = at_ds, colour
@@ -73,16 +78,19 @@ class SampledSignal(Signal):
         super().__init__(tables)
         self.dark_at_rest = dark_at_rest
         self.sampled: dict[int, SampledPhase] = {}
-        # Each sampled phase's latest state, as it was landed.
+        # Each sampled phase's latest state as it was landed, and its colour as the reader has it.
         self.states: dict[int, str] = {}
+        self._shown: dict[int, str] = {}
 
     def sample(self, at_ds: int, phase: int, state: str) -> None:
         self.states[phase] = state
         is_resting = state == "dark" and phase in self.dark_at_rest
         colour = "red" if is_resting else colour_of(state)
         sampled = self.sampled.get(phase)
-        if sampled is None or sampled.colour != colour:
+        if colour != self._shown.get(phase):
+            self._shown[phase] = colour
             self.show(at_ds, phase, colour)
+        colour = state if state == "unavailable" else colour
         if sampled is None:
             self.sampled[phase] = SampledPhase(at_ds, colour)
         else:

@@ -31,8 +31,9 @@ class MessageTables(Tables):
         self.reference = self.identity.reference
         heads = list(table(files, "heads")) if "heads.csv" in files else []
         self.dark_at_rest = {int(light) for light, is_dark, *_ in heads if is_dark == "1"}
-        # For a turn whose arrow flashes as an overlap's yellow: that, and the opposing phase.
-        self._yellow_arrows = {int(row[0]): (int(row[2]), int(row[3])) for row in heads if row[2]}
+        # For a turn whose arrow flashes as an overlap's yellow: that, the opposing phase and
+        # the delay.
+        self._yellow_arrows = {int(row[0]): [*map(int, row[2:5])] for row in heads if row[2]}
         self.groups = self._groups(files)
         # The shortest time from the end of one phase's green to the start of a conflicting one's.
         conflicts = table(files, "conflicts") if "conflicts.csv" in files else ()
@@ -107,8 +108,11 @@ class MessageTables(Tables):
             protected, permissive = phases.get((group, True)), phases.get((group, False))
             # If the head has a flashing yellow arrow, that replaces any permissive phase named.
             arrow = self.arrows.get(protected or 0)
-            overlap, opposing = self._yellow_arrows.get(protected or 0, (None, None))
-            groups[group] = Group(protected, arrow or opposing or permissive, bool(arrow), overlap)
+            if protected in self._yellow_arrows:
+                overlap, opposing, delay_ds = self._yellow_arrows[protected]
+                groups[group] = Group(protected, opposing, False, overlap, delay_ds)
+            else:
+                groups[group] = Group(protected, arrow or permissive, bool(arrow))
         return groups
 
     def _refusal(self, problem: str, settings: str) -> SpatError:

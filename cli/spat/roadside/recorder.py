@@ -10,9 +10,8 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from urllib.parse import quote
 
-from spat.answers.csv_cells import is_formula
 from spat.roadside.changes import FEED_LOST, Event
-from spat.spat_reader import LOG_COLUMNS
+from spat.spat_reader import LOG_COLUMNS, csv_text
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _HEADER = ",".join(LOG_COLUMNS).encode() + b"\n"
@@ -97,7 +96,9 @@ def _stem(intersection_id: str) -> str:
 
 def _cell(intersection_id: str) -> str:
     # After a space, a spreadsheet sees no formula. Ingest and the reader drop the space.
-    text = f" {intersection_id}" if is_formula(intersection_id) else intersection_id
+    text = (
+        intersection_id if csv_text(intersection_id) == intersection_id else f" {intersection_id}"
+    )
     return '"' + text.replace('"', '""') + '"' if set(text) & set(',"') else text
 
 

@@ -5,7 +5,6 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from spat.answers.csv_cells import escaped
 from spat.errors import SpatError
 from spat.ingest import IngestOptions
 from spat.ingest.landing.aside import land_aside
@@ -76,7 +75,7 @@ def _copy_learned(warehouse: Warehouse, database: Path, ids: list[str]) -> None:
 
 
 def _write(database: Path, out: Path, work: Path, ids: list[str]) -> int:
-    written = escaped if out.suffix.lower() == ".csv" else str
+    written = csv_text if out.suffix.lower() == ".csv" else str
     cells = (f"when {sql_text(i)} then {sql_text(written(i))}" for i in ids)
     id_cell = f"case intersection_id {' '.join(cells)} else intersection_id end"
     draft = out.absolute().with_name(f".{out.name}.{os.getpid()}.part")

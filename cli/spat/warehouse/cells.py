@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 
-from spat.answers.csv_cells import unescaped
+from spat.spat_reader import csv_text
 
 _TYPED = str.maketrans("".join(map(chr, range(0xFF10, 0xFF1A))) + "\xa0", "0123456789 ")
 _WEEKDAY_OR_MIDNIGHT = re.compile(
@@ -75,3 +75,8 @@ def _first_fit(words: str, forms: Iterable[str]) -> date | None:
         with suppress(ValueError):
             return datetime.strptime(words, form).date()
     return None
+
+
+def unescaped(text: str) -> str:
+    """Without the apostrophe that CSV output puts before a formula."""
+    return text[1:] if text and csv_text(text[1:]) == text else text

@@ -6,7 +6,8 @@ import duckdb
 
 from spat.warehouse.connections import Database
 
-_PLAIN_HEAD = "null::integer as opposing_phase, false as is_permissive, false as is_dark_at_rest"
+_PLAIN_HEAD = """null::integer as opposing_phase, null::double as arrow_delay_s,
+    false as is_permissive, false as is_dark_at_rest"""
 # The tables that an earlier release lacks, or has with fewer columns, each with one new column.
 _STAND_INS = {
     ("fct_context_cells", "key_in_words"): """

@@ -92,7 +92,7 @@ models:
 
   - name: int_disruptions
     description: >
-      One row per mode, hole, lost change, power loss, clock setting or span of ambiguous time. An
+      One row per mode, hole, lost change, outage of all sampled heads, power loss, clock setting or span of ambiguous time. An
       interval that overlaps one is not used for training.
     columns:
       - name: first_ds

@@ -174,4 +174,4 @@ unit_tests:
       - input: ref('dim_intersections')
         rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-01"}]
     expect:
-      rows: [{phase: 1, flashing_arrow: 2001, opposing_phase: 2}]
+      rows: [{phase: 1, flashing_arrow: 2001, opposing_phase: 2, delay_ds: 29}]

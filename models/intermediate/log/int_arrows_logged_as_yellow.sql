@@ -72,7 +72,7 @@ candidates as (
         turns.phase,
         turns.arrow,
         changes.phase as opposing_phase,
-        count(*) as n
+        cast(percentile_disc(0.5) within group (order by lead_ins.at_ds - changes.at_ds) as bigint) as delay_ds
     from lead_ins
     inner join turns on lead_ins.intersection_id = turns.intersection_id and lead_ins.arrow = turns.arrow
     inner join changes on lead_ins.intersection_id = changes.intersection_id and lead_ins.near_ds = changes.at_ds
@@ -85,13 +85,14 @@ select
     intersection_id,
     phase,
     2000 + arrow as flashing_arrow,
-    opposing_phase
+    opposing_phase,
+    delay_ds
 from (
-    -- Where both through phases always start together, the one after the turn in its ring opposes it.
+    -- The last to start opposes the turn. If two start together, it is the one after the turn in its ring.
     select
         *,
         row_number() over (
-            partition by intersection_id, phase order by n desc, opposing_phase = phase + 1 desc, arrow, opposing_phase
+            partition by intersection_id, phase order by delay_ds, opposing_phase = phase + 1 desc, arrow, opposing_phase
         ) as place
     from candidates
 ) as ranked

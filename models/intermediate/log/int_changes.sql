@@ -38,7 +38,8 @@ sampled as (
 ),
 
 sampled_changes as (
-    -- A colour that comes back after the head showed none may have begun at any time in between.
+    -- A colour may have begun at any time while the head was unavailable. And a phase that comes back from
+    -- darkness or flash in the colour that it had has not begun that colour anew.
     select
         intersection_id,
         log_date,
@@ -48,7 +49,14 @@ sampled_changes as (
         is_dark_rest,
         case when is_dark_rest then {{ n.red }} else greatest(sampled.step, {{ n.dark }}) end as step,
         sampled.is_seen and sampled.step != {{ UNAVAILABLE }}
-        and coalesce(lag(sampled.step > {{ n.dark }} or is_dark_rest) over in_order, true) as is_seen
+        and not coalesce(
+            lag(sampled.step) over in_order = {{ UNAVAILABLE }}
+            or (
+                {{ is_vehicle() }} and lag(sampled.step <= {{ n.dark }} and not is_dark_rest) over in_order
+                and sampled.step = lag(sampled.step, 2) over in_order
+            ),
+            false
+        ) as is_seen
     from sampled
     window in_order as (partition by intersection_id, phase order by at_ds)
 ),

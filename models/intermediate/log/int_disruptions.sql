@@ -24,6 +24,33 @@ instant_events as (
     from {{ events_about('alarm', pending_days(ref('int_events'))) }} as logged
 ),
 
+sampled_heads as (
+    select
+        intersection_id,
+        log_date,
+        at_ds,
+        {% for name, condition in [('lit', 'step > 0 and not is_dark_rest'), ('out', 'step = 0')] %}
+            cast({{ condition }} as integer) - coalesce(lag(cast({{ condition }} as integer)) over in_order, 0)
+                as {{ name }}_change{{ ',' if not loop.last }}
+        {% endfor %}
+    from {{ nearby_days(ref('int_changes')) }} as changes
+    where is_sampled and {{ is_vehicle() }}
+    window in_order as (partition by intersection_id, phase order by at_ds)
+),
+
+outages as (
+    -- No head shows a colour, and not all are at rest. So a dark rest at this time is no rest.
+    select * from (
+        select
+            *,
+            sum(lit_change) over in_order as n_lit,
+            sum(out_change) over in_order as n_out
+        from sampled_heads
+        window in_order as (partition by intersection_id order by at_ds)
+    ) as counted
+    where n_lit = 0 and n_out > 0
+),
+
 ambiguous_minutes as (
     -- Minutes around a daylight saving change whose true time ingest could not work out. Each counts as
     -- one instant, at its middle.
@@ -40,6 +67,7 @@ ambiguous_minutes as (
     (pending_days(ref('int_modes')), 'at_ds', 'ended_ds - 1', 'mode', 'null'),
     (pending_days(ref('int_log_holes')), 'at_ds', 'at_ds', "'hole'", 'null'),
     (pending_days(ref('int_lost_changes')), 'at_ds', 'at_ds', "'lost_changes'", 'phase'),
+    ('outages', 'at_ds', 'at_ds', "'flash'", 'null'),
     ('ambiguous_minutes', 'at_ds + 300', 'at_ds + 300', "'ambiguous_time'", 'null'),
     ('clock_change_nights', night_from_ds, night_to_ds, "'ambiguous_time'", 'null'),
 ] %}

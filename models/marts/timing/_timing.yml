@@ -63,6 +63,9 @@ models:
         description: >
           Null if that overlap is green while the arrow flashes. If it logs the flashing as a long yellow
           instead, the through phase during whose green it flashes.
+      - name: arrow_delay_s
+        data_type: double
+        description: The median time from the start of that phase's green until the arrow flashes.
       - name: is_permissive
         data_type: boolean
         description: Whether its samples give every one of its greens as permissive.

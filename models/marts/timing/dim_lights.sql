@@ -9,7 +9,8 @@ arrows as (
         intersection_id,
         phase,
         coalesce(logged_arrows.flashing_arrow, as_yellow.flashing_arrow) as flashing_arrow,
-        case when logged_arrows.flashing_arrow is null then as_yellow.opposing_phase end as opposing_phase
+        case when logged_arrows.flashing_arrow is null then as_yellow.opposing_phase end as opposing_phase,
+        case when logged_arrows.flashing_arrow is null then as_yellow.delay_ds end as delay_ds
     from logged_arrows
     full outer join {{ pending_intersections(ref('int_arrows_logged_as_yellow')) }} as as_yellow
         using (intersection_id, phase)
@@ -22,6 +23,7 @@ heads as (
         min(case when step = {{ n.green }} then is_permissive end) as is_permissive,
         min(case when step >= {{ n.red }} then is_dark_rest end) as is_dark_at_rest
     from {{ in_window(ref('int_changes')) }} as changes
+    where is_sampled
     group by intersection_id, phase
 ),
 
@@ -42,6 +44,7 @@ lights as (
         phase,
         arrows.flashing_arrow,
         arrows.opposing_phase,
+        arrows.delay_ds,
         coalesce(heads.is_permissive, false) as is_permissive,
         coalesce(heads.is_dark_at_rest, false) as is_dark_at_rest,
         case when {{ is_vehicle() }} and (phase <= 16 or logged_lights.has_valid) then phase end as phase_with_bit
@@ -79,6 +82,7 @@ select
     cast(case when bit_number < {{ var('most_bits') }} then bit_number end as integer) as set_bit,
     flashing_arrow,
     opposing_phase,
+    {{ to_s('delay_ds') }} as arrow_delay_s,
     is_permissive,
     is_dark_at_rest
 from numbered_lights

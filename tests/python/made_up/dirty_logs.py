@@ -179,6 +179,7 @@ def _logs():
     gap = (IN_MAIN_GREEN - 100, IN_MAIN_GREEN)
     yield "samples", lines("samples_with_hole", without(colour_samples(CLEAN, 1), *gap))
     yield "samples", lines("sampled_heads", lit_logs.SAMPLED_HEADS)
+    yield "samples", lines("switched_off", lit_logs.SWITCHED_OFF)
     yield "rings", lines("rings", ring_samples(CLEAN))
     yield "rings", lines("rings_with_hole", without(ring_samples(CLEAN), *gap))
 

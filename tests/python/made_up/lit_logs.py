@@ -92,9 +92,14 @@ LOGS = {
 
 
 def _sampled_state(at, phase, colour):
-    """Phase 1 has no red lamp, and 5 only a green one. 8 is permissive. 2 and 6 lose one sample."""
+    """Phase 1 has no red lamp, and 5 only a green one. 8 is permissive. 2 and 6 lose one sample.
+
+    Late in the log, phase 4 rests in flashing red.
+    """
     if phase in (1, 5) and (colour == "red" or (phase, colour) == (5, "yellow")):
         return "dark"
+    if (phase, colour) == (4, "red") and at > 30_000:
+        return "flash"
     if (phase, at) in UNLIT:
         return UNLIT[phase, at]
     return f"permissive_{colour}" if phase == 8 and colour != "red" else colour
@@ -105,6 +110,10 @@ UNLIT = {(2, 10_800): "unavailable", (6, 10_800): "dark"}
 SAMPLED_HEADS = [
     (at, phase, _sampled_state(at, phase, colour))
     for at, phase, colour in colour_samples(SERVICES, 1)
+]
+# The same, but switched off for two minutes while phases 1 and 5 rest.
+SWITCHED_OFF = [
+    (at, p, "dark" if 20_700 <= at < 21_900 else state) for at, p, state in SAMPLED_HEADS
 ]
 
 

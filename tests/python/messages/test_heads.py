@@ -15,6 +15,7 @@ from roadside.rig import Rig
 from spat.bundle import export
 from spat.j2735 import Edition, uper_frame
 from spat.messages import Broadcast, MessageTables
+from spat.messages.timing import Timing
 from spat.spat_reader import instant
 from spat.warehouse import Warehouse
 
@@ -90,6 +91,13 @@ def test_a_flashing_arrows_group_shows_what_its_head_shows(plain, named, name, s
     assert len(set(shown.values())) == 5
     assert {tick: said(spat)[5].state for tick, spat in sent.items()} == shown
     assert_consumers_are_content(sent)
+
+
+def test_a_red_is_expected_to_end_when_the_arrow_begins_to_flash(plain):
+    group = plain["yellow_arrow"].groups[5]
+    timings = {5: Timing("red", 0, 500, 900), 6: Timing("red", 0, 50, 100), 2003: Timing("red", 0)}
+    assert group.movement(timings, ())[1][2:4] == (50, 129)
+    assert group.movement(timings | {6: Timing("green", 100)}, ())[1][2:4] == (None, None)
 
 
 def test_a_feed_shows_an_arrow_as_its_overlaps_yellow_once_the_tables_know_the_head(plain):

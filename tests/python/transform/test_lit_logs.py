@@ -112,3 +112,17 @@ def test_one_sample_with_no_colour_spoils_both_parts_of_its_interval(dirty, phas
         if s[:2] == (phase, "green") and 10_000 < s.start < 11_000
     ]
     assert reasons == [reason, "no_start"]
+
+
+def test_the_greens_of_a_phase_that_rests_in_flashing_red_are_learned(dirty):
+    found, truth = valid_intervals(dirty, "sampled_heads"), intervals(logs.SERVICES)
+    greens = [
+        {s for s in rows if s[:2] == (4, "green") and s.end < 40_000} for rows in (found, truth)
+    ]
+    assert greens[0] == greens[1]
+
+
+def test_a_signal_that_is_switched_off_is_not_at_rest(dirty):
+    reasons = logged_intervals(dirty, "switched_off")
+    during = {s[:2]: why for s, why in reasons.items() if s.start < 21_000 < (s.end or 0)}
+    assert during == {(1, "red"): "flash", (5, "red"): "flash"}

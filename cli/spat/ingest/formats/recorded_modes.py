@@ -13,6 +13,7 @@ _NAMES = """manualControlIsEnabled stopTimeIsActivated failureFlash preemptIsAct
     noValidSPATisAvailableAtThisTime"""
 _BITS = {name.lower(): 0x8000 >> place for place, name in enumerate(_NAMES.split())}
 _MANUAL, _STOP_TIME, _FAILURE_FLASH, _PREEMPT, _STANDBY = 0x8000, 0x4000, 0x2000, 0x1000, 0x0100
+_FAILURE_MODE, _OFF, _NO_VALID_SPAT = 0x0080, 0x0040, 0x0004
 
 _MINUTE_US = 60_000_000
 # The build ends a mode after a time limit, so its start is repeated this often while it lasts.
@@ -34,7 +35,7 @@ class _Mode(NamedTuple):
     starts: dict[int, tuple[int, int]]
     end: tuple[int, int]
     # What ends it, should an earlier file have left it on.
-    is_off: tuple[int, int]
+    is_off: tuple[int, int] | None
 
 
 _FLASH = _Mode("flash", {_FAILURE_FLASH: (173, 5), _STANDBY: (173, 3)}, (173, 2), (173, 2))
@@ -45,6 +46,10 @@ _MODES = (
     _PREEMPTION,
     _Mode("manual control", {_MANUAL: (178, 1)}, (178, 0), (178, 0)),
     _Mode("stop time", {_STOP_TIME: (180, 1)}, (180, 0), (180, 0)),
+    # The colours cannot be believed. As in a gap in a feed, power failure and return mark that.
+    _Mode(
+        "failure", dict.fromkeys((_FAILURE_MODE, _OFF, _NO_VALID_SPAT), (182, 0)), (184, 0), None
+    ),
 )
 
 
@@ -90,6 +95,7 @@ class RecordedModes:
 
     def add(self, at_us: int, bits: int, states: tuple[str, ...], *, has_colour: bool) -> None:
         if has_colour:  # A signal that shows green, yellow or red is not in flash.
+            bits |= _FAILURE_MODE if bits & _FAILURE_FLASH else 0
             bits &= ~(_FAILURE_FLASH | _STANDBY)
         for column, value in zip(self._columns, (at_us, bits, hash(states)), strict=True):
             column.append(value)
@@ -113,7 +119,7 @@ class RecordedModes:
             elif is_on:
                 is_on = False
                 yield at_us, *mode.end
-            elif number == 0:
+            elif number == 0 and mode.is_off:
                 is_entered_soon = runs[1:] and runs[1][1][0].at_us - at_us <= _EARLY_RELEASE_US
                 if not (mode is _PREEMPTION and is_entered_soon):
                     yield at_us, *mode.is_off

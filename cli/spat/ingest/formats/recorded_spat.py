@@ -113,9 +113,9 @@ class _Recording:
                 stuck[mode].append(name)
         for mode, names in stuck.items():
             self._source.file.warnings.append(
-                f"the {mode} bit of intersection {listed(names)} never clears, or not for hours, "
-                "so it is taken to be stuck and is not used. If that mode was real, record from "
-                "before it began. Otherwise check the unit that sends the messages."
+                f"the {mode} bit of intersection {listed(names)} is set all through the file, or "
+                "for hours, so it is taken to be stuck and is not used. A mode that began in the "
+                "file before still lasts. If there was none, check the unit that sends the messages."
             )
 
     def _take_status(self, name: str, report: _Report, line: int) -> None:

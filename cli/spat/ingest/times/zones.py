@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from spat.ingest.logfile import LogFile
+from spat.spat_reader import csv_text
 from spat.warehouse import Warehouse
+from spat.warehouse.cells import unescaped
 from spat.warehouse.durable import sync
 from spat.warehouse.settings import EVERY_INTERSECTION
 
@@ -43,7 +45,7 @@ def new_zones(zones: Mapping[str, str], known: Mapping[str, str]) -> dict[str, s
 
 def write_zones(path: Path, zones: Mapping[str, str]) -> None:
     with path.open("w", encoding="utf-8", newline="") as out:
-        rows = [("intersection_id", "timezone"), *zones.items()]
+        rows = [("intersection_id", "timezone"), *((csv_text(i), z) for i, z in zones.items())]
         csv.writer(out, lineterminator="\n").writerows(rows)
     sync(path)
 
@@ -53,7 +55,9 @@ def remembered_by(load: Path) -> dict[str, str]:
     if not (load / ZONES_FILE).exists():
         return {}
     with (load / ZONES_FILE).open(encoding="utf-8", newline="") as stream:
-        return {row["intersection_id"]: row["timezone"] for row in csv.DictReader(stream)}
+        return {
+            unescaped(row["intersection_id"]): row["timezone"] for row in csv.DictReader(stream)
+        }
 
 
 def plan_zones(warehouse: Warehouse, zones: Mapping[str, str], once: Path) -> None:

@@ -61,6 +61,7 @@ def test_words_and_the_option_give_those_states_too(site):
         ("STOPTIMEISACTIVATED", GREEN, (180, 1), (180, 0)),
         ("2100", FLASHING, (173, 5), (173, 2)),
         ("0100", "dark", (173, 3), (173, 2)),
+        *((bits, GREEN, (182, 0), (184, 0)) for bits in ("0004", "0040", "0080", "2000")),
     ],
 )
 def test_a_status_bit_begins_renews_and_ends_its_mode(site, status, state, start, end):
