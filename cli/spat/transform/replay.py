@@ -8,6 +8,7 @@ from pathlib import Path
 from spat.errors import SpatError
 from spat.ingest import IngestOptions
 from spat.ingest.landing.aside import land_aside
+from spat.spat_reader import csv_text
 from spat.transform.building import dbt_environment
 from spat.transform.dbt_runner import Progress, Steps, lean_project, run_dbt
 from spat.warehouse import Warehouse, scratch_connection, sql_text

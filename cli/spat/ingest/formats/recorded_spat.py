@@ -115,7 +115,7 @@ class _Recording:
             self._source.file.warnings.append(
                 f"the {mode} bit of intersection {listed(names)} is set all through the file, or "
                 "for hours, so it is taken to be stuck and is not used. A mode that began in the "
-                "file before still lasts. If there was none, check the unit that sends the messages."
+                "file before still lasts. If there was none, check the sending unit."
             )
 
     def _take_status(self, name: str, report: _Report, line: int) -> None:

@@ -85,7 +85,7 @@ def test_bits_that_never_clear_on_a_cycling_signal_begin_no_mode(site):
     result = land(site, [frame(s, "f100") for s in range(0, 600, 10)], [frame(0, "8000", signal=8)])
     assert {row[2:] for row in site.rows() if row[0] == "9"} == {(173, 2)}
     assert (178, 1) not in {row[2:] for row in site.rows()}
-    assert ["taken to be stuck" in warning for warning in result.warnings] == [True] * 4
+    assert ["taken to be stuck" in warning for warning in result.warnings] == [True] * 5
 
 
 def test_a_bit_is_not_believed_all_day_but_is_while_the_lights_stand_still(site):
