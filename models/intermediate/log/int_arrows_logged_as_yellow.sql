@@ -92,7 +92,8 @@ from (
     select
         *,
         row_number() over (
-            partition by intersection_id, phase order by delay_ds, opposing_phase = phase + 1 desc, arrow, opposing_phase
+            partition by intersection_id, phase
+            order by delay_ds asc, opposing_phase = phase + 1 desc, arrow asc, opposing_phase asc
         ) as place
     from candidates
 ) as ranked
