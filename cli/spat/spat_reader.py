@@ -632,8 +632,10 @@ class Signal:
         # A yellow after darkness ends a green arrow, and an overlap's after red may be a flashing
         # arrow. Neither has the length that was learned.
         before = self._colours_before.get(light)
-        is_odd = before == "dark" or (before == "red" and OVERLAPS < light < OVERLAP_WALKS)
-        if yellow_ds is not None and permille is not None and not is_odd:
+        has_other_length = before == "dark" or (
+            before == "red" and OVERLAPS < light < OVERLAP_WALKS
+        )
+        if yellow_ds is not None and permille is not None and not has_other_length:
             left = answer.started_ds + yellow_ds - now_ds
             answer.is_overdue = left < -YELLOW_GRACE_DS
             if not answer.is_overdue:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from spat.spat_reader import FAULT_FLASHES, OVERLAPS
+from spat.spat_reader import FAULT_FLASHES, LAST_PHASE, OVERLAPS
 
 
 class Bounds(NamedTuple):
@@ -57,6 +57,11 @@ class Display:
             if light not in self.flashing or light in self.arrows or colour == "green"
             if "flash" not in self.modes and colour != "unknown"
         }
+
+    @property
+    def has_phases(self) -> bool:
+        """Whether any vehicle phase has a timed colour."""
+        return any(light <= LAST_PHASE for light in self.timed)
 
     @cached_property
     def states(self) -> dict[int, str]:

@@ -6,7 +6,7 @@ from spat.messages.display import Bounds, Display
 from spat.messages.scene import Scene
 from spat.messages.tables import MessageTables
 from spat.messages.timing import UNKNOWN, Timing
-from spat.spat_reader import LAST_PHASE, Signal, Tables
+from spat.spat_reader import Signal, Tables
 
 _NOTHING = Scene({}, {})
 # A feed carries this many lights of each kind.
@@ -70,8 +70,7 @@ class FeedInput:
     def _lights(self, display: Display, changed_ds: int | None) -> dict[int, Timing]:
         self._lit.update(display.states)
         # A light with no colour is dark, unless no phase has one or the signal is in flash.
-        is_running = any(light <= LAST_PHASE for light in display.timed)
-        unlit = dict.fromkeys(self._lit, "dark" if is_running else "unknown")
+        unlit = dict.fromkeys(self._lit, "dark" if display.has_phases else "unknown")
         lights = {}
         for light, state in (unlit | display.states).items():
             before = self.scene.lights.get(light, UNKNOWN)

@@ -57,7 +57,7 @@ class Group(NamedTuple):
         """What the head shows while its protected phase is not being served."""
         shown = timings.get(self.permissive or 0, UNKNOWN)
         if self.has_flashing_arrow and shown.state == "dark":
-            # The overlap has left the head to the turn phase, which does not show it.
+            # This overlap is dark only during the green arrow. Otherwise its darkness says nothing.
             return UNKNOWN
         if not self.yellow_overlap or shown.state in _FLASHING:
             return shown
@@ -65,7 +65,7 @@ class Group(NamedTuple):
         if overlap.state not in ("green", "yellow", "red"):
             return UNKNOWN
         if shown.state == "red":
-            # The flashing may also be left out, so the opposing phase gives no maximum.
+            # The arrow may not flash in this cycle, so the opposing phase gives no maximum.
             likely_ds = shown.likely_end_ds and shown.likely_end_ds + self.arrow_delay_ds
             return shown._replace(likely_end_ds=likely_ds, max_end_ds=None, next_green_ds=likely_ds)
         if overlap.state != "yellow" and self.yellow_overlap not in permissive_now:

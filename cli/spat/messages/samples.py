@@ -78,17 +78,15 @@ class SampledSignal(Signal):
         super().__init__(tables)
         self.dark_at_rest = dark_at_rest
         self.sampled: dict[int, SampledPhase] = {}
-        # Each sampled phase's latest state as it was landed, and its colour as the reader has it.
+        # Each sampled phase's latest state, as it was landed.
         self.states: dict[int, str] = {}
-        self._shown: dict[int, str] = {}
 
     def sample(self, at_ds: int, phase: int, state: str) -> None:
         self.states[phase] = state
         is_resting = state == "dark" and phase in self.dark_at_rest
         colour = "red" if is_resting else colour_of(state)
         sampled = self.sampled.get(phase)
-        if colour != self._shown.get(phase):
-            self._shown[phase] = colour
+        if sampled is None or colour != colour_of(sampled.colour):
             self.show(at_ds, phase, colour)
         colour = state if state == "unavailable" else colour
         if sampled is None:

@@ -31,8 +31,8 @@ class MessageTables(Tables):
         self.reference = self.identity.reference
         heads = list(table(files, "heads")) if "heads.csv" in files else []
         self.dark_at_rest = {int(light) for light, is_dark, *_ in heads if is_dark == "1"}
-        # For a turn whose arrow flashes as an overlap's yellow: that, the opposing phase and
-        # the delay.
+        # For each turn whose flashing arrow is logged as an overlap's yellow: the overlap, the
+        # opposing phase, and the time from that phase's green until the arrow flashes.
         self._yellow_arrows = {int(row[0]): [*map(int, row[2:5])] for row in heads if row[2]}
         self.groups = self._groups(files)
         # The shortest time from the end of one phase's green to the start of a conflicting one's.

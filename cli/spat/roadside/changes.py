@@ -84,17 +84,13 @@ class Changes:
 
 
 def _colours(last: Display, display: Display) -> Iterator[tuple[int, int]]:
-    if _has_phases(last) and not _has_phases(display):
+    if last.has_phases and not display.has_phases:
         yield FEED_LOST, 0
     for light in sorted({*last.timed, *display.timed}):
         if (colour := display.timed.get(light, "dark")) != last.timed.get(light, "dark"):
             yield _COLOUR_CODES[light - light % 1000][colour], light % 1000
     for overlap in sorted(display.arrows ^ last.arrows):
         yield ARROW_BEGINS if overlap in display.arrows else ARROW_ENDS, overlap - OVERLAPS
-
-
-def _has_phases(display: Display) -> bool:
-    return any(light <= LAST_PHASE for light in display.timed)
 
 
 def _calls(last: Display, display: Display, is_first: bool) -> Iterator[tuple[int, int]]:
