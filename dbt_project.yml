@@ -224,6 +224,22 @@ vars:
   # The key `drift` counts that distance in steps of this size. On plan it is `no_drift`.
   drift_step_ds: 100
   no_drift: 99
+  # Recognising the running plan (docs/method.md). When an anchor phase's green ends, each of its last
+  # `n_earlier_ends` votes for a plan whose cycle length it fits within `in_step_ds`. The latest has
+  # `last_end_votes`, and the others one.
+  n_earlier_ends: 5
+  in_step_ds: 10
+  last_end_votes: 2
+  # A plan needs this many votes if it is not the one expected, and as many more at another offset.
+  votes_per_surprise: 2
+  # The schedule does not replace a plan that was recognised against it less than this long ago.
+  unexpected_plan_ds: 9000
+  # A signal keeps a cycle length if this many of its anchor's last cycles had that length.
+  steady_cycles: 4
+  # Otherwise it runs free once this many of its anchor's greens in a row have fitted no plan.
+  most_misses: 8
+  # The highest confidence at a cycle length that was never learned.
+  no_plan_permille: 100
   # A light's usual duration is the mean of its last few.
   n_usual: 4
   # A duration becomes a key as the square root of its count of `band_ds`, so bands widen as it grows.
@@ -310,6 +326,8 @@ vars:
   # Its vote counts `nearby_slot_vote` times within `nearby_slots` of its own slot, and once in all others.
   nearby_slots: 2
   nearby_slot_vote: 20
+  # A cycle length that the schedule lacks can still be recognised if it ran for this many minutes.
+  fewest_plan_minutes: 20
   # Nothing is known once no phase has changed for `silence_greens` times the plan's longest green, plus a
   # margin. A plan with no green to go by is taken to have `default_longest_green_s`.
   silence_greens: 2
@@ -435,6 +453,8 @@ models:
       schedule:
         +materialized: by_intersection
       situations:
+        +materialized: by_intersection
+      running_plans:
         +materialized: by_intersection
       contexts:
         +materialized: by_intersection

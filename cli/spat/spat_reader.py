@@ -22,6 +22,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import partial
+from itertools import pairwise
 from math import inf, isqrt
 from pathlib import Path
 from typing import NamedTuple
@@ -68,6 +69,10 @@ MODES = {
 }
 # The parameters of event 173 at which the cabinet flashes the heads: police switch, monitor, MMU.
 FAULT_FLASHES = (4, 5, 6)
+# The events by which a controller reports its plan, and the first pattern that is not coordinated.
+PATTERN, CYCLE_LENGTH, CYCLE_LENGTH_ABOVE_255, FREE_PATTERN, MOST_REPORTED = 131, 132, 156, 254, 744
+# Earlier exports lack these files.
+NEWER_FILES = ("conflicts", "heads", "lights", "patterns", "plans", "unseen_slots")
 LOG_COLUMNS = ("SignalID", "Timestamp", "EventCode", "EventParam")
 
 # Each is the var of that name in spat's dbt_project.yml, which says what it does.
@@ -80,6 +85,8 @@ DEFAULT_CONTEXT_WEIGHT, SOONEST_DS, PASSED_WEIGHT_DIVISOR, HIT_DS = 100, 3, 100,
 FAIR_CELL_WEIGHT, STRONG_CELL_WEIGHT, MINIMUM_PERCENT, MINIMUM_SHARE_PERCENT = 100, 1000, 1, 90
 PLAIN_BOUND_PERCENT, CAUTIOUS_BOUND_PERCENT = 20, 12
 YELLOW_GRACE_DS, LONGEST_CALL_DS, RELEASE_DS, EARLY_RELEASE_DS = 20, 360_000, 150, 600
+N_EARLIER_ENDS, IN_STEP_DS, LAST_END_VOTES, VOTES_PER_SURPRISE = 5, 10, 2, 2
+STEADY_CYCLES, MOST_MISSES, UNEXPECTED_PLAN_DS, NO_PLAN_PERMILLE = 4, 8, 9000, 100
 
 # The key columns and clocks of one light at one instant, by name. None is not known.
 Situation = Mapping[str, int | None]
@@ -114,11 +121,19 @@ class Context(NamedTuple):
         return reading - reading % step, reading % step
 
 
-class Slot(NamedTuple):
+class Plan(NamedTuple):
     cycle_length_s: int
     anchor_phase: int
     anchor_s: int
     silence_s: int
+
+
+class RunningPlan(NamedTuple):
+    plan: Plan
+    # How much later on the clock than it was learned the plan runs.
+    shift_s: int = 0
+    # The cycle length that the signal keeps instead, if it is no learned plan's. 0 is free running.
+    other_length_s: int | None = None
 
 
 class Phase(NamedTuple):
@@ -146,6 +161,8 @@ class Answer:
     is_doubtful: bool = False
     # A yellow that is long past its length, so its end event was lost.
     is_overdue: bool = False
+    # The signal keeps a cycle length that it was never seen to keep, so nothing is promised.
+    fits_no_plan: bool = False
 
 
 def light_number(name: str) -> int:
@@ -222,10 +239,15 @@ def day_type(local_ds: int, is_holiday: bool) -> int:
     return 7 if is_holiday else (local_ds // DAY_DS + 3) % 7
 
 
+def off_cycle_ds(time_ds: int, length_ds: int) -> int:
+    """How far a time is from a whole number of cycles: within half a cycle either way."""
+    return (time_ds + length_ds // 2) % length_ds - length_ds // 2
+
+
 class SignalFacts(NamedTuple):
     """What holds for the whole intersection at an instant. None is not known."""
 
-    slot: Slot
+    running: RunningPlan
     day: int
     local_ds: int | None
     anchor_ds: int | None
@@ -242,19 +264,24 @@ class SignalFacts(NamedTuple):
 
 def shared_columns(facts: SignalFacts) -> dict[str, int | None]:
     """The key columns and clocks that all lights share."""
-    slot, local_ds, n_recent = facts.slot, facts.local_ds, facts.n_recent
-    length, drift = 10 * slot.cycle_length_s, 0
-    if length and facts.anchor_ds is not None and local_ds is not None:
-        place = (local_ds - facts.anchor_ds) % DAY_DS
-        drift = (place - 10 * slot.anchor_s + length // 2) % length - length // 2
-    time = None if local_ds is None else local_ds % DAY_DS
-    is_resting = (facts.stage_ds or 0) >= CLOCK_END_DS
+    (plan, shift_s, other_length_s), n_recent = facts.running, facts.n_recent
+    length, drift, cycle_ds = 10 * plan.cycle_length_s, 0, None
+    time = None if facts.local_ds is None else facts.local_ds % DAY_DS
+    if length and time is not None:
+        plan_time = (time - 10 * shift_s) % DAY_DS
+        # A signal that rests in one stage is not keeping its cycle.
+        cycle_ds = plan_time % length if (facts.stage_ds or 0) < CLOCK_END_DS else None
+        if facts.anchor_ds is not None:
+            ended = (plan_time - facts.anchor_ds) % DAY_DS
+            drift = off_cycle_ds(ended - 10 * plan.anchor_s, length)
+    is_out_of_step = abs(drift) > ON_PLAN_DS
     activity = None if n_recent is None else min(isqrt(n_recent), MOST_ACTIVITY)
     return {
-        "cycle_length_s": slot.cycle_length_s,
-        "anchor_s": slot.anchor_s,
-        "off_plan": int(facts.is_after_preemption or abs(drift) > ON_PLAN_DS),
-        "drift": drift // DRIFT_STEP_DS if abs(drift) > ON_PLAN_DS else NO_DRIFT,
+        "cycle_length_s": plan.cycle_length_s,
+        "anchor_s": plan.anchor_s,
+        "other_length_s": other_length_s,
+        "off_plan": int(is_out_of_step or facts.is_after_preemption or other_length_s is not None),
+        "drift": drift // DRIFT_STEP_DS if is_out_of_step else NO_DRIFT,
         "day_part": None if time is None else time // DAY_PART_DS + 8 * (facts.day >= 5),
         "activity": 0 if length else activity,
         "greens": facts.greens,
@@ -263,7 +290,7 @@ def shared_columns(facts: SignalFacts) -> dict[str, int | None]:
         "waiting": None if facts.calls is None else facts.calls & ~(facts.greens or 0),
         "stage_ds": facts.stage_ds,
         "greens_ds": facts.greens_ds,
-        "cycle_ds": time % length if length and time is not None and not is_resting else None,
+        "cycle_ds": cycle_ds,
         "anchor_ds": facts.anchor_ds,
         "n_recent": n_recent,
         "is_time_seen": int(facts.is_time_seen),
@@ -368,7 +395,8 @@ class Calibration(NamedTuple):
 
 def table(files: Mapping[str, bytes], name: str) -> Iterator[list[str]]:
     """The rows of a file, then those of its `more_` file."""
-    for data in (files[f"{name}.csv"], files.get(f"more_{name}.csv", b"")):
+    own = files.get(f"{name}.csv", b"") if name in NEWER_FILES else files[f"{name}.csv"]
+    for data in (own, files.get(f"more_{name}.csv", b"")):
         yield from (line.split(",") for line in data.decode().splitlines()[1:])
 
 
@@ -415,13 +443,16 @@ class Tables:
         self.zone: tzinfo | None = ZoneInfo(settings["timezone"]) if settings["timezone"] else None
         self.bound_percent = int(settings["bound_percent"])
         self.holidays = {(date.fromisoformat(d) - EPOCH.date()).days for (d,) in rows("holidays")}
-        self.schedule = [Slot(*map(int, row[2:])) for row in rows("schedule")]
-        self.longest_silence_ds = 10 * max(slot.silence_s for slot in self.schedule)
+        self.schedule = [Plan(*map(int, row[2:])) for row in rows("schedule")]
+        self.plans = [Plan(*map(int, row)) for row in rows("plans")]
+        by_key = {(plan.cycle_length_s, plan.anchor_s): plan for plan in self.plans}
+        self.patterns = {int(n): by_key[int(length), int(s)] for n, length, s in rows("patterns")}
+        self.longest_silence_ds = 10 * max(plan.silence_s for plan in self.schedule + self.plans)
         self.contexts = [Context(n, k.split(), c, w == "1") for n, k, c, w in rows("contexts")]
         self.phases = {
             int(p): Phase(number(y), number(c), int(r), int(x)) for p, y, c, r, x in rows("phases")
         }
-        lights = list(rows("lights")) if "lights.csv" in files else []
+        lights = list(rows("lights"))
         self.masks = phase_masks([(int(light), number(bit)) for light, bit, *_ in lights])
         # For a left turn with a flashing arrow, the overlap that is green while it flashes.
         self.arrows = {int(light): int(arrow) for light, _, _, arrow in lights if arrow}
@@ -441,8 +472,7 @@ class Tables:
             for row in rows("confidences")
         }
         self.calibration = Calibration((with_calls, without), confidences, most)
-        unseen = rows("unseen_slots") if "unseen_slots.csv" in files else ()
-        self.unseen_slots = {(int(day), int(quarter_hour)) for day, quarter_hour in unseen}
+        self.unseen_slots = {(int(day), int(quarter)) for day, quarter in rows("unseen_slots")}
         self.trusts = {(int(c), int(p), s, n): int(t) for c, p, s, n, t in rows("trusts")}
         steps: dict[str, dict[int, Cell]] = {}
         # By light and state, context, key, and step of the clock.
@@ -472,6 +502,10 @@ class Tables:
         """Give a green or red its times, and take back what cannot be relied on in any state."""
         if answer.state != "yellow" and (matches := self.matches(light, answer.state, situation)):
             self.calibration.fill(answer, list(matches.values()), situation)
+            if situation["other_length_s"] is not None and "other_length" not in matches:
+                answer.fits_no_plan = True
+                answer.bound_ds, answer.min_ds, answer.max_ds = 0, 0, None
+                answer.confidence = min(answer.confidence or 0, NO_PLAN_PERMILLE / 1000)
         if is_in_mode or (answer.state == "green" and situation["rival_greens"]):
             answer.is_doubtful, answer.confidence, answer.max_ds = True, None, None
             answer.min_ds = None if answer.min_ds is None else 0
@@ -487,10 +521,18 @@ class Tables:
     def is_expired(self, at_ds: int) -> bool:
         return self.local_ds(at_ds) // DAY_DS > (self.expires_on - EPOCH.date()).days
 
-    def slot(self, local_ds: int) -> tuple[Slot, int]:
+    def slot(self, local_ds: int) -> tuple[Plan, int]:
         """The plan scheduled for a local time, and its day type."""
         day = day_type(local_ds, local_ds // DAY_DS in self.holidays)
         return self.schedule[96 * day + local_ds % DAY_DS // SLOT_DS], day
+
+    def scheduled_plan(self, at_ds: int) -> Plan:
+        return self.slot(self.local_ds(at_ds))[0]
+
+    def first_plan(self, length_s: int, *preferred: Plan | None) -> Plan | None:
+        """A learned plan of this cycle length: one of the preferred, if any has it."""
+        plans = (*preferred, *self.plans)
+        return next((plan for plan in plans if plan and plan.cycle_length_s == length_s), None)
 
 
 class Modes:
@@ -539,6 +581,115 @@ class Modes:
                 self._released_at = at + RELEASE_DS if parameter in self._inputs_off else None
 
 
+class PlanFinder:
+    """Which plan is running. The latest evidence decides: a report, the schedule, or the greens."""
+
+    def __init__(self) -> None:
+        # The last pattern reported, and the cycle length unless a pattern has come since.
+        self._pattern: int | None = None
+        self._reported_length_s: int | None = None
+        # The plan that is reported or else scheduled, and since when.
+        self._expected: RunningPlan | None = None
+        self._expected_at = 0
+        # Each phase's last few ends of green, the latest first.
+        self._ends: dict[int, deque[int]] = {}
+        # The plan by the latest evidence, and how often its anchor has ended since.
+        self._found: RunningPlan | None = None
+        self._n_misses = 0
+        # The last sighting's shift. If its plan was not expected: until when it beats the schedule.
+        self._shift_s = self._kept_until = 0
+
+    def running(self, tables: Tables, now_ds: int) -> RunningPlan:
+        found = self._found
+        if found is None or not tables.plans:
+            return RunningPlan(tables.scheduled_plan(now_ds))
+        if self._n_misses < MOST_MISSES or found.other_length_s is not None:
+            return found
+        free = tables.first_plan(0)
+        return RunningPlan(free) if free else found._replace(other_length_s=0)
+
+    def take(self, tables: Tables, at: int, reports: Mapping[int, int], ended: list[int]) -> None:
+        """One instant: the parameters of its plan events, and the phases whose green ended."""
+        if PATTERN in reports or CYCLE_LENGTH in reports:
+            self._take_report(reports)
+        expected = self._expect(tables, at)
+        sightings = []
+        for phase in ended:
+            earlier = self._ends.setdefault(phase, deque(maxlen=N_EARLIER_ENDS))
+            ago = [at - end for end in earlier]
+            earlier.appendleft(at)
+            for plan in tables.plans:
+                if plan.anchor_phase == phase and (fit := self._fit(tables, plan, at, ago)):
+                    sightings.append(fit)
+            if self._found and self._found.plan.anchor_phase == phase:
+                self._n_misses += 1
+                if steady_s := steady_length_s(ago):
+                    self._found = self._found._replace(other_length_s=steady_s)
+        if sightings:
+            *_, found = min(sightings)
+            self._found, self._n_misses, self._shift_s = found, 0, found.shift_s
+            self._kept_until = 0 if found.plan == expected else at + UNEXPECTED_PLAN_DS
+
+    def _take_report(self, reports: Mapping[int, int]) -> None:
+        self._pattern, self._reported_length_s = reports.get(PATTERN, self._pattern), None
+        if reports.get(PATTERN, 0) >= FREE_PATTERN:
+            self._reported_length_s = 0
+        elif CYCLE_LENGTH in reports:
+            self._reported_length_s = reports[CYCLE_LENGTH] + reports.get(CYCLE_LENGTH_ABOVE_255, 0)
+
+    def _expect(self, tables: Tables, at: int) -> Plan:
+        """The plan that is reported or else scheduled. A change of it is evidence."""
+        scheduled, length_s = tables.scheduled_plan(at), self._reported_length_s
+        reported = None if self._pattern is None else tables.patterns.get(self._pattern)
+        if length_s is not None:
+            reported = tables.first_plan(length_s, reported, scheduled)
+        expected = RunningPlan(reported or scheduled, 0, None if reported else length_s)
+        if expected != self._expected:
+            self._expected, self._expected_at = expected, at
+            if reported or length_s is not None or at >= self._kept_until:
+                # A clock that is off moves every plan, so the shift is kept.
+                shift_s = self._shift_s if expected.plan.cycle_length_s else 0
+                self._found = expected._replace(shift_s=shift_s)
+                self._n_misses = self._kept_until = 0
+        return expected.plan
+
+    def _fit(
+        self, tables: Tables, plan: Plan, at: int, ago: list[int]
+    ) -> tuple[bool, bool, int, int, RunningPlan] | None:
+        """A sighting of the plan, if its anchor's end shows one. The best sorts first.
+
+        `ago` has how long ago the anchor's earlier greens ended, the latest first.
+        """
+        length, steady_s = 10 * plan.cycle_length_s, steady_length_s(ago)
+        is_unexpected = self._expected is None or plan != self._expected.plan
+        # The plan that was expected until just now may take a cycle to give way.
+        if is_unexpected and ago and at - ago[0] < self._expected_at:
+            return None
+        if steady_s and abs(off_cycle_ds(10 * steady_s, length)) > IN_STEP_DS:
+            return None
+        # An earlier end votes if it came as many cycles ago as ends ago. The expected plan may also
+        # skip its anchor, or serve it twice.
+        votes = 0
+        for n, time in enumerate(ago, 1):
+            if abs(time - n * length) <= IN_STEP_DS:
+                votes += LAST_END_VOTES if n == 1 else 1
+            elif not is_unexpected and time > length // 2:
+                votes += abs(off_cycle_ds(time, length)) <= IN_STEP_DS
+        late_ds = off_cycle_ds(tables.local_ds(at) % DAY_DS - 10 * plan.anchor_s, length)
+        is_shifted = abs(late_ds) > IN_STEP_DS
+        if votes < VOTES_PER_SURPRISE * (is_unexpected + is_shifted):
+            return None
+        found = RunningPlan(plan, (late_ds + 5) // 10 if is_shifted else 0)
+        return is_shifted, is_unexpected, -votes, abs(late_ds), found
+
+
+def steady_length_s(ago: list[int]) -> int | None:
+    """The length of a phase's last cycle, if most of its last few were as long."""
+    cycles = [longer - shorter for shorter, longer in pairwise([0, *ago])]
+    n_alike = sum(abs(cycle - cycles[0]) <= IN_STEP_DS for cycle in cycles)
+    return (cycles[0] + 5) // 10 if n_alike >= STEADY_CYCLES else None
+
+
 class Signal:
     """Follows one controller's events, in constant memory."""
 
@@ -547,7 +698,7 @@ class Signal:
         # When each light last turned green, and when its red clearance last ended.
         self.turned_green_at: dict[int, int] = {}
         self.cleared_at: dict[int, int] = {}
-        self._modes = Modes()
+        self._modes, self._plans = Modes(), PlanFinder()
         self._colours: dict[int, tuple[str, int]] = {}
         self._colours_before: dict[int, str] = {}
         # The last few durations of each light's colours, and their mean.
@@ -566,6 +717,7 @@ class Signal:
         self._new_colours: dict[int, set[str]] = {}
         self._new_calls: dict[int, bool] = {}
         self._new_alarms: set[tuple[int, int]] = set()
+        self._new_reports: dict[int, int] = {}
 
     def event(self, at_ds: int, code: int, parameter: int) -> None:
         """Take one event. If the clock jumps back over a second, all that is known is dropped."""
@@ -582,6 +734,8 @@ class Signal:
                 self._kinds_with_calls.add(base)
         if code in (102, 104) or mode_event(code, parameter):
             self._new_alarms.add((code, parameter))
+        if code in (PATTERN, CYCLE_LENGTH, CYCLE_LENGTH_ABOVE_255) and 0 <= parameter <= MOST_REPORTED:
+            self._new_reports[code] = max(parameter, self._new_reports.get(code, 0))
         if code in (105, 111):
             self._preempted_at = self._instant
         if code in (182, 184) or mode_event(code, parameter) == ("flash", True):
@@ -596,6 +750,10 @@ class Signal:
         """The modes that are on, each with the parameter of the event that began it."""
         self._apply_instant()
         return self._modes.at(now_ds)
+
+    def running_plan(self, now_ds: int) -> RunningPlan:
+        self._apply_instant()
+        return self._plans.running(self.tables, now_ds)
 
     @property
     def is_flashing(self) -> bool:
@@ -616,8 +774,7 @@ class Signal:
         """The lights whose colour or darkness is known, each with that and when it began."""
         if "flash" in self.modes(now_ds) or self._changed_at is None:
             return {}
-        slot, _ = self.tables.slot(self.tables.local_ds(now_ds))
-        if not 0 <= now_ds - self._changed_at <= 10 * slot.silence_s:
+        if now_ds < self._changed_at or self._is_silence(now_ds):
             return {}
         return {
             light: (state, started)
@@ -659,11 +816,11 @@ class Signal:
         if not colours:
             return
         local_ds = self.tables.local_ds(now_ds)
-        slot, day = self.tables.slot(local_ds)
-        anchor_at = self._green_ends.get(slot.anchor_phase)
+        running, (_, day) = self.running_plan(now_ds), self.tables.slot(local_ds)
+        anchor_at = self._green_ends.get(running.plan.anchor_phase)
         calls = {light: at for light, at in self._calls.items() if now_ds - at < LONGEST_CALL_DS}
         facts = SignalFacts(
-            slot=slot,
+            running=running,
             day=day,
             local_ds=local_ds,
             anchor_ds=None if anchor_at is None else now_ds - anchor_at,
@@ -714,6 +871,14 @@ class Signal:
             return Conflicts(mask, n_due, due_ds, overrun_ds, leader, colour, turn_ds)
         return Conflicts(mask, n_due, due_ds, colour=colour, turn_ds=turn_ds)
 
+    def _is_silence(self, now_ds: int) -> bool:
+        """Whether no phase has changed for longer than the scheduled and running plans allow."""
+        quiet_ds, tables = 0 if self._changed_at is None else now_ds - self._changed_at, self.tables
+        return (
+            quiet_ds > 10 * tables.scheduled_plan(now_ds).silence_s
+            and quiet_ds > 10 * self._plans.running(tables, now_ds).plan.silence_s
+        )
+
     def _advance(self, at_ds: int) -> None:
         if at_ds < self._instant - 10:
             Signal.__init__(self, self.tables)
@@ -743,6 +908,10 @@ class Signal:
             self._change_colour(light, state, at)
         if changes := {phase: c for phase, c in changes.items() if phase in self.tables.masks}:
             self._update_stage(changes, at)
+        if changes or self._new_reports:
+            ended = [phase for phase in changes if self._green_ends.get(phase) == at]
+            self._plans.take(self.tables, at, self._new_reports, ended)
+            self._new_reports = {}
 
     def _change_colour(self, light: int, state: str, at: int) -> None:
         if light in self._colours:
@@ -772,8 +941,7 @@ class Signal:
             self._greens_before, self._greens_at, self._stage_at = self._greens, at, at
         if clearing != self._clearing:
             self._stage_at = at
-        silence_s = self.tables.slot(self.tables.local_ds(at))[0].silence_s
-        if self._changed_at is not None and at - self._changed_at > 10 * silence_s:
+        if self._is_silence(at):
             self._known_from = at
         self._greens, self._clearing, self._changed_at = greens, clearing, at
 

@@ -1,10 +1,11 @@
 {#
     Repeats each row of `spans` for every sample time at which it holds: from its at_ds to before its
-    until_ds, or for good if that is null. It adds instant_id, now_ds and `columns` from `times`.
+    until_ds, or for good if that is null. It adds instant_id, now_ds and `columns` from `times`. With
+    `by_fit`, a span holds only at the sample times of its own fit.
 
     Spans are bucketed by minute, so that this is an equi-join and not a range join.
 #}
-{% macro at_sample_times(spans, times='times', columns=[]) -%}
+{% macro at_sample_times(spans, times='times', columns=[], by_fit=false) -%}
     select bucketed.*{% for column in ['instant_id', 'now_ds'] + columns %}, {{ times }}.{{ column }}{% endfor %}
     from (
         select
@@ -25,12 +26,27 @@
         on
             bucketed.intersection_id = {{ times }}.intersection_id
             and bucketed.minute_number = {{ div(times ~ '.now_ds', 600) }}
+            {%- if by_fit %} and bucketed.fit = {{ times }}.fit{% endif %}
     where {{ times }}.now_ds between bucketed.at_ds and coalesce(bucketed.until_ds - 1, {{ times }}.now_ds)
 {%- endmacro %}
 
 {# The days whose events make the features: all of a replay, else the window and the day before it. #}
 {% macro followed_days(relation) -%}
     {{ pending_intersections(relation) if var('is_replay', false) else in_window(relation, days_before=1) }}
+{%- endmacro %}
+
+{# What each fit has learned. A replay has only the final fit, in the public table. #}
+{% macro learned(model_name, public_name) -%}
+    {%- if var('is_replay', false) -%}
+        (select *, 'final' as fit from {{ pending_intersections(ref(public_name)) }} as served)
+    {%- else -%}
+        {{ pending_intersections(ref(model_name)) }}
+    {%- endif -%}
+{%- endmacro %}
+
+{# How far a time is from a whole number of cycles: within half a cycle either way. It may be minus one cycle. #}
+{% macro off_cycle_ds(time_ds, length_s) -%}
+    (({{ time_ds }} + 15 * {{ length_s }}) % (10 * nullif({{ length_s }}, 0)) - 5 * {{ length_s }})
 {%- endmacro %}
 
 {# 0 to 6 for Monday to Sunday, and 7 for a holiday. 1970 began on a Thursday. #}
@@ -59,4 +75,21 @@
 {# A duration as a key. The bands widen as it grows. #}
 {% macro band(duration_ds) -%}
     cast(floor(sqrt({{ div(duration_ds, var('band_ds')) }})) as integer)
+{%- endmacro %}
+
+{# The first of `rows`, and each later one in which any of `columns` differs from the row before it. #}
+{% macro changes_only(rows, columns, in_order) -%}
+    (
+        select * from (
+            select
+                *,
+                row_number() over in_order = 1
+                {%- for column in columns %}
+                    or {{ column }} is distinct from lag({{ column }}) over in_order
+                {%- endfor %} as is_change
+            from {{ rows }}
+            window in_order as ({{ in_order }})
+        ) as compared
+        where is_change
+    )
 {%- endmacro %}

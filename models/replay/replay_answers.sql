@@ -24,26 +24,35 @@ with lights as (
     from {{ pending_intersections(ref('int_samples')) }} as samples
     inner join {{ pending_intersections(ref('int_signal_features')) }} as signals using (intersection_id, instant_id)
     left join {{ ref('fct_phases') }} as phases using (intersection_id, phase)
+),
+
+answers as (
+    select
+        *,
+        -- The signal keeps a cycle length that it was never seen to keep, so nothing is promised.
+        coalesce(lights.other_length_s is not null and not blends.is_other_length_learned, false) as fits_no_plan,
+        case when lights.waiting is null then confidences.no_calls_confidence else confidences.confidence end
+            as blend_confidence
+    from lights
+    left join {{ pending_intersections(ref('replay_blends')) }} as blends using (intersection_id, instant_id, phase)
+    left join {{ ref('fct_confidences') }} as confidences using (intersection_id, off_plan, strength, agreement)
 )
 
 select
     intersection_id,
     phase,
-    {{ from_ds('lights.local_ds') }} as observed_at,
-    lights.state,
-    {{ to_s('coalesce(lights.yellow_ds, blends.likely_ds)') }} as likely_residual_s,
-    {{ to_s('coalesce(lights.yellow_ds, blends.bound_ds)') }} as bound_residual_s,
-    {{ to_s('coalesce(lights.yellow_ds, blends.min_ds) * cast(not lights.is_doubtful as integer)') }} as min_residual_s,
+    {{ from_ds('local_ds') }} as observed_at,
+    state,
+    {{ to_s('coalesce(yellow_ds, likely_ds)') }} as likely_residual_s,
+    {{ to_s('coalesce(yellow_ds, bound_ds) * cast(not fits_no_plan as integer)') }} as bound_residual_s,
+    {{ to_s('coalesce(yellow_ds, min_ds) * cast(not (is_doubtful or fits_no_plan) as integer)') }} as min_residual_s,
+    case when not (is_doubtful or fits_no_plan) then {{ to_s('coalesce(yellow_ds, max_ds + no_demand_ds)') }} end
+        as max_residual_s,
     case
-        when not lights.is_doubtful then {{ to_s('coalesce(lights.yellow_ds, blends.max_ds + lights.no_demand_ds)') }}
-    end as max_residual_s,
-    case
-        when lights.is_doubtful then null
-        when lights.yellow_ds is not null then lights.yellow_confidence
-        when lights.waiting is null then confidences.no_calls_confidence
-        else confidences.confidence
+        when is_doubtful then null
+        when yellow_ds is not null then yellow_confidence
+        when fits_no_plan then least(blend_confidence, {{ var('no_plan_permille') }} / 1e3)
+        else blend_confidence
     end as confidence,
-    lights.now_ds
-from lights
-left join {{ pending_intersections(ref('replay_blends')) }} as blends using (intersection_id, instant_id, phase)
-left join {{ ref('fct_confidences') }} as confidences using (intersection_id, off_plan, strength, agreement)
+    now_ds
+from answers

@@ -21,6 +21,7 @@ with bound_percents as (
 predictions as (
     select
         {{ answer }},
+        context,
         cells.weight as cell_weight,
         coalesce(weights.trust, {{ var('default_context_weight') }}) as context_weight,
         {% for percent in cell_percents() %}
@@ -40,6 +41,7 @@ blends as (
         {{ answer }},
         {{ blend() }} as points,
         {{ strength() }} as strength,
+        max(context = 'other_length') as is_other_length_learned,
         greatest(max(min_ds), 0) as cells_min_ds,
         min(max_ds) as cells_max_ds
     from predictions
@@ -61,6 +63,7 @@ select
         cells_min_ds, {{ div(blended_quantile_ds(var('minimum_percent')) ~ ' * ' ~ var('minimum_share_percent'), 100) }}
     ) as min_ds,
     case when cells_max_ds is not null then greatest(cells_max_ds, likely_ds) end as max_ds,
+    is_other_length_learned,
     strength,
     {{ agreement() }} as agreement
 from medians

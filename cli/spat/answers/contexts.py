@@ -77,6 +77,7 @@ def summary(
         share = asked * percent / _BOUND_MISS_PERCENT
     else:
         share = 100 - (100 - asked) * (100 - percent) / (100 - _BOUND_MISS_PERCENT)
+    bound_ds = reader.quantile(points, *(share / 100).as_integer_ratio())
     mean_ds = sum(time * weight for time, weight in points) / sum(weight for _, weight in points)
     return {
         "is_known": True,
@@ -87,7 +88,7 @@ def summary(
         "confidence": answer.confidence,
         "mean_s": since_start(mean_ds),
         "residual_s": round(mean_ds / 10, 3),
-        "bound_s": since_start(reader.quantile(points, *(share / 100).as_integer_ratio())),
+        "bound_s": since_start(0 if answer.fits_no_plan else bound_ds),
         "least_loss_s": since_start(reader.quantile(points, *wanted.least_loss.as_integer_ratio())),
         "min_s": since_start(answer.min_ds),
         "max_s": since_start(answer.max_ds),
@@ -128,7 +129,7 @@ def _check(key: Key, elapsed_s: float, situation: Situation) -> None:
 
 
 def _signal_facts(
-    tables: reader.Tables, given: Situation, slot: reader.Slot, day: int, at: datetime | None
+    tables: reader.Tables, given: Situation, slot: reader.Plan, day: int, at: datetime | None
 ) -> reader.SignalFacts:
     def as_set(phases: Iterable[int] | None) -> int | None:
         return None if phases is None else tables.phase_set(set(phases))
@@ -137,7 +138,7 @@ def _signal_facts(
     greens_s = given.greens_elapsed
     greens_s = given.stage_elapsed if greens_s is None and not given.clearing else greens_s
     return reader.SignalFacts(
-        slot=slot,
+        running=reader.RunningPlan(slot),
         day=day,
         local_ds=None if at is None else local_ds(at),
         anchor_ds=_tenths(given.anchor_elapsed),

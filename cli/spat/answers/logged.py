@@ -52,7 +52,7 @@ def from_log(
     signal = SampledSignal(tables, {phase for (phase,) in resting})
     now_ds = _follow(signal, warehouse, list(map(Path, logs)), at, options, warn)
     answer = None if signal.is_untimed(light, now_ds) else signal.answers(now_ds).get(light)
-    length = tables.slot(tables.local_ds(now_ds))[0].cycle_length_s
+    length = signal.running_plan(now_ds).plan.cycle_length_s
     question = {"intersection_id": intersection_id, "cycle_length_s": length, "phase": light}
     if answer is None:
         reason = f"the log does not show when the light's colour at {at} began"

@@ -5,10 +5,10 @@ from zoneinfo import ZoneInfo
 
 from spat.answers.paper import check_intersection
 from spat.errors import SpatError, listed
-from spat.spat_reader import DAY_DS, EPOCH, SLOT_DS, Slot, day_type
+from spat.spat_reader import DAY_DS, EPOCH, SLOT_DS, Plan, day_type
 from spat.warehouse import Database, sql_text
 
-_SLOT = ", ".join(Slot._fields)
+_PLAN = ", ".join(Plan._fields)
 
 
 def on_local_clock(db: Database, intersection_id: str, at: datetime) -> datetime:
@@ -38,27 +38,27 @@ def cycle_length_at(db: Database, intersection_id: str, at: datetime) -> int:
     return int(ran[0][0]) if ran else slot_at(db, intersection_id, at)[0].cycle_length_s
 
 
-def slot_at(db: Database, intersection_id: str, at: datetime) -> tuple[Slot, int]:
+def slot_at(db: Database, intersection_id: str, at: datetime) -> tuple[Plan, int]:
     """The schedule's row for a local time, and its day type."""
     holidays = db.execute(f"from dim_holidays where holiday_date = date '{at.date()}'").fetchall()
     day = day_type(local_ds(at), bool(holidays))
     rows = db.execute(
-        f"""select {_SLOT} from fct_schedule where {_here(intersection_id)}
+        f"""select {_PLAN} from fct_schedule where {_here(intersection_id)}
             and day_type = {day} and quarter_hour = {local_ds(at) % DAY_DS // SLOT_DS}"""
     ).fetchall()
     if not rows:
         raise SpatError(f"No schedule is learned for {intersection_id}. Give --cycle-length.")
-    return Slot(*rows[0]), day
+    return Plan(*rows[0]), day
 
 
-def usual_slot(db: Database, intersection_id: str, cycle_length_s: int) -> Slot:
+def usual_slot(db: Database, intersection_id: str, cycle_length_s: int) -> Plan:
     """The commonest of the schedule's rows that have this cycle length."""
     check_intersection(db, intersection_id)
     rows = db.execute(
-        f"""select {_SLOT} from fct_schedule where {_here(intersection_id)}
+        f"""select {_PLAN} from fct_schedule where {_here(intersection_id)}
         group by all order by count(*) desc, anchor_s"""
     ).fetchall()
-    for slot in map(Slot._make, rows):
+    for slot in map(Plan._make, rows):
         if slot.cycle_length_s == cycle_length_s:
             return slot
     raise SpatError(

@@ -97,6 +97,11 @@ _TABLES = {
     "holidays": "from dim_holidays order by all",
     "schedule": """
         select * exclude (intersection_id, is_seen) from fct_schedule where $here order by all""",
+    "plans": """
+        select cycle_length_s, anchor_phase, anchor_s, silence_s from fct_timing_plans
+        where $here order by all""",
+    "patterns": """
+        select pattern, cycle_length_s, anchor_s from fct_patterns where $here order by all""",
     "unseen_slots": """
         select day_type, quarter_hour from fct_schedule where $here and not is_seen order by all""",
     "contexts": """

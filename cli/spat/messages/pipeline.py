@@ -86,7 +86,7 @@ class Pipeline:
         offers = {light: self._offer(light, a, scene, now_ds) for light, a in answers.items()}
         ordering = Ordering(tables, scene.lights, signal.cleared_at)
         last_ds, timings = self._options.last_readable_ds(now_ds), dict[int, Timing]()
-        length_s = tables.slot(tables.local_ds(now_ds))[0].cycle_length_s
+        length_s = signal.running_plan(now_ds).plan.cycle_length_s
 
         def turn(light: int) -> tuple[bool, int, float]:
             offer = offers[light]

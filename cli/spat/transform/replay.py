@@ -19,12 +19,14 @@ _LEARNED = (
     "fct_confidences",
     "fct_context_cells",
     "fct_context_trusts",
+    "fct_patterns",
     "fct_phases",
     "fct_schedule",
+    "fct_timing_plans",
     "fct_tunings",
 )
 _BUILT = (
-    *("+int_modes", "+int_calls", "intermediate.situations"),
+    *("+int_modes", "+int_calls", "intermediate.situations", "intermediate.running_plans"),
     *("int_sample_times", "int_signal_features", "int_samples", "int_sample_keys", "replay"),
 )
 _FORMATS = {".parquet": "format parquet, compression zstd", ".csv": "format csv, header"}

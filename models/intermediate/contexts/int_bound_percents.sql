@@ -8,7 +8,7 @@ with days as (
         safe_percent,
         count(*) as n
     from {{ pending_intersections(ref('int_holdout_answers')) }} as answers
-    where purpose = 'holdout'
+    where purpose = 'holdout' and not fits_no_plan
     group by all
 ),
 

@@ -46,6 +46,7 @@ blends as (
         {{ blend() }} as points,
         {{ strength() }} as strength,
         max(case when context = 'paper' then p50_ds end) as paper_ds,
+        max(context = 'other_length') as is_other_length_learned,
         max(min_margin_needed) as min_margin_needed,
         max(max_margin_needed) as max_margin_needed
     from predictions
@@ -67,6 +68,7 @@ select
     samples.state,
     samples.stride_s,
     samples.off_plan,
+    samples.other_length_s is not null and not medians.is_other_length_learned as fits_no_plan,
     medians.strength,
     {{ agreement() }} as agreement,
     samples.remaining_ds,

@@ -4,15 +4,8 @@ with times as (
     select * from {{ pending_intersections(ref('int_sample_times')) }} as pending
 ),
 
-schedules as (
-    {% if var('is_replay', false) %}
-        select
-            *,
-            'final' as fit
-        from {{ ref('fct_schedule') }}
-    {% else %}
-        select * from {{ pending_intersections(ref('int_schedules')) }} as pending
-    {% endif %}
+plans as (
+    select * from {{ pending_intersections(ref('int_running_plans')) }} as pending
 ),
 
 stages as (
@@ -30,19 +23,38 @@ stages as (
     inner join {{ ref('dim_intersections') }} as zones on sampled.intersection_id = zones.intersection_id
 ),
 
-scheduled as (
+planned as (
     select
         stages.*,
-        slots.cycle_length_s,
-        slots.anchor_phase,
-        slots.anchor_s,
+        running.cycle_length_s,
+        running.anchor_phase,
+        running.anchor_s,
+        running.other_length_s,
+        stages.local_ds - 10 * running.shift_s as plan_ds,
         slots.day_type,
         slots.is_seen as is_time_seen
     from stages
-    {{ join_slot('stages', 'stages.local_ds', 'schedules') }}
+    inner join ({{ at_sample_times('plans', by_fit=true) }}) as running
+        on stages.intersection_id = running.intersection_id and stages.instant_id = running.instant_id
+    {{ join_slot('stages', 'stages.local_ds', learned('int_schedules', 'fct_schedule')) }}
         and stages.fit = slots.fit
     -- After too long with no change of colour, nothing is known.
-    where stages.now_ds - stages.at_ds <= 10 * slots.silence_s
+    where stages.now_ds - stages.at_ds <= 10 * greatest(slots.silence_s, running.silence_s)
+),
+
+silence_ends as (
+    -- Those silences that were too long for the running plan, as well as for the scheduled one.
+    select
+        plans.intersection_id,
+        plans.fit,
+        changes.at_ds,
+        lead(changes.at_ds) over (partition by plans.intersection_id, plans.fit order by changes.at_ds) as until_ds
+    from {{ pending_intersections(ref('int_stages')) }} as changes
+    inner join plans
+        on
+            changes.intersection_id = plans.intersection_id
+            and changes.at_ds > plans.at_ds and changes.at_ds <= coalesce(plans.until_ds, changes.at_ds)
+    where changes.silence_ds is not null and changes.silence_ds > 10 * plans.silence_s
 ),
 
 anchor_green_ends as (
@@ -55,8 +67,8 @@ anchor_green_ends as (
     where
         state_before = 'green' and state != 'green'
         and exists (
-            select 1 from schedules
-            where schedules.intersection_id = colours.intersection_id and schedules.anchor_phase = colours.phase
+            select 1 from plans
+            where plans.intersection_id = colours.intersection_id and plans.anchor_phase = colours.phase
         )
 ),
 
@@ -91,38 +103,36 @@ modes as (
 
 facts as (
     select
-        scheduled.*,
-        {{ time_of_day_ds('scheduled.local_ds') }} as time_of_day_ds,
-        case when scheduled.now_ds >= first_calls.vehicle_at_ds then coalesce(calls.called_phases, 0) end
+        planned.*,
+        {{ time_of_day_ds('planned.local_ds') }} as time_of_day_ds,
+        case when planned.now_ds >= first_calls.vehicle_at_ds then coalesce(calls.called_phases, 0) end
             as called_phases,
         calls.called_lights,
-        coalesce(scheduled.now_ds >= first_calls.pedestrian_at_ds, false) as are_buttons_logged,
+        coalesce(planned.now_ds >= first_calls.pedestrian_at_ds, false) as are_buttons_logged,
         modes.is_flashing is not null as is_in_mode,
-        coalesce(scheduled.now_ds - preempts_and_resets.preempted_at_ds < {{ var('after_preemption_ds') }}, false)
+        coalesce(planned.now_ds - preempts_and_resets.preempted_at_ds < {{ var('after_preemption_ds') }}, false)
             as is_after_preemption,
-        greatest(scheduled.silence_ended_ds, preempts_and_resets.reset_at_ds, 0) as known_from_ds,
-        scheduled.now_ds - anchors.at_ds as anchor_ds,
-        -- How far from its usual second of the cycle clock the anchor phase's last green ended: within
-        -- half a cycle either way.
-        coalesce(
-            (
-                {{ time_of_day_ds('anchors.at_ds + scheduled.local_ds - scheduled.now_ds') }}
-                - 10 * scheduled.anchor_s + 15 * scheduled.cycle_length_s
-            ) % (10 * nullif(scheduled.cycle_length_s, 0)) - 5 * scheduled.cycle_length_s,
-            0
-        ) as drift_ds
-    from scheduled
+        greatest(silences.at_ds, preempts_and_resets.reset_at_ds, 0) as known_from_ds,
+        planned.now_ds - anchors.at_ds as anchor_ds,
+        -- How far from its usual second of the cycle clock the anchor phase's last green ended.
+        coalesce({{ off_cycle_ds(
+            time_of_day_ds('anchors.at_ds + planned.plan_ds - planned.now_ds') ~ ' - 10 * planned.anchor_s',
+            'planned.cycle_length_s'
+        ) }}, 0) as drift_ds
+    from planned
     left join ({{ at_sample_times('anchor_green_ends') }}) as anchors
         on
-            scheduled.intersection_id = anchors.intersection_id and scheduled.instant_id = anchors.instant_id
-            and scheduled.anchor_phase = anchors.phase
-    left join calls on scheduled.intersection_id = calls.intersection_id and scheduled.instant_id = calls.instant_id
-    left join first_calls on scheduled.intersection_id = first_calls.intersection_id
-    left join modes on scheduled.intersection_id = modes.intersection_id and scheduled.instant_id = modes.instant_id
+            planned.intersection_id = anchors.intersection_id and planned.instant_id = anchors.instant_id
+            and planned.anchor_phase = anchors.phase
+    left join ({{ at_sample_times('silence_ends', by_fit=true) }}) as silences
+        on planned.intersection_id = silences.intersection_id and planned.instant_id = silences.instant_id
+    left join calls on planned.intersection_id = calls.intersection_id and planned.instant_id = calls.instant_id
+    left join first_calls on planned.intersection_id = first_calls.intersection_id
+    left join modes on planned.intersection_id = modes.intersection_id and planned.instant_id = modes.instant_id
     left join ({{ at_sample_times(pending_intersections(ref('int_preempt_and_reset_times'))) }}) as preempts_and_resets
         on
-            scheduled.intersection_id = preempts_and_resets.intersection_id
-            and scheduled.instant_id = preempts_and_resets.instant_id
+            planned.intersection_id = preempts_and_resets.intersection_id
+            and planned.instant_id = preempts_and_resets.instant_id
     where not coalesce(modes.is_flashing, false)
 )
 
@@ -142,7 +152,8 @@ select
     are_buttons_logged,
     cycle_length_s,
     anchor_s,
-    cast(is_after_preemption or {{ is_out_of_step }} as integer) as off_plan,
+    other_length_s,
+    cast({{ is_out_of_step }} or is_after_preemption or other_length_s is not null as integer) as off_plan,
     cast(
         case when {{ is_out_of_step }} then floor(drift_ds / {{ var('drift_step_ds') }}) else {{ var('no_drift') }} end
         as integer
@@ -163,7 +174,7 @@ select
     cast(now_ds - greens_began_ds as integer) as greens_ds,
     -- A signal that rests in one stage is not keeping its cycle.
     case when now_ds - stage_began_ds < {{ var('clock_end_ds') }} then
-        cast(time_of_day_ds % (10 * nullif(cycle_length_s, 0)) as integer)
+        cast({{ time_of_day_ds('plan_ds') }} % (10 * nullif(cycle_length_s, 0)) as integer)
     end as cycle_ds,
     cast(anchor_ds as integer) as anchor_ds
 from facts

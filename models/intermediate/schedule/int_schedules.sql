@@ -1,27 +1,10 @@
-{% set ended_of_day_ds = time_of_day_ds('greens.ended_ds + greens.offset_ds') %}
 {% set plan = 'intersection_id, fit, cycle_length_s' %}
 
 with green_ends as (
-    -- How many greens ended at each second of the cycle clock.
-    select
-        fits.intersection_id,
-        fits.fit,
-        plans.cycle_length_s,
-        greens.log_date,
-        greens.phase,
-        {{ div(ended_of_day_ds, var('slot_ds')) }} as quarter_hour,
-        {{ div(ended_of_day_ds ~ ' + 5', 10) }} % plans.cycle_length_s as second_s,
-        count(*) as n
-    from {{ in_window(ref('fct_intervals')) }} as greens
-    inner join {{ ref('fct_plans') }} as plans on {{ is_plan_at('plans', 'greens', 'greens.ended_at') }}
-    inner join {{ ref('int_fits') }} as fits on greens.intersection_id = fits.intersection_id
-    where
-        greens.is_valid and greens.state = 'green' and {{ is_vehicle('greens.phase') }}
-        and plans.cycle_length_s > 0 and greens.ended_ds + greens.offset_ds < fits.training_end_local_ds
-    group by all
+    select * from {{ pending_intersections(ref('int_anchor_ends')) }} as pending
 ),
 
-end_seconds as (
+anchor_seconds as (
     select
         {{ plan }},
         phase,
@@ -29,20 +12,6 @@ end_seconds as (
         sum(n) as n
     from green_ends
     group by all
-),
-
-anchor_phases as (
-    -- The anchor is the phase whose green most often ends at one second of the cycle clock.
-    select
-        {{ plan }},
-        {{ best('phase', 'n', '-phase') }} as phase
-    from end_seconds
-    group by all
-),
-
-anchor_seconds as (
-    select * from end_seconds
-    inner join anchor_phases using ({{ plan }}, phase)
 ),
 
 peaks as (
@@ -117,16 +86,6 @@ anchors as (
         cast({{ best('anchor_s', 'weight', '-anchor_s') }} as integer) as anchor_s
     from votes
     group by all
-),
-
-longest_greens as (
-    select
-        intersection_id,
-        cycle_length_s,
-        max(duration_s) as longest_green_s
-    from {{ pending_intersections(ref('fct_histograms')) }} as histograms
-    where state = 'green' and {{ is_vehicle() }}
-    group by all
 )
 
 select
@@ -135,13 +94,10 @@ select
     day_type,
     quarter_hour,
     cycle_length_s,
-    coalesce(anchor_phases.phase, 0) as anchor_phase,
+    lengths.anchor_phase,
     coalesce(anchors.anchor_s, 0) as anchor_s,
-    {{ var('silence_margin_s') }} + cast(ceil(
-        {{ var('silence_greens') }} * coalesce(longest_greens.longest_green_s, {{ var('default_longest_green_s') }})
-    ) as integer) as silence_s,
+    lengths.silence_s,
     slots.is_seen
 from slots
-left join anchor_phases using ({{ plan }})
+inner join {{ ref('int_cycle_lengths') }} as lengths using ({{ plan }})
 left join anchors using ({{ plan }}, day_type, quarter_hour)
-left join longest_greens using (intersection_id, cycle_length_s)

@@ -40,7 +40,7 @@ clearings as (
         sets.yellows | bit_or(case when sets.n_new_greens = 0 then sets.new_reds else 0 end)
             over (partition by sets.intersection_id, sets.green_began_ds order by sets.at_ds)
             as clearing,
-        sets.quiet_ds > 10 * slots.silence_s as ends_silence
+        case when sets.quiet_ds > 10 * slots.silence_s then sets.quiet_ds end as silence_ds
     from sets
     {{ join_slot('sets', 'sets.at_ds + sets.offset_ds', ref('fct_schedule')) }}
 ),
@@ -67,6 +67,6 @@ select
     {{ last_known('case when are_greens_new then at_ds end') }} over in_order as greens_began_ds,
     {{ last_known('case when are_greens_new then greens - green_change end') }} over in_order
         as greens_before,
-    max(case when ends_silence then at_ds end) over in_order as silence_ended_ds
+    silence_ds
 from compared
 window in_order as (partition by intersection_id order by at_ds rows unbounded preceding)

@@ -31,18 +31,57 @@ models:
         name: cycle_length_s
         data_type: integer
         description: Length of the plan in force. 0 is free running.
-      - name: anchor_phase
+      - &anchor_phase
+        name: anchor_phase
         data_type: integer
         description: The phase whose green ends most steadily on the cycle clock. 0 if none.
-      - name: anchor_s
+      - &anchor_s
+        name: anchor_s
         data_type: integer
         description: "Where it ends, in seconds since midnight modulo the cycle length."
-      - name: silence_s
+      - &silence_s
+        name: silence_s
         data_type: integer
         description: "After so long with no change of colour, the answer is unknown."
       - name: is_seen
         data_type: boolean
         description: "Whether this quarter hour was logged on the same kind of day: a weekday, or not one."
+
+  - name: fct_timing_plans
+    description: >
+      One row per intersection and timing plan that spat can recognise, whenever it runs. Free running
+      is one, if the signal has run free.
+    data_tests:
+      - one_row_per:
+          name: fct_timing_plans_keeps_its_grain
+          arguments:
+            key: intersection_id, cycle_length_s, anchor_s
+    columns:
+      - *intersection_id
+      - *cycle_length_s
+      - *anchor_phase
+      - *anchor_s
+      - *silence_s
+      - name: is_scheduled
+        data_type: boolean
+        description: Whether fct_schedule has it. An event's plan, for one, may be in no slot.
+
+  - name: fct_patterns
+    description: >
+      One row per intersection and pattern that its controller has reported (event 131), with the timing
+      plan that mostly ran under it.
+    data_tests:
+      - one_row_per:
+          name: fct_patterns_keeps_its_grain
+          arguments:
+            key: intersection_id, pattern
+    columns:
+      - *intersection_id
+      - name: pattern
+        data_type: integer
+        description: The controller's own number for the plan.
+      - *cycle_length_s
+      - *anchor_s
 
   - name: fct_context_cells
     description: >

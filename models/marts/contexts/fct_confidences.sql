@@ -15,7 +15,7 @@ with tested as (
             *,
             abs(likely_ds - remaining_ds) <= {{ var('hit_ds') }} as is_hit
         from {{ pending_intersections(ref('int_holdout_answers')) }} as pending
-        where purpose = 'holdout'
+        where purpose = 'holdout' and not fits_no_plan
     ) as answers
     group by all
 ),

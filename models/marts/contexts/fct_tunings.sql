@@ -13,7 +13,7 @@ with holdouts as (
         sum(stride_s) >= {{ var('long_holdout_s') }} and count(distinct log_date) >= {{ var('long_holdout_days') }}
             as is_long
     from {{ pending_intersections(ref('int_holdout_answers')) }} as answers
-    where purpose = 'holdout' and not is_without_calls
+    where purpose = 'holdout' and not is_without_calls and not fits_no_plan
     group by intersection_id
 ),
 
