@@ -232,14 +232,17 @@ vars:
   last_end_votes: 2
   # A plan needs this many votes if it is not the one expected, and as many more at another offset.
   votes_per_surprise: 2
-  # The schedule does not replace a plan that was recognised against it less than this long ago.
-  unexpected_plan_ds: 9000
+  # A signal is off its schedule for this long after an unexpected plan was recognised.
+  off_schedule_ds: 18000
   # A signal keeps a cycle length if this many of its anchor's last cycles had that length.
   steady_cycles: 4
-  # Otherwise it runs free once this many of its anchor's greens in a row have fitted no plan.
-  most_misses: 8
-  # The highest confidence at a cycle length that was never learned.
+  # If no plan has that length, the key `other_length` counts it in steps of this size.
+  other_length_step_s: 5
+  # A signal runs free once this many of its anchor's greens in a row have fitted no cycle length.
+  most_misses: 10
+  # While no learned plan fits: the highest confidence, and the share of the 80% bound that is kept.
   no_plan_permille: 100
+  no_plan_bound_percent: 50
   # A light's usual duration is the mean of its last few.
   n_usual: 4
   # A duration becomes a key as the square root of its count of `band_ds`, so bands widen as it grows.

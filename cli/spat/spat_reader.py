@@ -86,7 +86,8 @@ FAIR_CELL_WEIGHT, STRONG_CELL_WEIGHT, MINIMUM_PERCENT, MINIMUM_SHARE_PERCENT = 1
 PLAIN_BOUND_PERCENT, CAUTIOUS_BOUND_PERCENT = 20, 12
 YELLOW_GRACE_DS, LONGEST_CALL_DS, RELEASE_DS, EARLY_RELEASE_DS = 20, 360_000, 150, 600
 N_EARLIER_ENDS, IN_STEP_DS, LAST_END_VOTES, VOTES_PER_SURPRISE = 5, 10, 2, 2
-STEADY_CYCLES, MOST_MISSES, UNEXPECTED_PLAN_DS, NO_PLAN_PERMILLE = 4, 8, 9000, 100
+OFF_SCHEDULE_DS, STEADY_CYCLES, OTHER_LENGTH_STEP_S, MOST_MISSES = 18_000, 4, 5, 10
+NO_PLAN_PERMILLE, NO_PLAN_BOUND_PERCENT = 100, 50
 
 # The key columns and clocks of one light at one instant, by name. None is not known.
 Situation = Mapping[str, int | None]
@@ -279,7 +280,7 @@ def shared_columns(facts: SignalFacts) -> dict[str, int | None]:
     return {
         "cycle_length_s": plan.cycle_length_s,
         "anchor_s": plan.anchor_s,
-        "other_length_s": other_length_s,
+        "other_length": other_length_s and other_length_s // OTHER_LENGTH_STEP_S,
         "off_plan": int(is_out_of_step or facts.is_after_preemption or other_length_s is not None),
         "drift": drift // DRIFT_STEP_DS if is_out_of_step else NO_DRIFT,
         "day_part": None if time is None else time // DAY_PART_DS + 8 * (facts.day >= 5),
@@ -502,9 +503,10 @@ class Tables:
         """Give a green or red its times, and take back what cannot be relied on in any state."""
         if answer.state != "yellow" and (matches := self.matches(light, answer.state, situation)):
             self.calibration.fill(answer, list(matches.values()), situation)
-            if situation["other_length_s"] is not None and "other_length" not in matches:
+            if situation["other_length"] is not None and "other_length" not in matches:
                 answer.fits_no_plan = True
-                answer.bound_ds, answer.min_ds, answer.max_ds = 0, 0, None
+                answer.min_ds, answer.max_ds = 0, None
+                answer.bound_ds = (answer.bound_ds or 0) * NO_PLAN_BOUND_PERCENT // 100
                 answer.confidence = min(answer.confidence or 0, NO_PLAN_PERMILLE / 1000)
         if is_in_mode or (answer.state == "green" and situation["rival_greens"]):
             answer.is_doubtful, answer.confidence, answer.max_ds = True, None, None
@@ -581,11 +583,22 @@ class Modes:
                 self._released_at = at + RELEASE_DS if parameter in self._inputs_off else None
 
 
+class Sighting(NamedTuple):
+    """A plan that an end of its anchor's green fits. The best of an instant sorts first."""
+
+    lacks_votes: bool
+    is_shifted: bool
+    is_unexpected: bool
+    minus_votes: int
+    distance_ds: int
+    running: RunningPlan
+
+
 class PlanFinder:
     """Which plan is running. The latest evidence decides: a report, the schedule, or the greens."""
 
     def __init__(self) -> None:
-        # The last pattern reported, and the cycle length unless a pattern has come since.
+        # The last pattern reported, and the last cycle length unless a pattern has come since.
         self._pattern: int | None = None
         self._reported_length_s: int | None = None
         # The plan that is reported or else scheduled, and since when.
@@ -593,42 +606,47 @@ class PlanFinder:
         self._expected_at = 0
         # Each phase's last few ends of green, the latest first.
         self._ends: dict[int, deque[int]] = {}
-        # The plan by the latest evidence, and how often its anchor has ended since.
+        # The plan by the latest evidence, the phase that checks it, and that phase's ends since.
         self._found: RunningPlan | None = None
-        self._n_misses = 0
-        # The last sighting's shift. If its plan was not expected: until when it beats the schedule.
-        self._shift_s = self._kept_until = 0
+        self._anchor_phase = self._n_misses = 0
+        # The last sighting's shift, and until when the signal counts as off its schedule.
+        self._shift_s = self._off_schedule_until = 0
 
     def running(self, tables: Tables, now_ds: int) -> RunningPlan:
-        found = self._found
-        if found is None or not tables.plans:
+        if self._found is None or not tables.plans:
             return RunningPlan(tables.scheduled_plan(now_ds))
-        if self._n_misses < MOST_MISSES or found.other_length_s is not None:
-            return found
+        if self._n_misses < MOST_MISSES:
+            return self._found
         free = tables.first_plan(0)
-        return RunningPlan(free) if free else found._replace(other_length_s=0)
+        return RunningPlan(free) if free else self._found._replace(other_length_s=0)
 
     def take(self, tables: Tables, at: int, reports: Mapping[int, int], ended: list[int]) -> None:
         """One instant: the parameters of its plan events, and the phases whose green ended."""
         if PATTERN in reports or CYCLE_LENGTH in reports:
             self._take_report(reports)
-        expected = self._expect(tables, at)
-        sightings = []
+        self._expect(tables, at)
+        sightings: list[Sighting] = []
         for phase in ended:
             earlier = self._ends.setdefault(phase, deque(maxlen=N_EARLIER_ENDS))
             ago = [at - end for end in earlier]
             earlier.appendleft(at)
-            for plan in tables.plans:
-                if plan.anchor_phase == phase and (fit := self._fit(tables, plan, at, ago)):
-                    sightings.append(fit)
-            if self._found and self._found.plan.anchor_phase == phase:
+            sightings += self._sightings(tables, at, phase, ago)
+            if self._found and phase == self._anchor_phase:
                 self._n_misses += 1
-                if steady_s := steady_length_s(ago):
-                    self._found = self._found._replace(other_length_s=steady_s)
+                steady_s = _steady_length_s(ago)
+                if steady_s and not any(_is_near(steady_s, plan) for plan in tables.plans):
+                    self._found, self._n_misses = self._found._replace(other_length_s=steady_s), 0
         if sightings:
-            *_, found = min(sightings)
-            self._found, self._n_misses, self._shift_s = found, 0, found.shift_s
-            self._kept_until = 0 if found.plan == expected else at + UNEXPECTED_PLAN_DS
+            best = min(sightings)
+            self._find(best.running)
+            self._shift_s = best.running.shift_s
+            if not best.lacks_votes:
+                self._off_schedule_until = at + OFF_SCHEDULE_DS if best.is_unexpected else 0
+
+    def _find(self, running: RunningPlan) -> None:
+        self._found, self._n_misses = running, 0
+        # A plan that only stands in for a reported cycle length is not checked.
+        self._anchor_phase = running.plan.anchor_phase if running.other_length_s is None else 0
 
     def _take_report(self, reports: Mapping[int, int]) -> None:
         self._pattern, self._reported_length_s = reports.get(PATTERN, self._pattern), None
@@ -637,8 +655,8 @@ class PlanFinder:
         elif CYCLE_LENGTH in reports:
             self._reported_length_s = reports[CYCLE_LENGTH] + reports.get(CYCLE_LENGTH_ABOVE_255, 0)
 
-    def _expect(self, tables: Tables, at: int) -> Plan:
-        """The plan that is reported or else scheduled. A change of it is evidence."""
+    def _expect(self, tables: Tables, at: int) -> None:
+        """Take the plan that is reported or else scheduled. A change of it is evidence."""
         scheduled, length_s = tables.scheduled_plan(at), self._reported_length_s
         reported = None if self._pattern is None else tables.patterns.get(self._pattern)
         if length_s is not None:
@@ -646,48 +664,57 @@ class PlanFinder:
         expected = RunningPlan(reported or scheduled, 0, None if reported else length_s)
         if expected != self._expected:
             self._expected, self._expected_at = expected, at
-            if reported or length_s is not None or at >= self._kept_until:
+            if reported or length_s is not None or at >= self._off_schedule_until:
                 # A clock that is off moves every plan, so the shift is kept.
                 shift_s = self._shift_s if expected.plan.cycle_length_s else 0
-                self._found = expected._replace(shift_s=shift_s)
-                self._n_misses = self._kept_until = 0
-        return expected.plan
+                self._find(expected._replace(shift_s=shift_s))
 
-    def _fit(
-        self, tables: Tables, plan: Plan, at: int, ago: list[int]
-    ) -> tuple[bool, bool, int, int, RunningPlan] | None:
-        """A sighting of the plan, if its anchor's end shows one. The best sorts first.
-
-        `ago` has how long ago the anchor's earlier greens ended, the latest first.
-        """
-        length, steady_s = 10 * plan.cycle_length_s, steady_length_s(ago)
-        is_unexpected = self._expected is None or plan != self._expected.plan
-        # The plan that was expected until just now may take a cycle to give way.
-        if is_unexpected and ago and at - ago[0] < self._expected_at:
-            return None
-        if steady_s and abs(off_cycle_ds(10 * steady_s, length)) > IN_STEP_DS:
-            return None
-        # An earlier end votes if it came as many cycles ago as ends ago. The expected plan may also
-        # skip its anchor, or serve it twice.
-        votes = 0
-        for n, time in enumerate(ago, 1):
-            if abs(time - n * length) <= IN_STEP_DS:
-                votes += LAST_END_VOTES if n == 1 else 1
-            elif not is_unexpected and time > length // 2:
-                votes += abs(off_cycle_ds(time, length)) <= IN_STEP_DS
-        late_ds = off_cycle_ds(tables.local_ds(at) % DAY_DS - 10 * plan.anchor_s, length)
-        is_shifted = abs(late_ds) > IN_STEP_DS
-        if votes < VOTES_PER_SURPRISE * (is_unexpected + is_shifted):
-            return None
-        found = RunningPlan(plan, (late_ds + 5) // 10 if is_shifted else 0)
-        return is_shifted, is_unexpected, -votes, abs(late_ds), found
+    def _sightings(self, tables: Tables, at: int, phase: int, ago: list[int]) -> Iterator[Sighting]:
+        """`ago` has how long ago the phase's earlier greens ended, the latest first."""
+        time, steady_s = tables.local_ds(at) % DAY_DS, _steady_length_s(ago)
+        for plan in (plan for plan in tables.plans if plan.anchor_phase == phase):
+            length = 10 * plan.cycle_length_s
+            is_unexpected = self._expected is None or plan != self._expected.plan
+            # The plan that was expected until just now may take a cycle to give way.
+            if is_unexpected and ago and at - ago[0] < self._expected_at:
+                continue
+            # At another cycle length, a green ends on the anchor's second only by chance.
+            if abs(off_cycle_ds(10 * steady_s, length)) > IN_STEP_DS:
+                continue
+            late_ds = off_cycle_ds(time - 10 * plan.anchor_s, length)
+            is_shifted, votes = abs(late_ds) > IN_STEP_DS, _votes(ago, length, is_unexpected)
+            lacks_votes = votes < VOTES_PER_SURPRISE * (is_unexpected + is_shifted)
+            # Off its schedule, a signal may well run what other days run at this time.
+            if not lacks_votes or (
+                at < self._off_schedule_until
+                and not is_shifted
+                and plan in tables.schedule[time // SLOT_DS :: 96]
+            ):
+                found = RunningPlan(plan, (late_ds + 5) // 10 if is_shifted else 0)
+                yield Sighting(lacks_votes, is_shifted, is_unexpected, -votes, abs(late_ds), found)
 
 
-def steady_length_s(ago: list[int]) -> int | None:
-    """The length of a phase's last cycle, if most of its last few were as long."""
+def _votes(ago: list[int], length_ds: int, is_unexpected: bool) -> int:
+    """An earlier end votes for a cycle length if it came as many cycles ago as ends ago."""
+    votes = 0
+    for n, time in enumerate(ago, 1):
+        if abs(time - n * length_ds) <= IN_STEP_DS:
+            votes += LAST_END_VOTES if n == 1 else 1
+        elif not is_unexpected and time > length_ds // 2:
+            # The expected plan may also skip its anchor, or serve it twice.
+            votes += abs(off_cycle_ds(time, length_ds)) <= IN_STEP_DS
+    return votes
+
+
+def _steady_length_s(ago: list[int]) -> int:
+    """The length of a phase's last cycle if most of its last few were as long, else 0."""
     cycles = [longer - shorter for shorter, longer in pairwise([0, *ago])]
     n_alike = sum(abs(cycle - cycles[0]) <= IN_STEP_DS for cycle in cycles)
-    return (cycles[0] + 5) // 10 if n_alike >= STEADY_CYCLES else None
+    return (cycles[0] + 5) // 10 if n_alike >= STEADY_CYCLES else 0
+
+
+def _is_near(length_s: int, plan: Plan) -> bool:
+    return 10 * abs(length_s - plan.cycle_length_s) <= IN_STEP_DS
 
 
 class Signal:

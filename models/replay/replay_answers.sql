@@ -29,8 +29,8 @@ with lights as (
 answers as (
     select
         *,
-        -- The signal keeps a cycle length that it was never seen to keep, so nothing is promised.
-        coalesce(lights.other_length_s is not null and not blends.is_other_length_learned, false) as fits_no_plan,
+        -- The signal keeps a cycle length that it was never seen to keep, so little is promised.
+        coalesce(lights.other_length is not null and not blends.is_other_length_learned, false) as fits_no_plan,
         case when lights.waiting is null then confidences.no_calls_confidence else confidences.confidence end
             as blend_confidence
     from lights
@@ -44,7 +44,10 @@ select
     {{ from_ds('local_ds') }} as observed_at,
     state,
     {{ to_s('coalesce(yellow_ds, likely_ds)') }} as likely_residual_s,
-    {{ to_s('coalesce(yellow_ds, bound_ds) * cast(not fits_no_plan as integer)') }} as bound_residual_s,
+    {{ to_s(
+        'case when fits_no_plan then ' ~ div('bound_ds * ' ~ var('no_plan_bound_percent'), 100)
+        ~ ' else coalesce(yellow_ds, bound_ds) end'
+    ) }} as bound_residual_s,
     {{ to_s('coalesce(yellow_ds, min_ds) * cast(not (is_doubtful or fits_no_plan) as integer)') }} as min_residual_s,
     case when not (is_doubtful or fits_no_plan) then {{ to_s('coalesce(yellow_ds, max_ds + no_demand_ds)') }} end
         as max_residual_s,

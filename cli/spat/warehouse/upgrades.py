@@ -29,6 +29,10 @@ _STAND_INS = {
     ("fct_conflicts", "phase"): """
         select '' as intersection_id, 0 as phase, 0 as conflicting_phase, 0.0 as intergreen_s
         limit 0""",
+    ("fct_timing_plans", "anchor_s"): """
+        select * exclude (day_type, quarter_hour) from spat.fct_schedule limit 0""",
+    ("fct_patterns", "pattern"): """
+        select '' as intersection_id, 0 as pattern, 0 as cycle_length_s, 0 as anchor_s limit 0""",
     ("dim_lights", "is_dark_at_rest"): f"select *, {_PLAIN_HEAD} from spat.dim_lights",
 }
 # The first release has no dim_lights at all.

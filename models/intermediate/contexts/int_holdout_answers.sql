@@ -68,7 +68,7 @@ select
     samples.state,
     samples.stride_s,
     samples.off_plan,
-    samples.other_length_s is not null and not medians.is_other_length_learned as fits_no_plan,
+    samples.other_length is not null and not medians.is_other_length_learned as fits_no_plan,
     medians.strength,
     {{ agreement() }} as agreement,
     samples.remaining_ds,

@@ -60,6 +60,11 @@ phrases as (
             when 'cycle_length_s' then case when key_value = 0 then 'free running' else key_value || ' s cycle' end
             when 'anchor_s'
                 then case when split_part(cell_key, ' ', 1) != '0' then 'anchor at second ' || key_value end
+            when 'other_length'
+                then case
+                    when key_value = 0 then 'but keeps no cycle'
+                    else concat('but keeps one of ', {{ range_text('key_value', var('other_length_step_s')) }}, ' s')
+                end
             when 'off_plan' then case when key_value = 1 then 'off plan' end
             when 'drift'
                 then case

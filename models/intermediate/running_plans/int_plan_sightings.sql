@@ -30,11 +30,11 @@ expectations as (
         fit,
         at_ds,
         green_ends.phase,
-        green_ends.offset_ds,
+        {{ time_of_day_ds('at_ds + green_ends.offset_ds') }} as time_of_day_ds,
         {% for n in earlier_ends %}
             green_ends.ago_{{ n }}_ds,
         {% endfor %}
-        -- The length of the last cycle, if most of the last few were as long.
+        -- The length of the last cycle, if most of the last few were as long, else 0.
         case
             when
                 1 {% for n in earlier_ends[1:] %}
@@ -43,6 +43,7 @@ expectations as (
                     ) as integer)
                 {% endfor %} >= {{ var('steady_cycles') }}
                 then cast({{ div('ago_1_ds + 5', 10) }} as integer)
+            else 0
         end as steady_length_s,
         {{ last_known('expected.cycle_length_s') }} over in_order as expected_length_s,
         {{ last_known('expected.anchor_s') }} over in_order as expected_anchor_s,
@@ -60,10 +61,8 @@ candidates as (
         plans.anchor_s,
         plans.cycle_length_s != expectations.expected_length_s or plans.anchor_s != expectations.expected_anchor_s
             as is_unexpected,
-        {{ off_cycle_ds(
-            time_of_day_ds('expectations.at_ds + expectations.offset_ds') ~ ' - 10 * plans.anchor_s',
-            'plans.cycle_length_s'
-        ) }} as late_ds
+        {{ div('expectations.time_of_day_ds', var('slot_ds')) }} as quarter_hour,
+        {{ off_cycle_ds('expectations.time_of_day_ds - 10 * plans.anchor_s', 'plans.cycle_length_s') }} as late_ds
     from expectations
     inner join plans
         on
@@ -92,32 +91,72 @@ votes as (
     where
         -- The plan that was expected until just now may take a cycle to give way.
         not (is_unexpected and coalesce(at_ds - ago_1_ds < expected_at_ds, false))
-        and abs({{ off_cycle_ds('10 * coalesce(steady_length_s, 0)', 'cycle_length_s') }}) <= {{ in_step_ds }}
+        -- At another cycle length, a green ends on the anchor's second only by chance.
+        and abs({{ off_cycle_ds('10 * steady_length_s', 'cycle_length_s') }}) <= {{ in_step_ds }}
 ),
 
-sightings as (
-    select
-        {{ green_end }},
+usual_plans as (
+    select distinct
+        intersection_id,
+        fit,
+        quarter_hour,
         cycle_length_s,
         anchor_s,
-        cast(case when is_shifted then floor((late_ds + 5) / 10) else 0 end as integer) as shift_s,
-        is_unexpected,
+        true as is_usual_now
+    from {{ learned('int_schedules', 'fct_schedule') }} as slots
+),
+
+ranked as (
+    select
+        *,
         row_number() over (
             partition by intersection_id, fit, at_ds
             order by
-                is_shifted asc, is_unexpected asc, n_votes desc, abs(late_ds) asc, cycle_length_s asc, anchor_s asc
+                lacks_votes asc, is_shifted asc, is_unexpected asc, n_votes desc, abs(late_ds) asc,
+                cycle_length_s asc, anchor_s asc
         ) as place
-    from votes
-    where n_votes >= {{ var('votes_per_surprise') }} * (cast(is_unexpected as integer) + cast(is_shifted as integer))
+    from (
+        select
+            *,
+            n_votes < {{ var('votes_per_surprise') }} * (cast(is_unexpected as integer) + cast(is_shifted as integer))
+                as lacks_votes
+        from votes
+    ) as counted
+    left join usual_plans using (intersection_id, fit, quarter_hour, cycle_length_s, anchor_s)
+    where not lacks_votes or (is_usual_now and not is_shifted)
+),
+
+best as (
+    select
+        *,
+        {{ last_known(
+            'case when not lacks_votes then case when is_unexpected then at_ds + ' ~ var('off_schedule_ds')
+            ~ ' else 0 end end'
+        ) }} over (partition by intersection_id, fit order by at_ds) as off_schedule_until_ds
+    from ranked
+    where place = 1
+),
+
+sightings as (
+    -- Off its schedule, a signal may well run what other days run at this time. That needs no votes.
+    select * from best
+    where not lacks_votes or at_ds < off_schedule_until_ds
 )
 
 select
     {{ green_end }},
-    expectations.steady_length_s,
-    best.cycle_length_s,
-    best.anchor_s,
-    best.shift_s,
-    best.is_unexpected
+    sightings.cycle_length_s,
+    sightings.anchor_s,
+    cast(floor((sightings.late_ds + 5) / 10) as integer) * cast(sightings.is_shifted as integer) as shift_s,
+    sightings.off_schedule_until_ds,
+    case
+        when not exists (
+            select 1 from plans
+            where
+                plans.intersection_id = expectations.intersection_id and plans.fit = expectations.fit
+                and 10 * abs(plans.cycle_length_s - expectations.steady_length_s) <= {{ in_step_ds }}
+        ) then nullif(expectations.steady_length_s, 0)
+    end as other_length_s
 from expectations
-left join (select * from sightings where place = 1) as best using ({{ green_end }})
+left join sightings using ({{ green_end }})
 where phase is not null

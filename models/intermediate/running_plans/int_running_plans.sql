@@ -11,13 +11,14 @@ timeline as (
         {{ signal }},
         at_ds,
         0 as turn,
-        anchor_phase as phase,
+        -- A plan that only stands in for a reported cycle length is not checked.
+        case when other_length_s is null then anchor_phase else 0 end as phase,
         cycle_length_s,
         anchor_s,
         null as shift_s,
         other_length_s,
         case when is_reported then 'reported' else 'scheduled' end as source,
-        case when is_reported then 0 end as kept_until_ds
+        null as off_schedule_until_ds
     from {{ pending_intersections(ref('int_expected_plans')) }} as expected
     union all
     select
@@ -28,27 +29,27 @@ timeline as (
         cycle_length_s,
         anchor_s,
         shift_s,
-        case when cycle_length_s is null then steady_length_s end as other_length_s,
+        case when cycle_length_s is null then other_length_s end as other_length_s,
         case when cycle_length_s is not null then 'recognised' end as source,
-        case is_unexpected when true then at_ds + {{ var('unexpected_plan_ds') }} when false then 0 end as kept_until_ds
+        off_schedule_until_ds
     from {{ pending_intersections(ref('int_plan_sightings')) }} as sightings
 ),
 
 evidence as (
-    -- The schedule does not replace a plan that was lately recognised against it.
+    -- While the signal is off its schedule, a change in the schedule is no evidence.
     select
         *,
         count(source) over (partition by {{ signal }} order by at_ds, turn, phase) as evidence_number
     from (
         select
             *,
-            coalesce(at_ds < {{ last_known('kept_until_ds') }} over in_order, false) as is_plan_kept,
+            coalesce(at_ds < {{ last_known('off_schedule_until_ds') }} over in_order, false) as is_off_schedule,
             -- A clock that is off moves every plan, so the shift is kept.
             coalesce({{ last_known('shift_s') }} over in_order, 0) as last_shift_s
         from timeline
         window in_order as (partition by {{ signal }} order by at_ds, turn, phase)
     ) as remembered
-    where source is distinct from 'scheduled' or not is_plan_kept
+    where source is distinct from 'scheduled' or not is_off_schedule
 ),
 
 held as (
@@ -58,7 +59,6 @@ held as (
         at_ds,
         turn,
         phase,
-        evidence_number,
         last_shift_s,
         other_length_s,
         {% for column in ('cycle_length_s', 'anchor_s', 'source', 'phase') %}
@@ -68,17 +68,24 @@ held as (
     window since_evidence as (partition by {{ signal }}, evidence_number order by at_ds, turn, phase)
 ),
 
-checked as (
-    -- Each later end of that plan's anchor is a miss.
+anchor_ends as (
     select
         *,
-        {{ last_known('other_length_s') }} over since_evidence as kept_length_s,
-        count_if(turn = 1) over since_evidence >= {{ var('most_misses') }}
-        and count(other_length_s) over since_evidence = 0 as is_free,
-        lead(at_ds) over (partition by {{ signal }} order by at_ds, turn, phase) as next_ds
+        count(case when turn != 1 or other_length_s is not null then 1 end) over in_order as check_number,
+        lead(at_ds) over in_order as next_ds
     from held
     where phase = found_phase
-    window since_evidence as (partition by {{ signal }}, evidence_number order by at_ds, turn, phase)
+    window in_order as (partition by {{ signal }} order by at_ds, turn, phase)
+),
+
+checked as (
+    -- Each later end of that plan's anchor is a miss, unless it shows another cycle length.
+    select
+        *,
+        first_value(other_length_s) over since_check as kept_length_s,
+        row_number() over since_check > {{ var('most_misses') }} as is_free
+    from anchor_ends
+    window since_check as (partition by {{ signal }}, check_number order by at_ds, turn)
 ),
 
 running as (

@@ -82,7 +82,7 @@ select
     -- Key columns and clocks that all lights share.
     cycle_length_s,
     anchor_s,
-    other_length_s,
+    other_length,
     off_plan,
     drift,
     day_part,

@@ -152,7 +152,7 @@ select
     are_buttons_logged,
     cycle_length_s,
     anchor_s,
-    other_length_s,
+    cast({{ div('other_length_s', var('other_length_step_s')) }} as integer) as other_length,
     cast({{ is_out_of_step }} or is_after_preemption or other_length_s is not null as integer) as off_plan,
     cast(
         case when {{ is_out_of_step }} then floor(drift_ds / {{ var('drift_step_ds') }}) else {{ var('no_drift') }} end
