@@ -28,6 +28,8 @@ class Display:
     # Each mode that is on, with the parameter of the event that begins it.
     modes: Mapping[str, int] = field(default_factory=dict)
     has_priority: bool = False
+    # The coordination pattern that is running, as event 131 numbers it, if the feed tells it.
+    pattern: int | None = None
 
     @property
     def is_fault(self) -> bool:

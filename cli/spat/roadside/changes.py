@@ -22,6 +22,7 @@ _COLOUR_CODES = {
     OVERLAPS: {"green": 61, "yellow": 63, "red": 64, "dark": 66},
 }
 _CALL, _CALL_DROPPED, _WALK_CALL = 43, 44, 45
+_PATTERN_CHANGE = 131
 # For each mode: the code that begins it, the code that ends it, and the parameter of that end. None
 # means the same parameter as at the start.
 _MODE_CODES = {
@@ -70,6 +71,8 @@ class Changes:
         if display is last and not is_due:
             return Change([], [])
         found = [*_calls(last, display, is_first)]
+        if display.pattern is not None and (is_first or display.pattern != last.pattern):
+            found.append((_PATTERN_CHANGE, display.pattern))
         if is_due or display.modes != last.modes:
             self._modes_said_ds = at_ds
             found += _modes(last, display, is_due)

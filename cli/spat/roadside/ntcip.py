@@ -65,10 +65,12 @@ def reading_of(values: Mapping[str, int], clock_age_s: float) -> Reading:
     calls = frozenset(i for base, oids in _CALLS.items() for i in lights_in(mask(oids), base))
     preempts = [n for n, oid in _PREEMPTS.items() if values.get(oid) in _PREEMPTING]
     modes = {"preemption": preempts[0]} if preempts else {}
+    pattern = values.get(_PATTERN)
     if (flash := values.get(_FLASH) or _NOT_FLASHING) != _NOT_FLASHING:
         modes["flash"] = flash
-    elif values.get(_PATTERN) == _FLASH_PATTERN:
+    elif pattern == _FLASH_PATTERN:
         modes["flash"] = _PROGRAMMED_FLASH
     # The controller's clock counts whole seconds, so take the middle of the second.
     utc_ms = round(1000 * (values[CLOCK] + 0.5 + clock_age_s)) if CLOCK in values else None
-    return Reading(Display(colours, calls=calls, modes=modes), {}, utc_ms=utc_ms)
+    running = pattern if pattern is not None and 0 <= pattern < _FLASH_PATTERN else None
+    return Reading(Display(colours, calls=calls, modes=modes, pattern=running), {}, utc_ms=utc_ms)

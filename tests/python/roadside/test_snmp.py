@@ -18,6 +18,7 @@ from pyasn1.codec.ber import decoder, encoder
 from pysnmp.proto.api import v1
 
 from roadside.rig import (
+    Rig,
     await_green,
     await_line,
     bound_socket,
@@ -45,6 +46,7 @@ COLOURS = {2: "green", 4: "red", 6: "green", 8: "red"}
 REDS, YELLOWS, GREENS = (f"{ASC}.1.4.1.{column}.1" for column in (2, 3, 4))
 OVERLAP_YELLOWS, OVERLAP_GREENS = f"{ASC}.9.4.1.3.1", f"{ASC}.9.4.1.4.1"
 FLASH, CLOCK = f"{ASC}.3.6.0", "1.3.6.1.4.1.1206.4.2.6.3.1.0"
+PATTERN = f"{ASC}.4.10.0"
 TOO_BIG, NO_SUCH_NAME, GEN_ERR = 1, 2, 5
 
 
@@ -195,6 +197,25 @@ def test_an_object_that_was_missing_for_a_while_is_asked_for_again(timing, most)
         agent.lacking = []
         assert [read() for _ in range(9)][-1].display.modes["flash"] == 6
         assert read.poller.missing_objects_warning is None
+
+
+def test_the_running_pattern_is_an_event_when_first_read_and_when_it_changes(timing, tmp_path):
+    rig = Rig(record=tmp_path)
+    with polling() as (agent, read):
+        for pattern in (3, 3, 254, 255, 254, "gap", 254):
+            if pattern == "gap":
+                rig.wait(20)
+                continue
+            agent.values[PATTERN] = pattern
+            rig.station.hear(read(), rig.now_ms)
+            rig.step()
+    rig.flush()
+    assert [(at, pattern) for at, code, pattern in recorded(tmp_path) if code == 131] == [
+        ("12:00:00.0", 3),
+        ("12:00:00.2", 254),
+        ("12:00:00.4", 254),  # After the flash, which is event 173.
+        ("12:00:02.5", 254),
+    ]
 
 
 def test_an_agent_without_phase_colours_is_not_taken_for_a_controller(timing):
