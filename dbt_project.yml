@@ -126,6 +126,18 @@ vars:
   short_log_cycles_per_repeat: 3
   # ...but never fewer than this.
   short_log_min_repeats: 3
+  # Of the times that a phase comes round in a length, this share must be at one position. Simulated
+  # free running has up to 18%, and the field logs' plans 37% or more...
+  min_same_position_percent: 25
+  # ...unless a position has this many repeats, as when a fixed cycle slowly drifts on the clock.
+  sure_day_repeats: 50
+  # A phase is served a second time if its green ends again within this share of the cycle.
+  second_service_cycle_percent: 75
+  # A length is no plan if over this share of all greens are second services. N201's actuated signals
+  # have 19% or more, and the coordinated field logs 2% or less...
+  max_second_service_percent: 10
+  # ...unless this share of a candidate's green ends on position are repeats, as where a plan serves a turn twice.
+  firm_repeat_percent: 60
 
   # Turning those lengths into plans (int_cycle_length_by_minute, fct_plans, fct_cycles).
   # Cycle lengths this close to each other are one plan.

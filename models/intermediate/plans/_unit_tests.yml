@@ -51,3 +51,29 @@ unit_tests:
         cycle_started_ds,phase
         1000,1
         2000,1
+
+  - name: a_length_is_a_plan_only_if_it_keeps_its_position_and_the_cycles_keep_it
+    model: int_cycle_length_candidates
+    given:
+      - input: ref('int_changes')
+        format: sql
+        rows: |
+          with ends (intersection_id, phase, at_ds) as (
+              -- Twelve cycles of 100 s in a row, each time at a new position: 11 of 55 repeats at any one.
+              select 'free', 2, 20200 * run + 1000 * n from range(5) as a (run), range(12) as b (n)
+              -- On position in two cycles of three, so that half of those ends are repeats.
+              union all
+              select name, 2, 1000 * n from unnest(['skipping', 'actuated']) as a (name), range(36) as b (n)
+              where n % 3 < 2
+              union all
+              select 'turn-twice', 2, 1000 * n from range(36) as b (n)
+              -- Another phase comes round every 27.5 s.
+              union all
+              select name, 1, 275 * n from unnest(['actuated', 'turn-twice']) as a (name), range(130) as b (n)
+          )
+          select *, date '1970-01-01' as log_date, 0 as offset_ds, 2 as step, true as is_seen from ends
+      - {input: ref('int_ring_changes'), rows: []}
+    expect:
+      rows:
+        - {intersection_id: skipping, cycle_length_s: 100, n_day_repeats: 12}
+        - {intersection_id: turn-twice, cycle_length_s: 100, n_day_repeats: 35}

@@ -1,6 +1,7 @@
 {% set whole_second_ds = var('whole_second_tolerance_ds') %}
 {% set position_ds = var('cycle_position_tolerance_ds') %}
 {% set candidate = 'intersection_id, log_date, phase, cycle_length_s, position_s' %}
+{% set length = 'intersection_id, log_date, cycle_length_s' %}
 
 -- Under coordination, some phase's green ends once a cycle, always at the same position on the cycle
 -- clock (seconds since midnight, modulo the cycle length). A candidate is a phase, a cycle length and
@@ -113,6 +114,64 @@ stretches as (
         sum(count(*)) over (partition by {{ candidate }}) as n_day_on_position
     from numbered_ends
     group by {{ candidate }}, stretch_number
+),
+
+repeated_stretches as (
+    -- A free-running signal has a few repeats by chance, so ask for more than a few.
+    select * from stretches
+    where
+        n_repeats >= {{ var('min_stretch_repeats') }}
+        and 100 * n_day_repeats >= {{ var('min_repeat_percent') }} * n_day_on_position
+        and n_day_repeats >= least(
+            {{ var('min_day_repeats') }},
+            greatest({{ var('short_log_min_repeats') }}, n_day_cycles / {{ var('short_log_cycles_per_repeat') }})
+        )
+),
+
+repeats_anywhere as (
+    select
+        {{ length }},
+        phase,
+        count(*) as n
+    from (select distinct {{ length }}, phase from repeated_stretches) as lengths
+    inner join gaps using (intersection_id, log_date, phase)
+    where abs(gaps.gap_ds - 10 * cycle_length_s) <= {{ var('cycle_repeat_tolerance_ds') }}
+    group by {{ length }}, phase
+),
+
+clocked_lengths as (
+    -- With every phase at its minimum, or at its maximum, a free-running signal repeats one length for
+    -- much of the day. But it does so at one position after another.
+    select
+        {{ length }},
+        max(100 * n_day_repeats >= {{ var('firm_repeat_percent') }} * n_day_on_position) as is_firm
+    from repeated_stretches
+    inner join repeats_anywhere using ({{ length }}, phase)
+    group by {{ length }}
+    having max(
+        100 * n_day_repeats >= {{ var('min_same_position_percent') }} * repeats_anywhere.n
+        or n_day_repeats >= {{ var('sure_day_repeats') }}
+    )
+),
+
+unkept_lengths as (
+    -- An actuated signal may favour a position on the clock and still go round as its traffic asks.
+    -- Then few cycles have the length, and phases often come round again well within it.
+    select {{ length }}
+    from clocked_lengths
+    inner join repeated_stretches using ({{ length }})
+    inner join gaps using (intersection_id, log_date)
+    where not clocked_lengths.is_firm and gaps.local_ds between first_ds + 1 and last_ds
+    group by {{ length }}
+    having
+        100 * count_if(10 * gaps.gap_ds < {{ var('second_service_cycle_percent') }} * cycle_length_s)
+        > {{ var('max_second_service_percent') }} * count(*)
+),
+
+kept_lengths as (
+    select {{ length }} from clocked_lengths
+    except
+    select {{ length }} from unkept_lengths
 )
 
 select
@@ -120,12 +179,12 @@ select
     first_ds,
     last_ds,
     n_day_repeats
-from stretches
--- A free-running signal has a few repeats by chance, so ask for more than a few.
-where
-    n_repeats >= {{ var('min_stretch_repeats') }}
-    and 100 * n_day_repeats >= {{ var('min_repeat_percent') }} * n_day_on_position
-    and n_day_repeats >= least(
-        {{ var('min_day_repeats') }},
-        greatest({{ var('short_log_min_repeats') }}, n_day_cycles / {{ var('short_log_cycles_per_repeat') }})
-    )
+from repeated_stretches
+-- A length close to a kept one is the same plan.
+where exists (
+    select 1 from kept_lengths
+    where
+        kept_lengths.intersection_id = repeated_stretches.intersection_id
+        and kept_lengths.log_date = repeated_stretches.log_date
+        and abs(kept_lengths.cycle_length_s - repeated_stretches.cycle_length_s) <= {{ var('same_plan_tolerance_s') }}
+)
