@@ -195,16 +195,28 @@ vars:
   min_valid_share: 0.5
   # thin: the window has fewer hours of log than this.
   min_log_hours: 48
-  # retimed: this share of the day was off plan, and either the error is above the baseline's...
+  # thin, and unfit to broadcast: none of the last days has this share of a usual day's usable log.
+  min_recent_log_share: 0.5
+  # The checks of a holdout day (int_holdout_checks). One that fails makes a signal unfit to broadcast.
+  # This share of the day was off plan, and either the error is worse than the baseline's...
   retimed_off_plan_share: 0.2
   # ...or the baseline's own error is over this multiple of its usual value.
   retimed_baseline_ratio: 1.5
-  # retimed: the error is over this multiple of the earlier holdout days' error...
+  # The share within 2 s is under this multiple of the expected share. The field logs have 0.64 or more,
+  # and Tampa with its cycles made 15% longer or shorter has 0.47 or less...
+  min_hit_ratio: 0.5
+  # ...and is also this far below it, since a ratio of two small shares says little.
+  min_hit_shortfall: 0.1
+  # Less than this share of the 80% bounds held.
+  min_bound_held: 0.65
+  # Less than this share of the hard minimums held, or of the maximums.
+  min_hard_bound_held: 0.95
+  # The error is over this multiple of the usual error, spat's or the baseline's...
   retimed_error_ratio: 2
   # ...plus this.
   retimed_error_margin_s: 1
-  # retimed: less than this share of the 80% bounds held.
-  min_bound_held: 0.65
+  # A later day that passes clears a failed one only if it has this share of its scored seconds.
+  min_clearing_day_percent: 80
   # worse than baseline: the error is over this multiple of the baseline's...
   worse_error_ratio: 1.1
   # ...plus this.

@@ -60,3 +60,8 @@
     and {{ dated }}.log_date = {{ plans }}.log_date
     and {{ local_time }} >= {{ plans }}.started_at and {{ local_time }} < {{ plans }}.ended_at
 {%- endmacro %}
+
+{# Days of one kind mostly run the same timetable. `day_type` is 0 to 6 for Monday to Sunday, and 7 for a holiday. #}
+{% macro day_kind(day_type) -%}
+    case when {{ day_type }} < 5 then 'weekday' when {{ day_type }} < 7 then 'weekend' else 'holiday' end
+{%- endmacro %}

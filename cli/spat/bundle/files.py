@@ -235,8 +235,8 @@ def _record(db: Database, here: str) -> dict[str, object]:
         f"round(sum({name} * n_seconds order by log_date) / sum(n_seconds), 3)" for name in figures
     )
     [scores] = db.execute(f"select {means} from fct_scores where {here}").fetchall()
-    [(verdict, reason)] = db.execute(
-        f"select verdict, reason from fct_status where {here}"
+    [(verdict, reason, is_fit, unfit_reason)] = db.execute(
+        f"select verdict, reason, is_fit_to_broadcast, unfit_reason from fct_status where {here}"
     ).fetchall()
     return {
         "window": {"first_date": str(first), "last_date": str(last)},
@@ -244,4 +244,6 @@ def _record(db: Database, here: str) -> dict[str, object]:
         "backtest": dict(zip(figures, scores, strict=True)),
         "verdict": verdict,
         "verdict_reason": reason,
+        "is_fit_to_broadcast": is_fit,
+        "unfit_reason": unfit_reason,
     }

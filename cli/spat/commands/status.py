@@ -23,6 +23,8 @@ _BRIEF = (
     "baseline_mae60_s",
     "bound_held",
     "reason",
+    "is_fit_to_broadcast",
+    "unfit_reason",
 )
 
 
@@ -45,7 +47,8 @@ def status(
     """Say which intersections' tables can be trusted, worst first.
 
     The verdicts are stale, retimed, worse than baseline, thin and good. The exit code is 3 unless
-    every verdict is good or is given with --allow.
+    every verdict is good or is given with --allow. Whatever the verdict, is_fit_to_broadcast says
+    whether messages may carry the learned times, and unfit_reason says why not.
 
     \b
     Examples:

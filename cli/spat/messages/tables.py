@@ -67,9 +67,11 @@ class MessageTables(Tables):
         """Why no learned time may be sent, if so. The ids and signal groups are used anyway."""
         if self.is_expired(now_ds):
             return f"its tables expired on {self.expires_on}"
-        if self.manifest.get("verdict") == "retimed":
-            return "the signal was retimed since its tables were learned"
-        return None
+        # The manifest of an earlier release has only the verdict.
+        if self.manifest.get("is_fit_to_broadcast", self.manifest.get("verdict") != "retimed"):
+            return None
+        reason = self.manifest.get("unfit_reason") or "the signal was retimed"
+        return f"its tables are not fit to broadcast ({reason})"
 
     def _identity(self) -> Identity:
         j2735_id, region = (number(self.settings[name]) for name in ("j2735_id", "j2735_region"))

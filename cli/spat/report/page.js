@@ -13,10 +13,13 @@ function badge({ verdict }) {
   return made;
 }
 
+const fitness = (row) => (row.is_fit_to_broadcast ? "yes" : `no: ${row.unfit_reason}`);
+
 const COLUMNS = {
   Intersection: (row) => row.intersection_id,
   Verdict: badge,
   Reason: (row) => row.reason,
+  "Fit to broadcast": fitness,
   "Last data": (row) => row.last_date,
   Days: (row) => row.n_days,
   Logged: (row) => percent(row.logged_share),
@@ -32,7 +35,8 @@ function showFleet() {
   const counts = Object.entries(Object.groupBy(fleet, (row) => row.verdict));
   const latest = fleet.map((row) => row.last_date).sort().at(-1);
   byId("summary").textContent =
-    `Logs up to ${latest}. Intersections: ${counts.map(([verdict, rows]) => `${rows.length} ${verdict}`).join(", ")}.`;
+    `Logs up to ${latest}. Intersections: ${counts.map(([verdict, rows]) => `${rows.length} ${verdict}`).join(", ")}. ` +
+    `Fit to broadcast: ${fleet.filter((row) => row.is_fit_to_broadcast).length} of ${fleet.length}.`;
   document.querySelector("thead tr").append(...Object.keys(COLUMNS).map((name) => element("th", {}, name)));
   fleet.forEach((row, place) => {
     const onclick = () => {
@@ -58,6 +62,7 @@ async function showIntersection() {
   const place = Number(byId("intersection").value);
   series = await unpack(packed[place]);
   byId("verdict").replaceChildren(badge(fleet[place]), ` ${fleet[place].reason}`);
+  byId("fitness").textContent = `Fit to broadcast: ${fitness(fleet[place])}`;
   document.querySelectorAll("tbody tr").forEach((row, other) => row.classList.toggle("chosen", other === place));
   await drawAll("signal", SIGNAL_PLOTS, { series });
   await showTiming();

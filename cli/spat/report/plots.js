@@ -63,7 +63,7 @@ const SIGNAL_PLOTS = [
   {
     id: "schedule",
     title: "Learned schedule",
-    reading: "The cycle length that usually runs at each time. Days and hours that are missing from the log are filled in from the most similar ones.",
+    reading: "The cycle length that usually runs at each time. Hatched hours were never logged on that kind of day (weekday, weekend or holiday), and are filled in from the most similar ones.",
     x: "Local time of day (h)",
     y: "Day",
     isWide: true,
@@ -79,12 +79,13 @@ const SIGNAL_PLOTS = [
         const color = length ? PALETTE[(place - 1) % PALETTE.length] : "#d9dee4";
         return bars({ name: planName(length), color }, own.map((span) => span.n_quarters / 4), own.map((span) => DAY_TYPES[span.day_type]), {
           orientation: "h",
+          marker: { color, pattern: { shape: own.map((span) => (span.is_seen ? "" : "/")), fgcolor: color, bgcolor: "#fff", solidity: 0.25 } },
           base: own.map((span) => span.quarter_hour / 4),
-          text: own.map((span) => (span.n_quarters < 3 ? "" : length ? `${length} s` : "free")),
+          text: own.map((span) => (span.n_quarters < 3 || !span.is_seen ? "" : length ? `${length} s` : "free")),
           textposition: "inside",
           insidetextanchor: "middle",
           textangle: 0,
-          hovertext: own.map((span) => `${clock(span.quarter_hour)} to ${clock(span.quarter_hour + span.n_quarters)}`),
+          hovertext: own.map((span) => `${clock(span.quarter_hour)} to ${clock(span.quarter_hour + span.n_quarters)}${span.is_seen ? "" : ", never seen"}`),
           hoverinfo: "text+name",
         });
       });

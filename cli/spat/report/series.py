@@ -46,9 +46,9 @@ _SERIES = {
     ),
     "schedule": (
         "",
-        """select day_type, quarter_hour, cycle_length_s from fct_schedule where $here
-        qualify cycle_length_s is distinct from
-            lag(cycle_length_s) over (partition by day_type order by quarter_hour)""",
+        """select day_type, quarter_hour, cycle_length_s, is_seen from fct_schedule where $here
+        qualify (cycle_length_s, is_seen) is distinct from
+            lag((cycle_length_s, is_seen)) over (partition by day_type order by quarter_hour)""",
     ),
     "scores": ("", "select log_date, mae60_s, baseline_mae60_s from fct_scores where $here"),
     "calibration": (

@@ -21,7 +21,11 @@ _STAND_INS = {
         select *, bound_percent as no_calls_bound_percent, bound_percent as first_bound_percent,
             null::integer as most_recent_greens
         from spat.fct_tunings""",
-    ("fct_status", "learned_share"): "select *, null::double as learned_share from spat.fct_status",
+    # The union adds learned_share where that is lacking too.
+    ("fct_status", "is_fit_to_broadcast"): """
+        select *, verdict != 'retimed' as is_fit_to_broadcast,
+            if(verdict = 'retimed', reason, null) as unfit_reason
+        from (from spat.fct_status union all by name select 0e0 as learned_share where false)""",
     ("fct_countdowns", "phase"): """
         select '' as intersection_id, 0 as phase, null::timestamp as observed_at, '' as state,
             0.0 as likely_residual_s, 0.0 as true_residual_s

@@ -35,7 +35,9 @@ models:
       - &cycle_length_s {name: cycle_length_s, description: The scheduled cycle length. 0 is free running.}
       - &is_seen
         name: is_seen
-        description: "Whether this quarter hour was logged on the same kind of day: a weekday, or not one."
+        description: >
+          Whether the signal was seen timing its phases in this quarter hour on the same kind of day:
+          weekday, weekend or holiday. If not, the plan is a guess from other days or hours.
 
   - name: int_schedules
     description: One row per intersection, fit and slot of the schedule, with the plan that usually runs then.

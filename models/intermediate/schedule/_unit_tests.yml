@@ -55,6 +55,12 @@ unit_tests:
           a,1970-01-01,120,1970-01-01 00:00:00,1970-01-01 08:00:00
           a,1970-01-02,100,1970-01-02 00:00:00,1970-01-02 02:00:00
           a,1970-01-02,110,1970-01-02 08:00:00,1970-01-02 09:00:00
+      - input: ref('fct_intervals')
+        format: csv
+        rows: |
+          intersection_id,log_date,phase,is_valid,offset_ds,started_ds,ended_ds
+          a,1970-01-01,2,true,0,0,100
+          a,1970-01-02,2,true,0,864000,1152100
       - input: ref('int_day_weights')
         format: csv
         rows: |
@@ -67,6 +73,41 @@ unit_tests:
         - {quarter_hour: 0, cycle_length_s: 120, is_seen: true}
         - {quarter_hour: 1, cycle_length_s: 110, is_seen: true}
         - {quarter_hour: 2, cycle_length_s: 110, is_seen: false}
+
+  - name: a_hole_in_the_log_is_not_seen_and_a_weekend_is_no_holiday
+    model: int_scheduled_lengths
+    overrides:
+      vars: {slot_ds: 432000}  # Two slots of twelve hours.
+    given:
+      # A Saturday whose afternoon is in a hole, and the Friday before.
+      - input: ref('fct_plans')
+        format: csv
+        rows: |
+          intersection_id,log_date,cycle_length_s,started_at,ended_at
+          a,1970-01-02,120,1970-01-02 12:00:00,1970-01-03 00:00:00
+          a,1970-01-03,90,1970-01-03 00:00:00,1970-01-03 12:00:00
+          a,1970-01-03,0,1970-01-03 12:00:00,1970-01-04 00:00:00
+      - input: ref('fct_intervals')
+        format: csv
+        rows: |
+          intersection_id,log_date,phase,is_valid,offset_ds,started_ds,ended_ds
+          a,1970-01-02,2,true,0,1296000,1296100
+          a,1970-01-03,2,true,0,1728000,1728100
+          a,1970-01-03,2,false,0,2160000,2592000
+      - input: ref('int_day_weights')
+        format: csv
+        rows: |
+          intersection_id,fit,training_end_local_ds,log_date,logged_day_type,day_type,weight
+          a,final,2592000,1970-01-02,4,5,1
+          a,final,2592000,1970-01-03,5,5,3000
+          a,final,2592000,1970-01-03,5,7,1000
+      - *window
+    expect:
+      rows:
+        - {day_type: 5, quarter_hour: 0, cycle_length_s: 90, is_seen: true}
+        - {day_type: 5, quarter_hour: 1, cycle_length_s: 120, is_seen: false}
+        - {day_type: 7, quarter_hour: 0, cycle_length_s: 90, is_seen: false}
+        - {day_type: 7, quarter_hour: 1, cycle_length_s: 0, is_seen: false}
 
   - name: the_anchor_is_the_phase_whose_green_most_often_ends_at_one_second
     model: int_schedules

@@ -45,7 +45,9 @@ models:
         description: "After so long with no change of colour, the answer is unknown."
       - name: is_seen
         data_type: boolean
-        description: "Whether this quarter hour was logged on the same kind of day: a weekday, or not one."
+        description: >
+          Whether the signal was seen timing its phases in this quarter hour on the same kind of day:
+          weekday, weekend or holiday. If not, the plan is a guess from other days or hours.
 
   - name: fct_timing_plans
     description: >
@@ -327,6 +329,9 @@ models:
       - name: off_plan_share
         data_type: double
         description: Share of answers given while out of step or just preempted.
+      - name: expected_within_2s
+        data_type: double
+        description: What within_2s should have been, going by how closely each answer's past cases agreed.
 
   - name: fct_countdowns
     description: >

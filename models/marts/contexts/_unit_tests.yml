@@ -56,16 +56,16 @@ unit_tests:
       - input: ref('int_holdout_answers')
         format: csv
         rows: |
-          intersection_id,purpose,is_without_calls,log_date,stride_s,likely_ds,baseline_ds,remaining_ds,safe_percent
-          a,holdout,false,1970-01-02,5,100,150,120,25
-          a,holdout,false,1970-01-02,5,500,900,700,30
-          a,holdout,true,1970-01-02,5,0,0,600,0
+          intersection_id,purpose,is_without_calls,log_date,stride_s,likely_ds,baseline_ds,remaining_ds,safe_percent,agreement
+          a,holdout,false,1970-01-02,5,100,150,120,25,9
+          a,holdout,false,1970-01-02,5,500,900,700,30,2
+          a,holdout,true,1970-01-02,5,0,0,600,0,0
       - input: ref('int_bound_percents')
         rows:
           - {intersection_id: a, log_date: "1970-01-02", is_without_calls: false, bound_percent: 30}
           - {intersection_id: a, is_without_calls: false, bound_percent: 10}
     expect:
-      rows: [{n_seconds: 10, mae60_s: 6, baseline_mae60_s: 1.5, within_2s: 0.5, bound_held: 0.5}]
+      rows: [{n_seconds: 10, mae60_s: 6, baseline_mae60_s: 1.5, within_2s: 0.5, bound_held: 0.5, expected_within_2s: 0.6}]
 
   - name: clearances_are_the_latest_and_conflicts_are_a_set
     model: fct_phases

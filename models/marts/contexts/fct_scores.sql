@@ -11,8 +11,10 @@ select
         ('max_held', 'coalesce(answers.max_margin_needed, 0) <= 1'),
         ('off_plan_share', 'answers.off_plan = 1')
     ] %}
-        {{ exact_mean('cast(' ~ condition ~ ' as integer)') }} as {{ name }}{{ ',' if not loop.last }}
+        {{ exact_mean('cast(' ~ condition ~ ' as integer)') }} as {{ name }},
     {% endfor %}
+    -- The middle of each agreement's range. The calibrated confidence would not do: it is fitted to these days.
+    {{ exact_mean('(answers.agreement + 0.5e0) / 10') }} as expected_within_2s
 from {{ pending_intersections(ref('int_holdout_answers')) }} as answers
 left join {{ ref('int_bound_percents') }} as percents using (intersection_id, log_date, is_without_calls)
 where answers.purpose = 'holdout' and not answers.is_without_calls

@@ -188,8 +188,8 @@ models:
       - name: scored_date
         data_type: date
         description: >
-          The day judged: the latest holdout day with at least a quarter as many scored seconds as the
-          fullest holdout day.
+          The day judged: the latest holdout day that failed a check and is not yet cleared, or else the
+          latest with at least a quarter as many scored seconds as the fullest holdout day.
       - name: mae60_s
         data_type: double
         description: >
@@ -197,7 +197,9 @@ models:
           s.
       - name: usual_mae60_s
         data_type: double
-        description: The mean of that error over the earlier holdout days. Null if there are none.
+        description: >
+          The lowest such error of the earlier holdout days that passed their checks and are of the same
+          kind: weekday, weekend or holiday. Null if there are none.
       - name: baseline_mae60_s
         data_type: double
         description: >
@@ -205,7 +207,9 @@ models:
           length, light and state alone.
       - name: usual_baseline_mae60_s
         data_type: double
-        description: The median, over the window's days, of the baseline's daily error in fct_backtests.
+        description: >
+          The median of the baseline's daily error in fct_backtests, over the window's days of that kind
+          before the holdout.
       - name: bound_held
         data_type: double
         description: Share of 80% bounds that held on the day judged.
@@ -219,3 +223,11 @@ models:
         description: >
           Share of the vehicle phases' logged time in the window that is used for training. Rejected
           rows count as lost time. An interval with a hole counts as an hour of lost time at most.
+      - name: is_fit_to_broadcast
+        data_type: boolean
+        description: >
+          Whether the latest days show that the likely times and their bounds can be relied on, whatever
+          the verdict. If not, messages carry no learned time.
+      - name: unfit_reason
+        data_type: string
+        description: Why it is not fit to broadcast, in words. Null if it is.

@@ -83,48 +83,48 @@ unit_tests:
     expect:
       rows: [{load_id: 1, file: a.csv}]
 
-  - name: each_kind_of_trouble_gets_its_verdict_and_reason
+  - name: each_kind_of_trouble_gets_its_verdict_and_no_verdict_hides_that_it_is_unfit
     model: fct_status
     given:
       - input: ref('dim_intersections')
         format: csv
         rows: |
           intersection_id,window_first_date,window_last_date
+          ahead,2099-01-01,2099-01-01
           good,2024-03-11,2024-03-20
           late,2024-03-09,2024-03-18
           silent,2024-03-08,2024-03-17
-          ahead,2099-01-01,2099-01-01
           short,2024-03-20,2024-03-20
+          short-bad,2024-03-20,2024-03-20
           broken,2024-03-11,2024-03-20
-          first-weekday,2024-03-11,2024-03-20
-          new-lengths,2024-03-11,2024-03-20
-          new-offset,2024-03-11,2024-03-20
-          jump,2024-03-11,2024-03-20
-          loose,2024-03-11,2024-03-20
+          holiday,2024-03-11,2024-03-20
+          retimed,2024-03-11,2024-03-20
+          cleared,2024-03-11,2024-03-20
+          fading,2024-03-11,2024-03-20
           no-gain,2024-03-11,2024-03-20
           held,2024-03-11,2024-03-20
       # Only a day before its window had too many lights.
       - input: ref('int_days_over_light_limit')
         rows: [{intersection_id: good, n_window_lights: null}]
-      # One row stands for all the training days. The 16th is a Saturday.
+      # One row stands for all the days.
       - input: ref('fct_coverage')
         format: csv
         rows: |
-          intersection_id,log_date,n_minutes,is_in_window
-          good,2024-03-11,7200,true
-          good,2024-03-01,1440,false
-          late,2024-03-11,14400,true
-          silent,2024-03-11,14400,true
-          ahead,2099-01-01,720,true
-          short,2024-03-20,90,true
-          broken,2024-03-11,14400,true
-          first-weekday,2024-03-16,14400,true
-          new-lengths,2024-03-11,14400,true
-          new-offset,2024-03-11,14400,true
-          jump,2024-03-11,14400,true
-          loose,2024-03-11,14400,true
-          no-gain,2024-03-11,14400,true
-          held,2024-03-11,14400,true
+          intersection_id,n_minutes,is_in_window
+          ahead,720,true
+          good,1440,false
+          good,7200,true
+          late,14400,true
+          silent,14400,true
+          short,90,true
+          short-bad,90,true
+          broken,14400,true
+          holiday,14400,true
+          retimed,14400,true
+          cleared,14400,true
+          fading,14400,true
+          no-gain,14400,true
+          held,14400,true
       - input: ref('int_usable_log_share')
         format: csv
         rows: |
@@ -133,47 +133,42 @@ unit_tests:
           ahead,,0,no_colours
           broken,0.4,0.9,hole
           held,0.9,0.3,manual_control
-      # The signal named good is always often off plan, and its last day is only a few bad minutes.
-      - input: ref('fct_scores')
+      - input: ref('int_recent_log_share')
+        rows: [{intersection_id: good, recent_share: 0.5}, {intersection_id: fading, recent_share: 0.3}]
+      - input: ref('int_holdout_checks')
         format: csv
         rows: |
-          intersection_id,log_date,n_seconds,mae60_s,baseline_mae60_s,bound_held,off_plan_share
-          good,2024-03-18,1000,3,5,0.8,0.6
-          good,2024-03-19,1000,2,5,0.8,0.6
-          good,2024-03-20,10,30,5,0.1,1
-          late,2024-03-18,1000,2,2,0.8,0
-          silent,2024-03-17,1000,2,5,0.8,0
-          short,2024-03-20,1000,2,5,0.8,0
-          broken,2024-03-20,1000,2,5,0.8,0
-          first-weekday,2024-03-20,1000,9,5,0.8,0.9
-          new-lengths,2024-03-20,1000,4,9,0.8,0.9
-          new-offset,2024-03-20,1000,9,5,0.8,0.25
-          jump,2024-03-19,1000,2,5,0.8,0
-          jump,2024-03-20,1000,5.5,7,0.8,0
-          loose,2024-03-20,1000,2,5,0.5,0
-          no-gain,2024-03-20,1000,6,5,0.8,0
-          held,2024-03-20,1000,2,5,0.8,0
-      - input: ref('fct_backtests')
-        format: csv
-        rows: |
-          intersection_id,log_date,predictor,window_days,state,n_seconds,mae60_s
-          good,2024-03-12,median,14,green,1,2
-          good,2024-03-12,median,14,red,3,6
-          new-lengths,2024-03-12,median,14,red,1,5
+          intersection_id,log_date,is_kind_learned,mae60_s,baseline_mae60_s,is_worse_than_baseline,failure,is_standing
+          good,2024-03-19,true,3,5,false,,false
+          good,2024-03-20,true,2,5,false,,false
+          late,2024-03-18,true,2,2,false,,false
+          silent,2024-03-17,true,2,5,false,bad bounds,true
+          short,2024-03-20,false,2,5,false,,false
+          short-bad,2024-03-20,false,2,5,false,bad bounds,true
+          broken,2024-03-19,true,2,5,false,bad bounds,true
+          broken,2024-03-20,true,2,5,false,,false
+          holiday,2024-03-20,false,9,5,true,few hits,true
+          retimed,2024-03-19,true,9,5,true,bad bounds,true
+          retimed,2024-03-20,false,9,5,true,few hits,true
+          cleared,2024-03-19,true,9,5,true,few hits,false
+          cleared,2024-03-20,true,2,5,false,,false
+          fading,2024-03-20,true,2,5,false,,false
+          no-gain,2024-03-20,true,6,5,true,,false
+          held,2024-03-20,true,2,5,false,,false
     expect:
       format: csv
       rows: |
-        intersection_id,verdict,days_behind,logged_share,usual_mae60_s,usual_baseline_mae60_s,reason
-        good,good,0,0.5,3,5,"error 2.0 s, baseline 5.0 s"
-        late,good,2,1,,,"error 2.0 s, baseline 2.0 s"
-        silent,stale,3,1,,,no data since 2024-03-17
-        ahead,thin,0,0.5,,,too few greens and reds to test on
-        short,thin,0,0.0625,,,only 1.5 hours of log
-        broken,thin,0,1,,,only 40% of intervals are valid
-        first-weekday,thin,0,1,,,tested on a kind of day not yet learned
-        new-lengths,retimed,0,1,,5,off its learned schedule for 90% of the day
-        new-offset,retimed,0,1,,,off its learned schedule for 25% of the day
-        jump,retimed,0,1,2,,error rose from 2.0 s to 5.5 s
-        loose,retimed,0,1,,,only 50% of the 80% bounds held
-        no-gain,worse than baseline,0,1,,,"error 6.0 s, baseline 5.0 s"
-        held,thin,0,1,,,learned from only 30% of the log; chief loss: manual control
+        intersection_id,verdict,days_behind,logged_share,reason,is_fit_to_broadcast,unfit_reason
+        good,good,0,0.5,"error 2.0 s, baseline 5.0 s",true,
+        late,good,2,1,"error 2.0 s, baseline 2.0 s",true,
+        silent,stale,3,1,no data since 2024-03-17,false,"on 2024-03-17, bad bounds"
+        ahead,thin,0,0.5,too few greens and reds to test on,false,too few greens and reds to test on
+        short,thin,0,0.0625,only 1.5 hours of log,true,
+        short-bad,thin,0,0.0625,only 1.5 hours of log,false,"on 2024-03-20, bad bounds"
+        broken,thin,0,1,only 40% of intervals are valid,false,"on 2024-03-19, bad bounds"
+        holiday,thin,0,1,tested on a kind of day not yet learned,false,"on 2024-03-20, few hits"
+        retimed,retimed,0,1,bad bounds,false,"on 2024-03-19, bad bounds"
+        cleared,good,0,1,"error 2.0 s, baseline 5.0 s",true,
+        fading,thin,0,1,its last days have at most 30% of a usual day to test on,false,its last days have at most 30% of a usual day to test on
+        no-gain,worse than baseline,0,1,"error 6.0 s, baseline 5.0 s",true,
+        held,thin,0,1,learned from only 30% of the log; chief loss: manual control,true,

@@ -11,74 +11,29 @@ with fleet as (
     from {{ ref('dim_intersections') }}
 ),
 
-holdout_days as (
-    select
-        *,
-        max(n_seconds) over (partition by intersection_id) as most_seconds,
-        min(log_date) over (partition by intersection_id) as first_holdout_date
-    from {{ ref('fct_scores') }}
-),
-
-ranked_days as (
-    select
-        *,
-        row_number() over (partition by intersection_id order by log_date desc) as recency
-    from holdout_days
-    -- A nightly load may end a few minutes after midnight. That is too little of a day to judge by.
-    where 100 * n_seconds >= {{ var('min_judged_day_percent') }} * most_seconds
-),
-
-latest_scores as (
-    select * from ranked_days
-    where recency = 1
-),
-
-earlier_scores as (
-    select
-        intersection_id,
-        {{ exact_mean('mae60_s') }} as usual_mae60_s
-    from ranked_days
-    where recency > 1
-    group by intersection_id
-),
-
-daily_baselines as (
-    -- The baseline is the median under the paper's key. Its backtests cover every day of the window.
-    select
-        backtests.intersection_id,
-        {{ exact_mean('backtests.mae60_s', 'backtests.n_seconds') }} as mae60_s
-    from {{ ref('fct_backtests') }} as backtests
-    inner join {{ ref('dim_intersections') }} as windows on backtests.intersection_id = windows.intersection_id
-    where
-        backtests.predictor = 'median' and backtests.state in ('green', 'red')
-        and backtests.window_days = {{ var('backtest_windows') | min }}
-        and backtests.log_date between windows.window_first_date and windows.window_last_date
-    group by backtests.intersection_id, backtests.log_date
-),
-
-baselines as (
-    select
-        intersection_id,
-        percentile_disc(0.5) within group (order by mae60_s) as usual_baseline_mae60_s
-    from daily_baselines
-    group by intersection_id
+judged_days as (
+    -- The latest day whose failure stands, else the latest day. A failure on a kind of day that was
+    -- learned comes first, since only that shows a retiming.
+    select * from (
+        select
+            *,
+            row_number() over (
+                partition by intersection_id
+                order by is_standing desc, is_standing and is_kind_learned desc, log_date desc
+            ) as place
+        from {{ ref('int_holdout_checks') }}
+    ) as ranked
+    where place = 1
 ),
 
 log_sizes as (
     select
-        days.intersection_id,
+        intersection_id,
         cast(count(*) as integer) as n_days,
-        sum(days.n_minutes) as n_minutes,
-        -- Whether training saw a day of the same kind as the day judged: weekday or weekend.
-        bool_or(
-            days.log_date < latest_scores.first_holdout_date
-            and ({{ day_type(day_number('days.log_date'), 'false') }} >= 5)
-            = ({{ day_type(day_number('latest_scores.log_date'), 'false') }} >= 5)
-        ) as is_day_type_learned
-    from {{ ref('fct_coverage') }} as days
-    left join latest_scores on days.intersection_id = latest_scores.intersection_id
-    where days.is_in_window
-    group by days.intersection_id
+        sum(n_minutes) as n_minutes
+    from {{ ref('fct_coverage') }}
+    where is_in_window
+    group by intersection_id
 ),
 
 left_out as (
@@ -104,20 +59,32 @@ figures as (
         usable.valid_share,
         usable.learned_share,
         usable.largest_loss_reason,
-        log_sizes.is_day_type_learned,
-        latest_scores.log_date as scored_date,
-        latest_scores.mae60_s,
-        earlier_scores.usual_mae60_s,
-        latest_scores.baseline_mae60_s,
-        baselines.usual_baseline_mae60_s,
-        latest_scores.bound_held,
-        latest_scores.off_plan_share
+        judged_days.log_date as scored_date,
+        judged_days.is_kind_learned,
+        judged_days.failure,
+        judged_days.mae60_s,
+        judged_days.usual_mae60_s,
+        judged_days.baseline_mae60_s,
+        judged_days.usual_baseline_mae60_s,
+        judged_days.is_worse_than_baseline,
+        judged_days.bound_held,
+        judged_days.off_plan_share,
+        -- Apart from the verdict, so that no other finding can hide it.
+        case
+            when judged_days.mae60_s is null then 'too few greens and reds to test on'
+            when judged_days.failure is not null
+                then concat('on ', cast(judged_days.log_date as string), ', ', judged_days.failure)
+            when recent.recent_share < {{ var('min_recent_log_share') }}
+                then concat(
+                    'its last days have at most ', {{ percent_text('recent.recent_share') }},
+                    ' of a usual day to test on'
+                )
+        end as unfit_reason
     from {{ ref('dim_intersections') }} as windows
     inner join log_sizes using (intersection_id)
     left join {{ ref('int_usable_log_share') }} as usable using (intersection_id)
-    left join latest_scores using (intersection_id)
-    left join earlier_scores using (intersection_id)
-    left join baselines using (intersection_id)
+    left join {{ ref('int_recent_log_share') }} as recent using (intersection_id)
+    left join judged_days using (intersection_id)
     left join left_out using (intersection_id)
     cross join fleet
 ),
@@ -136,19 +103,9 @@ findings as (
             when mae60_s is null then 'no_holdout'
             when valid_share < {{ var('min_valid_share') }} then 'broken_log'
             when n_minutes < 60 * {{ var('min_log_hours') }} then 'short_log'
-            -- Some signals are often off plan, so that is a finding only if the errors have grown too.
-            when
-                off_plan_share >= {{ var('retimed_off_plan_share') }}
-                and (
-                    mae60_s > baseline_mae60_s
-                    or baseline_mae60_s > {{ var('retimed_baseline_ratio') }} * usual_baseline_mae60_s
-                )
-                then case when is_day_type_learned then 'off_schedule' else 'new_day_type' end
-            when mae60_s > {{ var('retimed_error_ratio') }} * usual_mae60_s + {{ var('retimed_error_margin_s') }}
-                then 'error_jump'
-            when bound_held < {{ var('min_bound_held') }} then 'broken_bounds'
-            when mae60_s > {{ var('worse_error_ratio') }} * baseline_mae60_s + {{ var('worse_error_margin_s') }}
-                then 'no_gain'
+            when failure is not null then case when is_kind_learned then 'failed_check' else 'new_kind_of_day' end
+            when unfit_reason is not null then 'little_recent_log'
+            when is_worse_than_baseline then 'no_gain'
         end as finding
     from figures
 ),
@@ -159,7 +116,7 @@ verdicts as (
         case
             when finding is null then 0
             when finding = 'no_recent_data' then 4
-            when finding in ('off_schedule', 'error_jump', 'broken_bounds') then 3
+            when finding = 'failed_check' then 3
             when finding = 'no_gain' then 2
             else 1
         end as severity
@@ -179,7 +136,7 @@ select
         when 'no_recent_data' then concat('no data since ', cast(last_date as string))
         when 'too_many_lights'
             then concat('left out: ', cast(n_lights as string), ' lights, and the limit is {{ var("most_lights") }}')
-        when 'no_holdout' then 'too few greens and reds to test on'
+        when 'no_holdout' then unfit_reason
         when 'short_log' then concat('only ', cast({{ rounded('n_minutes / 60', 1) }} as string), ' hours of log')
         when 'lost_time'
             then concat(
@@ -187,12 +144,9 @@ select
                 replace(largest_loss_reason, '_', ' ')
             )
         when 'broken_log' then concat('only ', {{ percent_text('valid_share') }}, ' of intervals are valid')
-        when 'new_day_type' then 'tested on a kind of day not yet learned'
-        when 'off_schedule'
-            then concat('off its learned schedule for ', {{ percent_text('off_plan_share') }}, ' of the day')
-        when 'error_jump'
-            then concat('error rose from ', {{ seconds_text('usual_mae60_s') }}, ' to ', {{ seconds_text('mae60_s') }})
-        when 'broken_bounds' then concat('only ', {{ percent_text('bound_held') }}, ' of the 80% bounds held')
+        when 'new_kind_of_day' then 'tested on a kind of day not yet learned'
+        when 'failed_check' then failure
+        when 'little_recent_log' then unfit_reason
         else concat('error ', {{ seconds_text('mae60_s') }}, ', baseline ', {{ seconds_text('baseline_mae60_s') }})
     end as reason,
     severity,
@@ -209,5 +163,7 @@ select
     usual_baseline_mae60_s,
     bound_held,
     off_plan_share,
-    learned_share
+    learned_share,
+    unfit_reason is null as is_fit_to_broadcast,
+    unfit_reason
 from verdicts

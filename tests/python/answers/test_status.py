@@ -30,6 +30,22 @@ def test_good_stale_retimed_and_thin_are_told_apart_worst_first(troubled, markup
     assert exit_code == 3
 
 
+def test_only_the_retimed_signals_are_unfit_to_broadcast(troubled, exported):
+    rows, _ = status(troubled, "--on", "2030-01-01")
+    unfit = {name for name, row in rows.items() if not row["is_fit_to_broadcast"]}
+    assert unfit == {"retimed", "learned-1"}
+    manifest = json.loads((exported(troubled) / "retimed" / "manifest.json").read_text())
+    assert manifest["is_fit_to_broadcast"] is False
+    assert manifest["unfit_reason"].startswith("on 2024-01-12, ")
+
+
+def test_a_signal_that_runs_free_has_no_plan_and_is_seen_only_when_logged(troubled, markup_id):
+    query = """select max(cycle_length_s), list(distinct quarter_hour) filter (is_seen),
+        max(day_type) filter (is_seen) from fct_schedule where intersection_id = ?"""
+    [(longest, seen, last_day_type)] = troubled.rows(query, markup_id)
+    assert (longest, sorted(seen), last_day_type) == (0, [*range(8 * 4, 10 * 4)], 4)
+
+
 def test_the_tables_recover_from_a_retiming_in_three_days(troubled):
     rows, _ = status(troubled)
     untouched, new, recovered = (rows[name] for name in ("good", "retimed", "learned-3"))

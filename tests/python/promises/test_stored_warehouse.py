@@ -50,6 +50,11 @@ def test_status_judges_each_signal_and_exits_with_3(stored):
     assert (done.returncode, verdicts) == (3, dict.fromkeys(SITES, "stale"))
 
 
+def test_a_signal_that_was_not_retimed_is_fit_to_broadcast(stored):
+    query = "select distinct is_fit_to_broadcast, unfit_reason from fct_status"
+    assert stored.json("sql", query) == [{"is_fit_to_broadcast": True, "unfit_reason": None}]
+
+
 def test_the_loads_are_listed(stored, recorded):
     now = stored.json("undo", "--list")
     assert [only(a, b) for a, b in zip(recorded["loads"], now, strict=True)] == recorded["loads"]

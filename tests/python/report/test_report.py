@@ -101,6 +101,20 @@ def test_the_fleet_is_listed_worst_first_and_a_row_chooses_its_intersection(page
     assert page.text_content("#verdict") == "stale no data since 2024-01-07"
 
 
+def test_an_unfit_signal_says_why(page):
+    choose(page, intersection="retimed")
+    assert page.text_content("#fitness").startswith("Fit to broadcast: no: on 2024-01-12, ")
+    assert "Fit to broadcast: 4 of 6." in page.text_content("#summary")
+
+
+def test_hours_that_were_never_logged_are_hatched(page, markup_id):
+    choose(page, intersection=markup_id)
+    [free] = page.evaluate("document.querySelector('#plot-schedule .chart').data")
+    spans = zip(free["y"], free["base"], free["x"], free["marker"]["pattern"]["shape"], strict=True)
+    plain = [(day, start, hours) for day, start, hours, hatch in spans if not hatch]
+    assert plain == [(day, 8, 2) for day in ("Mon", "Tue", "Wed", "Thu", "Fri")]
+
+
 def test_markup_in_an_id_shows_as_text(page, markup_id):
     assert markup_id in page.locator("tbody td:first-child").all_text_contents()
     assert markup_id in page.locator("#intersection option").all_text_contents()

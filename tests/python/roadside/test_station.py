@@ -34,7 +34,12 @@ def test_the_controllers_times_are_the_bounds_and_the_likely_time_lies_between(t
 
 @pytest.mark.parametrize(
     ("manifest", "warning"),
-    [(None, None), ({"verdict": "retimed"}, "retimed"), ({"expires_on": "2024-10-28"}, "expired")],
+    [
+        (None, None),
+        ({"verdict": "retimed"}, "retimed"),
+        ({"verdict": "thin", "is_fit_to_broadcast": False, "unfit_reason": "untested"}, "untested"),
+        ({"expires_on": "2024-10-28"}, "expired"),
+    ],
 )
 def test_without_good_tables_colours_and_bounds_go_out_but_no_likely_time(
     tmp_path, manifest, warning

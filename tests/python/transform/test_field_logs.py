@@ -63,6 +63,15 @@ def test_tampa_runs_free_at_night_and_on_long_cycles_by_day(tampa):
     assert 120 <= min(lengths_at(13)) <= max(lengths_at(13)) <= 220
 
 
+def test_fully_actuated_signals_have_no_plan(field):
+    assert field.rows(f"select distinct cycle_length_s from fct_plans where {of('n201')}") == [(0,)]
+
+
+@pytest.mark.parametrize("site", SIGNALS)
+def test_the_field_signals_are_fit_to_broadcast(field, site):
+    assert field.rows(f"select distinct unfit_reason from fct_status where {of(site)}") == [(None,)]
+
+
 @pytest.fixture(scope="module")
 def replayed(field, tmp_path_factory):
     """A folder of each site's held-out log, `SITE.parquet`, and `answers.parquet` to them all."""
