@@ -16,13 +16,13 @@ def test_good_stale_retimed_and_thin_are_told_apart_worst_first(troubled, markup
     assert {name: row["verdict"] for name, row in rows.items()} == {
         "stale": "stale",
         "retimed": "retimed",
-        "learned-1": "retimed",
+        "learned-1": "good",
         markup_id: "thin",
         "learned-3": "good",
         "good": "good",
     }
     verdicts = [row["verdict"] for row in rows.values()]
-    assert verdicts == ["stale", "retimed", "retimed", "thin", "good", "good"]
+    assert verdicts == ["stale", "retimed", "thin", "good", "good", "good"]
     assert (rows["stale"]["reason"], rows["stale"]["days_behind"]) == (
         "no data since 2024-01-07",
         5,
@@ -30,10 +30,10 @@ def test_good_stale_retimed_and_thin_are_told_apart_worst_first(troubled, markup
     assert exit_code == 3
 
 
-def test_only_the_retimed_signals_are_unfit_to_broadcast(troubled, exported):
+def test_only_the_retimed_signal_is_unfit_to_broadcast(troubled, exported):
     rows, _ = status(troubled, "--on", "2030-01-01")
     unfit = {name for name, row in rows.items() if not row["is_fit_to_broadcast"]}
-    assert unfit == {"retimed", "learned-1"}
+    assert unfit == {"retimed"}
     manifest = json.loads((exported(troubled) / "retimed" / "manifest.json").read_text())
     assert manifest["is_fit_to_broadcast"] is False
     assert manifest["unfit_reason"].startswith("on 2024-01-12, ")

@@ -95,7 +95,7 @@ def test_the_chosen_curve_is_that_of_the_logged_greens(page, troubled):
 
 def test_the_fleet_is_listed_worst_first_and_a_row_chooses_its_intersection(page):
     verdicts = page.locator("tbody .verdict").all_text_contents()
-    assert verdicts == ["stale", "retimed", "retimed", "thin", "good", "good"]
+    assert verdicts == ["stale", "retimed", "thin", "good", "good", "good"]
     page.locator("tbody tr").first.click()
     settle(page)
     assert page.text_content("#verdict") == "stale no data since 2024-01-07"
@@ -104,7 +104,7 @@ def test_the_fleet_is_listed_worst_first_and_a_row_chooses_its_intersection(page
 def test_an_unfit_signal_says_why(page):
     choose(page, intersection="retimed")
     assert page.text_content("#fitness").startswith("Fit to broadcast: no: on 2024-01-12, ")
-    assert "Fit to broadcast: 4 of 6." in page.text_content("#summary")
+    assert "Fit to broadcast: 5 of 6." in page.text_content("#summary")
 
 
 def test_hours_that_were_never_logged_are_hatched(page, markup_id):
