@@ -198,6 +198,8 @@ vars:
   # thin, and unfit to broadcast: none of the last days has this share of a usual day's usable log.
   min_recent_log_share: 0.5
   # The checks of a holdout day (int_holdout_checks). One that fails makes a signal unfit to broadcast.
+  # No learned plan fitted for this share of the day: one peak's plan with a new cycle length.
+  retimed_no_plan_share: 0.08
   # This share of the day was off plan, and either the error is worse than the baseline's...
   retimed_off_plan_share: 0.2
   # ...or the baseline's own error is over this multiple of its usual value.
@@ -254,8 +256,10 @@ vars:
   n_earlier_ends: 5
   in_step_ds: 10
   last_end_votes: 2
-  # A plan needs this many votes if it is not the one expected, and as many more at another offset.
+  # A plan needs this many votes for each surprise: it is not the one expected; it runs at another offset;
+  # the last cycle was short, which is under `short_cycle_percent` of its length.
   votes_per_surprise: 2
+  short_cycle_percent: 75
   # A signal is off its schedule for this long after an unexpected plan was recognised.
   off_schedule_ds: 18000
   # A signal keeps a cycle length if this many of its anchor's last cycles had that length.
@@ -263,10 +267,12 @@ vars:
   # If no plan has that length, the key `other_length` counts it in steps of this size.
   other_length_step_s: 5
   # A signal runs free once this many of its anchor's greens in a row have fitted no cycle length.
+  # No transition has short cycles, so one of those counts as several.
   most_misses: 10
+  short_cycle_misses: 3
   # While no learned plan fits: the highest confidence, and the share of the 80% bound that is kept.
   no_plan_permille: 100
-  no_plan_bound_percent: 50
+  no_plan_bound_percent: 25
   # A light's usual duration is the mean of its last few.
   n_usual: 4
   # A duration becomes a key as the square root of its count of `band_ds`, so bands widen as it grows.

@@ -87,7 +87,7 @@ PLAIN_BOUND_PERCENT, CAUTIOUS_BOUND_PERCENT = 20, 12
 YELLOW_GRACE_DS, LONGEST_CALL_DS, RELEASE_DS, EARLY_RELEASE_DS = 20, 360_000, 150, 600
 N_EARLIER_ENDS, IN_STEP_DS, LAST_END_VOTES, VOTES_PER_SURPRISE = 5, 10, 2, 2
 OFF_SCHEDULE_DS, STEADY_CYCLES, OTHER_LENGTH_STEP_S, MOST_MISSES = 18_000, 4, 5, 10
-NO_PLAN_PERMILLE, NO_PLAN_BOUND_PERCENT = 100, 50
+SHORT_CYCLE_PERCENT, SHORT_CYCLE_MISSES, NO_PLAN_PERMILLE, NO_PLAN_BOUND_PERCENT = 75, 3, 100, 25
 
 # The key columns and clocks of one light at one instant, by name. None is not known.
 Situation = Mapping[str, int | None]
@@ -133,7 +133,8 @@ class RunningPlan(NamedTuple):
     plan: Plan
     # How much later on the clock than it was learned the plan runs.
     shift_s: int = 0
-    # The cycle length that the signal keeps instead, if it is no learned plan's. 0 is free running.
+    # The cycle length that the signal keeps instead, if no plan has it. 0 is free running, where
+    # that is not scheduled.
     other_length_s: int | None = None
 
 
@@ -276,12 +277,13 @@ def shared_columns(facts: SignalFacts) -> dict[str, int | None]:
             ended = (plan_time - facts.anchor_ds) % DAY_DS
             drift = off_cycle_ds(ended - 10 * plan.anchor_s, length)
     is_out_of_step = abs(drift) > ON_PLAN_DS
+    keeps_other_length = length > 0 and other_length_s is not None
     activity = None if n_recent is None else min(isqrt(n_recent), MOST_ACTIVITY)
     return {
         "cycle_length_s": plan.cycle_length_s,
         "anchor_s": plan.anchor_s,
         "other_length": other_length_s and other_length_s // OTHER_LENGTH_STEP_S,
-        "off_plan": int(is_out_of_step or facts.is_after_preemption or other_length_s is not None),
+        "off_plan": int(is_out_of_step or facts.is_after_preemption or keeps_other_length),
         "drift": drift // DRIFT_STEP_DS if is_out_of_step else NO_DRIFT,
         "day_part": None if time is None else time // DAY_PART_DS + 8 * (facts.day >= 5),
         "activity": 0 if length else activity,
@@ -613,12 +615,15 @@ class PlanFinder:
         self._shift_s = self._off_schedule_until = 0
 
     def running(self, tables: Tables, now_ds: int) -> RunningPlan:
-        if self._found is None or not tables.plans:
-            return RunningPlan(tables.scheduled_plan(now_ds))
-        if self._n_misses < MOST_MISSES:
-            return self._found
-        free = tables.first_plan(0)
-        return RunningPlan(free) if free else self._found._replace(other_length_s=0)
+        found, scheduled = self._found, tables.scheduled_plan(now_ds)
+        if found is None or not tables.plans:
+            return RunningPlan(scheduled)
+        if self._n_misses >= MOST_MISSES:
+            free = tables.first_plan(0)
+            found = RunningPlan(free) if free else found._replace(other_length_s=0)
+        # Free running follows the traffic, so what was learned at other hours may not hold.
+        is_unscheduled_free = scheduled.cycle_length_s and not found.plan.cycle_length_s
+        return found._replace(other_length_s=0) if is_unscheduled_free else found
 
     def take(self, tables: Tables, at: int, reports: Mapping[int, int], ended: list[int]) -> None:
         """One instant: the parameters of its plan events, and the phases whose green ended."""
@@ -632,10 +637,7 @@ class PlanFinder:
             earlier.appendleft(at)
             sightings += self._sightings(tables, at, phase, ago)
             if self._found and phase == self._anchor_phase:
-                self._n_misses += 1
-                steady_s = _steady_length_s(ago)
-                if steady_s and not any(_is_near(steady_s, plan) for plan in tables.plans):
-                    self._found, self._n_misses = self._found._replace(other_length_s=steady_s), 0
+                self._check(tables, self._found, ago)
         if sightings:
             best = min(sightings)
             self._find(best.running)
@@ -647,6 +649,17 @@ class PlanFinder:
         self._found, self._n_misses = running, 0
         # A plan that only stands in for a reported cycle length is not checked.
         self._anchor_phase = running.plan.anchor_phase if running.other_length_s is None else 0
+
+    def _check(self, tables: Tables, found: RunningPlan, ago: list[int]) -> None:
+        """An end of the anchor's green is a miss, unless it shows another cycle length."""
+        steady_s = _steady_length_s(ago)
+        distances_s = [abs(steady_s - plan.cycle_length_s) for plan in tables.plans]
+        if _is_short(ago, found.plan):
+            self._n_misses += SHORT_CYCLE_MISSES
+        elif steady_s and all(10 * distance_s > IN_STEP_DS for distance_s in distances_s):
+            self._found, self._n_misses = found._replace(other_length_s=steady_s), 0
+        else:
+            self._n_misses += 1
 
     def _take_report(self, reports: Mapping[int, int]) -> None:
         self._pattern, self._reported_length_s = reports.get(PATTERN, self._pattern), None
@@ -683,11 +696,12 @@ class PlanFinder:
                 continue
             late_ds = off_cycle_ds(time - 10 * plan.anchor_s, length)
             is_shifted, votes = abs(late_ds) > IN_STEP_DS, _votes(ago, length, is_unexpected)
-            lacks_votes = votes < VOTES_PER_SURPRISE * (is_unexpected + is_shifted)
+            n_surprises = is_shifted + _is_short(ago, plan)
+            lacks_votes = votes < VOTES_PER_SURPRISE * (is_unexpected + n_surprises)
             # Off its schedule, a signal may well run what other days run at this time.
             if not lacks_votes or (
                 at < self._off_schedule_until
-                and not is_shifted
+                and not n_surprises
                 and plan in tables.schedule[time // SLOT_DS :: 96]
             ):
                 found = RunningPlan(plan, (late_ds + 5) // 10 if is_shifted else 0)
@@ -713,8 +727,9 @@ def _steady_length_s(ago: list[int]) -> int:
     return (cycles[0] + 5) // 10 if n_alike >= STEADY_CYCLES else 0
 
 
-def _is_near(length_s: int, plan: Plan) -> bool:
-    return 10 * abs(length_s - plan.cycle_length_s) <= IN_STEP_DS
+def _is_short(ago: list[int], plan: Plan) -> bool:
+    """Whether the last cycle was shorter than a transition would make it, as in free running."""
+    return bool(ago) and 10 * ago[0] < SHORT_CYCLE_PERCENT * plan.cycle_length_s
 
 
 class Signal:
@@ -761,7 +776,10 @@ class Signal:
                 self._kinds_with_calls.add(base)
         if code in (102, 104) or mode_event(code, parameter):
             self._new_alarms.add((code, parameter))
-        if code in (PATTERN, CYCLE_LENGTH, CYCLE_LENGTH_ABOVE_255) and 0 <= parameter <= MOST_REPORTED:
+        if (
+            code in (PATTERN, CYCLE_LENGTH, CYCLE_LENGTH_ABOVE_255)
+            and 0 <= parameter <= MOST_REPORTED
+        ):
             self._new_reports[code] = max(parameter, self._new_reports.get(code, 0))
         if code in (105, 111):
             self._preempted_at = self._instant

@@ -93,3 +93,8 @@
         where is_change
     )
 {%- endmacro %}
+
+{# Whether a cycle was shorter than a transition would make it, as in free running. #}
+{% macro is_short_cycle(cycle_ds, length_s) -%}
+    coalesce(10 * {{ cycle_ds }} < {{ var('short_cycle_percent') }} * {{ length_s }}, false)
+{%- endmacro %}

@@ -56,26 +56,31 @@ blends as (
 medians as (
     select
         *,
-        {{ blended_quantile_ds(50) }} as likely_ds
+        {{ blended_quantile_ds(50) }} as likely_ds,
+        samples.other_length is not null and not blends.is_other_length_learned as fits_no_plan
     from blends
+    inner join samples using (intersection_id, instant_id, phase)
 )
 
 select
     {{ answer }},
-    samples.purpose,
-    cast({{ from_ds('samples.local_ds') }} as date) as log_date,
-    samples.local_ds,
-    samples.state,
-    samples.stride_s,
-    samples.off_plan,
-    samples.other_length is not null and not medians.is_other_length_learned as fits_no_plan,
-    medians.strength,
+    purpose,
+    cast({{ from_ds('local_ds') }} as date) as log_date,
+    local_ds,
+    state,
+    stride_s,
+    cycle_length_s,
+    off_plan,
+    fits_no_plan,
+    strength,
     {{ agreement() }} as agreement,
-    samples.remaining_ds,
-    medians.likely_ds,
-    greatest(coalesce(medians.paper_ds, medians.likely_ds), {{ var('soonest_ds') }}) as baseline_ds,
-    cast({{ div('100 * ' ~ blended_weight(0, 'remaining_ds'), blended_weight()) }} as integer) as safe_percent,
-    medians.min_margin_needed,
-    medians.max_margin_needed
+    remaining_ds,
+    likely_ds,
+    greatest(coalesce(paper_ds, likely_ds), {{ var('soonest_ds') }}) as baseline_ds,
+    -- While no plan fits, only a share of the bound is promised, and there are no hard bounds.
+    cast({{ div('100 * ' ~ blended_weight(
+        0, 'remaining_ds * 100 / case when fits_no_plan then ' ~ var('no_plan_bound_percent') ~ ' else 100 end'
+    ), blended_weight()) }} as integer) as safe_percent,
+    case when not fits_no_plan then min_margin_needed end as min_margin_needed,
+    case when not fits_no_plan then max_margin_needed end as max_margin_needed
 from medians
-inner join samples using (intersection_id, instant_id, phase)

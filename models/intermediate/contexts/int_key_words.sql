@@ -62,7 +62,7 @@ phrases as (
                 then case when split_part(cell_key, ' ', 1) != '0' then 'anchor at second ' || key_value end
             when 'other_length'
                 then case
-                    when key_value = 0 then 'but keeps no cycle'
+                    when key_value = 0 then 'free against the schedule'
                     else concat('but keeps one of ', {{ range_text('key_value', var('other_length_step_s')) }}, ' s')
                 end
             when 'off_plan' then case when key_value = 1 then 'off plan' end

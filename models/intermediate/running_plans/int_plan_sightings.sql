@@ -74,6 +74,8 @@ votes as (
     select
         *,
         abs(late_ds) > {{ in_step_ds }} as is_shifted,
+        cast(abs(late_ds) > {{ in_step_ds }} as integer)
+        + cast({{ is_short_cycle('ago_1_ds', 'cycle_length_s') }} as integer) as n_surprises,
         -- An earlier end votes if it came as many cycles ago as ends ago. The expected plan may also skip its
         -- anchor, or serve it twice.
         {% for n in earlier_ends %}
@@ -118,12 +120,11 @@ ranked as (
     from (
         select
             *,
-            n_votes < {{ var('votes_per_surprise') }} * (cast(is_unexpected as integer) + cast(is_shifted as integer))
-                as lacks_votes
+            n_votes < {{ var('votes_per_surprise') }} * (cast(is_unexpected as integer) + n_surprises) as lacks_votes
         from votes
     ) as counted
     left join usual_plans using (intersection_id, fit, quarter_hour, cycle_length_s, anchor_s)
-    where not lacks_votes or (is_usual_now and not is_shifted)
+    where not lacks_votes or (is_usual_now and n_surprises = 0)
 ),
 
 best as (
@@ -145,6 +146,7 @@ sightings as (
 
 select
     {{ green_end }},
+    expectations.ago_1_ds as last_cycle_ds,
     sightings.cycle_length_s,
     sightings.anchor_s,
     cast(floor((sightings.late_ds + 5) / 10) as integer) * cast(sightings.is_shifted as integer) as shift_s,

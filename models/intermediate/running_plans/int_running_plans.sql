@@ -18,7 +18,8 @@ timeline as (
         null as shift_s,
         other_length_s,
         case when is_reported then 'reported' else 'scheduled' end as source,
-        null as off_schedule_until_ds
+        null as off_schedule_until_ds,
+        null as last_cycle_ds
     from {{ pending_intersections(ref('int_expected_plans')) }} as expected
     union all
     select
@@ -31,7 +32,8 @@ timeline as (
         shift_s,
         case when cycle_length_s is null then other_length_s end as other_length_s,
         case when cycle_length_s is not null then 'recognised' end as source,
-        off_schedule_until_ds
+        off_schedule_until_ds,
+        last_cycle_ds
     from {{ pending_intersections(ref('int_plan_sightings')) }} as sightings
 ),
 
@@ -61,6 +63,7 @@ held as (
         phase,
         last_shift_s,
         other_length_s,
+        last_cycle_ds,
         {% for column in ('cycle_length_s', 'anchor_s', 'source', 'phase') %}
             first_value({{ column }}) over since_evidence as found_{{ column }}{{ ',' if not loop.last }}
         {% endfor %}
@@ -69,22 +72,34 @@ held as (
 ),
 
 anchor_ends as (
-    select
-        *,
-        count(case when turn != 1 or other_length_s is not null then 1 end) over in_order as check_number,
-        lead(at_ds) over in_order as next_ds
-    from held
-    where phase = found_phase
-    window in_order as (partition by {{ signal }} order by at_ds, turn, phase)
-),
-
-checked as (
     -- Each later end of that plan's anchor is a miss, unless it shows another cycle length.
     select
         *,
-        first_value(other_length_s) over since_check as kept_length_s,
-        row_number() over since_check > {{ var('most_misses') }} as is_free
+        case
+            when turn != 1 then 0
+            when {{ is_short_cycle('last_cycle_ds', 'found_cycle_length_s') }} then {{ var('short_cycle_misses') }}
+            when other_length_s is null then 1
+            else 0
+        end as n_misses
+    from held
+    where phase = found_phase
+),
+
+checks as (
+    select
+        *,
+        count_if(n_misses = 0) over in_order as check_number,
+        lead(at_ds) over in_order as next_ds
     from anchor_ends
+    window in_order as (partition by {{ signal }} order by at_ds, turn)
+),
+
+checked as (
+    select
+        *,
+        first_value(other_length_s) over since_check as kept_length_s,
+        sum(n_misses) over since_check >= {{ var('most_misses') }} as is_free
+    from checks
     window since_check as (partition by {{ signal }}, check_number order by at_ds, turn)
 ),
 

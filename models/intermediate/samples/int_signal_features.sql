@@ -29,7 +29,9 @@ planned as (
         running.cycle_length_s,
         running.anchor_phase,
         running.anchor_s,
-        running.other_length_s,
+        -- Free running follows the traffic, so what was learned at other hours may not hold.
+        case when running.cycle_length_s = 0 and slots.cycle_length_s > 0 then 0 else running.other_length_s end
+            as other_length_s,
         stages.local_ds - 10 * running.shift_s as plan_ds,
         slots.day_type,
         slots.is_seen as is_time_seen
@@ -153,7 +155,8 @@ select
     cycle_length_s,
     anchor_s,
     cast({{ div('other_length_s', var('other_length_step_s')) }} as integer) as other_length,
-    cast({{ is_out_of_step }} or is_after_preemption or other_length_s is not null as integer) as off_plan,
+    cast({{ is_out_of_step }} or is_after_preemption or (cycle_length_s > 0 and other_length_s is not null) as integer)
+        as off_plan,
     cast(
         case when {{ is_out_of_step }} then floor(drift_ds / {{ var('drift_step_ds') }}) else {{ var('no_drift') }} end
         as integer

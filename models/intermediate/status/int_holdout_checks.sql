@@ -67,6 +67,8 @@ checked_alone as (
     select
         *,
         case
+            when no_plan_share >= {{ var('retimed_no_plan_share') }}
+                then concat('no learned plan fitted for ', {{ percent_text('no_plan_share') }}, ' of the day')
             -- Some signals are often off plan, so that fails only if the errors have grown too.
             when
                 off_plan_share >= {{ var('retimed_off_plan_share') }}

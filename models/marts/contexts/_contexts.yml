@@ -332,6 +332,9 @@ models:
       - name: expected_within_2s
         data_type: double
         description: What within_2s should have been, going by how closely each answer's past cases agreed.
+      - name: no_plan_share
+        data_type: double
+        description: Share of answers given while the signal kept a cycle length that was never learned.
 
   - name: fct_countdowns
     description: >

@@ -14,7 +14,8 @@ select
         {{ exact_mean('cast(' ~ condition ~ ' as integer)') }} as {{ name }},
     {% endfor %}
     -- The middle of each agreement's range. The calibrated confidence would not do: it is fitted to these days.
-    {{ exact_mean('(answers.agreement + 0.5e0) / 10') }} as expected_within_2s
+    {{ exact_mean('(answers.agreement + 0.5e0) / 10') }} as expected_within_2s,
+    {{ exact_mean('cast(answers.fits_no_plan and answers.cycle_length_s > 0 as integer)') }} as no_plan_share
 from {{ pending_intersections(ref('int_holdout_answers')) }} as answers
 left join {{ ref('int_bound_percents') }} as percents using (intersection_id, log_date, is_without_calls)
 where answers.purpose = 'holdout' and not answers.is_without_calls
