@@ -376,11 +376,16 @@ class Calibration(NamedTuple):
     percents: tuple[int, int]
     confidences: Mapping[tuple[int, ...], tuple[float, float]]
     most_recent_greens: int | None = None
+    busy_minimum_percent: int = 100
+
+    def is_busy(self, situation: Situation) -> bool:
+        """Whether more greens have lately begun than almost ever in training."""
+        return (situation["n_recent"] or 0) > (self.most_recent_greens or inf)
 
     def percent(self, situation: Situation) -> int:
         """The blend's quantile that is the 80% bound. It is lower in conditions not yet seen."""
         percent = self.percents[situation["waiting"] is None]
-        if (situation["n_recent"] or 0) > (self.most_recent_greens or inf):
+        if self.is_busy(situation):
             return min(percent, CAUTIOUS_BOUND_PERCENT)
         return percent if situation["is_time_seen"] else min(percent, PLAIN_BOUND_PERCENT)
 
@@ -388,6 +393,8 @@ class Calibration(NamedTuple):
         """Give a green or red its times and confidence."""
         grade = (situation["off_plan"] or 0, *blend(answer, matches, self.percent(situation)))
         answer.confidence = self.confidences[grade][situation["waiting"] is None]
+        if self.is_busy(situation):
+            answer.min_ds = (answer.min_ds or 0) * self.busy_minimum_percent // 100
         # A red with no call, or a green with no call against it, may last a cycle longer. In free
         # running it may last for ever.
         demands = ("is_opposed",) if answer.state == "green" else ("is_called", "is_pressed")
@@ -474,7 +481,8 @@ class Tables:
             tuple(map(int, row[:3])): (int(row[3]) / 1000, int(row[-1]) / 1000)
             for row in rows("confidences")
         }
-        self.calibration = Calibration((with_calls, without), confidences, most)
+        busy = int(settings.get("busy_minimum_percent", 100))
+        self.calibration = Calibration((with_calls, without), confidences, most, busy)
         self.unseen_slots = {(int(day), int(quarter)) for day, quarter in rows("unseen_slots")}
         self.trusts = {(int(c), int(p), s, n): int(t) for c, p, s, n, t in rows("trusts")}
         steps: dict[str, dict[int, Cell]] = {}

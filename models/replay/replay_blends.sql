@@ -12,7 +12,9 @@ with bound_percents as (
             case when signals.waiting is null then tunings.no_calls_bound_percent else tunings.bound_percent end,
             case when not signals.is_time_seen then {{ var('plain_bound_percent') }} end,
             case when signals.n_recent_greens > tunings.most_recent_greens then {{ var('cautious_bound_percent') }} end
-        ) as bound_percent
+        ) as bound_percent,
+        case when signals.n_recent_greens > tunings.most_recent_greens then tunings.busy_minimum_percent else 100 end
+            as kept_minimum_percent
     from {{ pending_intersections(ref('int_signal_features')) }} as signals
     inner join {{ ref('fct_tunings') }} as tunings using (intersection_id)
     where {{ instants_marker() }}
@@ -59,9 +61,8 @@ select
     {{ answer }},
     likely_ds,
     {{ blended_quantile_ds('bound_percent') }} as bound_ds,
-    least(
-        cells_min_ds, {{ div(blended_quantile_ds(var('minimum_percent')) ~ ' * ' ~ var('minimum_share_percent'), 100) }}
-    ) as min_ds,
+    {% set low_ds = div(blended_quantile_ds(var('minimum_percent')) ~ ' * ' ~ var('minimum_share_percent'), 100) %}
+    {{ div('least(cells_min_ds, ' ~ low_ds ~ ') * kept_minimum_percent', 100) }} as min_ds,
     case when cells_max_ds is not null then greatest(cells_max_ds, likely_ds) end as max_ds,
     is_other_length_learned,
     strength,

@@ -187,7 +187,7 @@ def _table_files(
 def _settings_file(db: Database, here: str, **others: object) -> bytes:
     learned = db.sql(f"""
         select first_bound_percent as bound_percent, bound_percent as full_bound_percent,
-            no_calls_bound_percent, most_recent_greens, timezone
+            no_calls_bound_percent, most_recent_greens, busy_minimum_percent, timezone
         from fct_tunings join dim_intersections using (intersection_id) where {here}""")
     [values] = learned.fetchall()
     settings = dict(zip(learned.columns, values, strict=True)) | others

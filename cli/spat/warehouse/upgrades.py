@@ -19,8 +19,10 @@ _STAND_INS = {
         from spat.fct_confidences""",
     ("fct_tunings", "first_bound_percent"): """
         select *, bound_percent as no_calls_bound_percent, bound_percent as first_bound_percent,
-            null::integer as most_recent_greens
+            null::integer as most_recent_greens, 100 as busy_minimum_percent
         from spat.fct_tunings""",
+    ("fct_tunings", "busy_minimum_percent"): """
+        select *, 100 as busy_minimum_percent from spat.fct_tunings""",
     # The union adds learned_share where that is lacking too.
     ("fct_status", "is_fit_to_broadcast"): """
         select *, verdict != 'retimed' as is_fit_to_broadcast,

@@ -240,6 +240,9 @@ models:
       - name: most_recent_greens
         data_type: integer
         description: If more greens than this began in the last ten minutes, traffic is unusually heavy and the 80% bound is lowered.
+      - name: busy_minimum_percent
+        data_type: integer
+        description: The share of a hard minimum that is kept while more greens than that have begun.
 
   - name: fct_phases
     description: >

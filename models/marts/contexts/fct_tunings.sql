@@ -64,5 +64,6 @@ select
     least(no_calls_bound_percent, bound_percent) as no_calls_bound_percent,
     -- A basic reader cannot tell an hour that was never logged, or heavy traffic, so it is always cautious.
     least(no_calls_bound_percent, bound_percent, {{ var('cautious_bound_percent') }}) as first_bound_percent,
-    most_recent_greens
+    most_recent_greens,
+    {{ var('busy_minimum_percent') }} as busy_minimum_percent
 from tuned
