@@ -607,10 +607,13 @@ class Sighting(NamedTuple):
 class PlanFinder:
     """Which plan is running. The latest evidence decides: a report, the schedule, or the greens."""
 
-    def __init__(self) -> None:
+    def __init__(self, tables: Tables) -> None:
+        self._tables = tables
         # The last pattern reported, and the last cycle length unless a pattern has come since.
         self._pattern: int | None = None
         self._reported_length_s: int | None = None
+        # The latest instant, and its reports. They belong together even if they come one by one.
+        self._instant, self._reports = 0, dict[int, int]()
         # The plan that is reported or else scheduled, and since when.
         self._expected: RunningPlan | None = None
         self._expected_at = 0
@@ -623,6 +626,7 @@ class PlanFinder:
         self._shift_s = self._off_schedule_until = 0
 
     def running(self, tables: Tables, now_ds: int) -> RunningPlan:
+        self._take_up(tables)
         found, scheduled = self._found, tables.scheduled_plan(now_ds)
         if found is None or not tables.plans:
             return RunningPlan(scheduled)
@@ -635,8 +639,13 @@ class PlanFinder:
 
     def take(self, tables: Tables, at: int, reports: Mapping[int, int], ended: list[int]) -> None:
         """One instant: the parameters of its plan events, and the phases whose green ended."""
-        if PATTERN in reports or CYCLE_LENGTH in reports:
-            self._take_report(reports)
+        self._take_up(tables)
+        if at != self._instant:
+            self._instant, self._reports = at, {}
+        for code, parameter in reports.items():
+            self._reports[code] = max(parameter, self._reports.get(code, 0))
+        if PATTERN in self._reports or CYCLE_LENGTH in self._reports:
+            self._take_report(self._reports)
         self._expect(tables, at)
         sightings: list[Sighting] = []
         for phase in ended:
@@ -652,6 +661,23 @@ class PlanFinder:
             self._shift_s = best.running.shift_s
             if not best.lacks_votes:
                 self._off_schedule_until = at + OFF_SCHEDULE_DS if best.is_unexpected else 0
+
+    def _take_up(self, tables: Tables) -> None:
+        """With new tables, what was found stands only if they expect the same plan and have it."""
+        if tables is self._tables:
+            return
+        self._tables, found, expected = tables, self._found, self._expected
+        if found is None or expected is None:
+            return
+        # A plan stays the same plan when its limit of silence changes.
+        renewed = {plan[:-1]: plan for plan in tables.plans}
+        self._expected, _ = self._expected_plan(tables, self._instant)
+        plan = renewed.get(found.plan[:-1])
+        if plan and self._expected == (renewed.get(expected.plan[:-1]), *expected[1:]):
+            self._found = found._replace(plan=plan)
+        else:
+            self._shift_s = self._off_schedule_until = self._expected_at = 0
+            self._find(self._expected)
 
     def _find(self, running: RunningPlan) -> None:
         self._found, self._n_misses = running, 0
@@ -676,16 +702,21 @@ class PlanFinder:
         elif CYCLE_LENGTH in reports:
             self._reported_length_s = reports[CYCLE_LENGTH] + reports.get(CYCLE_LENGTH_ABOVE_255, 0)
 
-    def _expect(self, tables: Tables, at: int) -> None:
-        """Take the plan that is reported or else scheduled. A change of it is evidence."""
+    def _expected_plan(self, tables: Tables, at: int) -> tuple[RunningPlan, bool]:
+        """The plan that is reported or else scheduled, and whether it is reported."""
         scheduled, length_s = tables.scheduled_plan(at), self._reported_length_s
         reported = None if self._pattern is None else tables.patterns.get(self._pattern)
         if length_s is not None:
             reported = tables.first_plan(length_s, reported, scheduled)
         expected = RunningPlan(reported or scheduled, 0, None if reported else length_s)
+        return expected, reported is not None or length_s is not None
+
+    def _expect(self, tables: Tables, at: int) -> None:
+        """A change of the expected plan is evidence."""
+        expected, is_reported = self._expected_plan(tables, at)
         if expected != self._expected:
             self._expected, self._expected_at = expected, at
-            if reported or length_s is not None or at >= self._off_schedule_until:
+            if is_reported or at >= self._off_schedule_until:
                 # A clock that is off moves every plan, so the shift is kept.
                 shift_s = self._shift_s if expected.plan.cycle_length_s else 0
                 self._find(expected._replace(shift_s=shift_s))
@@ -748,7 +779,7 @@ class Signal:
         # When each light last turned green, and when its red clearance last ended.
         self.turned_green_at: dict[int, int] = {}
         self.cleared_at: dict[int, int] = {}
-        self._modes, self._plans = Modes(), PlanFinder()
+        self._modes, self._plans = Modes(), PlanFinder(tables)
         self._colours: dict[int, tuple[str, int]] = {}
         self._colours_before: dict[int, str] = {}
         # The last few durations of each light's colours, and their mean.
@@ -957,12 +988,13 @@ class Signal:
             self._modes.take(at, self._new_alarms, has_green)
         for pending in (self._new_calls, self._new_colours, self._new_alarms):
             pending.clear()
+        were_green = [light for light in changes if self._colours.get(light, ("",))[0] == "green"]
         for light, state in changes.items():
             self._change_colour(light, state, at)
         if changes := {phase: c for phase, c in changes.items() if phase in self.tables.masks}:
             self._update_stage(changes, at)
         if changes or self._new_reports:
-            ended = [phase for phase in changes if self._green_ends.get(phase) == at]
+            ended = [phase for phase in were_green if changes.get(phase, "green") != "green"]
             self._plans.take(self.tables, at, self._new_reports, ended)
             self._new_reports = {}
 

@@ -78,6 +78,8 @@ def summary(
     else:
         share = 100 - (100 - asked) * (100 - percent) / (100 - _BOUND_MISS_PERCENT)
     bound_ds = reader.quantile(points, *(share / 100).as_integer_ratio())
+    if answer.fits_no_plan:
+        bound_ds = bound_ds * reader.NO_PLAN_BOUND_PERCENT // 100
     mean_ds = sum(time * weight for time, weight in points) / sum(weight for _, weight in points)
     return {
         "is_known": True,
@@ -88,7 +90,7 @@ def summary(
         "confidence": answer.confidence,
         "mean_s": since_start(mean_ds),
         "residual_s": round(mean_ds / 10, 3),
-        "bound_s": since_start(0 if answer.fits_no_plan else bound_ds),
+        "bound_s": since_start(bound_ds),
         "least_loss_s": since_start(reader.quantile(points, *wanted.least_loss.as_integer_ratio())),
         "min_s": since_start(answer.min_ds),
         "max_s": since_start(answer.max_ds),

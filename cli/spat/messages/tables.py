@@ -29,14 +29,14 @@ class MessageTables(Tables):
         super().load(files)
         self.identity = self._identity()
         self.reference = self.identity.reference
-        heads = list(table(files, "heads")) if "heads.csv" in files else []
+        heads = list(table(files, "heads"))
         self.dark_at_rest = {int(light) for light, is_dark, *_ in heads if is_dark == "1"}
         # For each turn whose flashing arrow is logged as an overlap's yellow: the overlap, the
         # opposing phase, and the time from that phase's green until the arrow flashes.
         self._yellow_arrows = {int(row[0]): [*map(int, row[2:5])] for row in heads if row[2]}
         self.groups = self._groups(files)
         # The shortest time from the end of one phase's green to the start of a conflicting one's.
-        conflicts = table(files, "conflicts") if "conflicts.csv" in files else ()
+        conflicts = table(files, "conflicts")
         self.intergreens = {(int(ends), int(starts)): int(ds) for starts, ends, ds, *_ in conflicts}
         self._median_reds = {
             (int(length), int(phase)): int(median)

@@ -142,6 +142,17 @@ sightings as (
     -- Off its schedule, a signal may well run what other days run at this time. That needs no votes.
     select * from best
     where not lacks_votes or at_ds < off_schedule_until_ds
+),
+
+learned_lengths as (
+    -- Each whole number of seconds that passes for some plan's cycle length.
+    select distinct
+        plans.intersection_id,
+        plans.fit,
+        plans.cycle_length_s + misses.miss_s as steady_length_s,
+        true as is_learned
+    from plans
+    cross join (select {{ each_integer(-(in_step_ds // 10), in_step_ds // 10) }} as miss_s) as misses
 )
 
 select
@@ -151,14 +162,8 @@ select
     sightings.anchor_s,
     cast(floor((sightings.late_ds + 5) / 10) as integer) * cast(sightings.is_shifted as integer) as shift_s,
     sightings.off_schedule_until_ds,
-    case
-        when not exists (
-            select 1 from plans
-            where
-                plans.intersection_id = expectations.intersection_id and plans.fit = expectations.fit
-                and 10 * abs(plans.cycle_length_s - expectations.steady_length_s) <= {{ in_step_ds }}
-        ) then nullif(expectations.steady_length_s, 0)
-    end as other_length_s
+    case when learned_lengths.is_learned is null then nullif(expectations.steady_length_s, 0) end as other_length_s
 from expectations
+left join learned_lengths using (intersection_id, fit, steady_length_s)
 left join sightings using ({{ green_end }})
 where phase is not null

@@ -114,7 +114,7 @@ running as (
             when (checked.is_free and free.is_learned) or checked.found_cycle_length_s = 0 then 0
             else checked.last_shift_s
         end as shift_s,
-        case when checked.is_free and not free.is_learned then 0 else checked.kept_length_s end as other_length_s,
+        case when not checked.is_free then checked.kept_length_s when not free.is_learned then 0 end as other_length_s,
         case when checked.is_free then 'recognised' else checked.found_source end as source
     from checked
     inner join (select {{ signal }}, max(cycle_length_s = 0) as is_learned from plans group by all) as free

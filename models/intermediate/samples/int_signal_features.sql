@@ -5,6 +5,7 @@ with times as (
 ),
 
 plans as (
+    -- A replay against an earlier release's tables has none, and so goes by the schedule.
     select * from {{ pending_intersections(ref('int_running_plans')) }} as pending
 ),
 
@@ -26,52 +27,22 @@ stages as (
 planned as (
     select
         stages.*,
-        running.cycle_length_s,
-        running.anchor_phase,
-        running.anchor_s,
+        coalesce(running.cycle_length_s, slots.cycle_length_s) as cycle_length_s,
+        coalesce(running.anchor_phase, slots.anchor_phase) as anchor_phase,
+        coalesce(running.anchor_s, slots.anchor_s) as anchor_s,
         -- Free running follows the traffic, so what was learned at other hours may not hold.
         case when running.cycle_length_s = 0 and slots.cycle_length_s > 0 then 0 else running.other_length_s end
             as other_length_s,
-        stages.local_ds - 10 * running.shift_s as plan_ds,
+        stages.local_ds - 10 * coalesce(running.shift_s, 0) as plan_ds,
         slots.day_type,
         slots.is_seen as is_time_seen
     from stages
-    inner join ({{ at_sample_times('plans', by_fit=true) }}) as running
+    left join ({{ at_sample_times('plans', by_fit=true) }}) as running
         on stages.intersection_id = running.intersection_id and stages.instant_id = running.instant_id
     {{ join_slot('stages', 'stages.local_ds', learned('int_schedules', 'fct_schedule')) }}
         and stages.fit = slots.fit
     -- After too long with no change of colour, nothing is known.
     where stages.now_ds - stages.at_ds <= 10 * greatest(slots.silence_s, running.silence_s)
-),
-
-silence_ends as (
-    -- Those silences that were too long for the running plan, as well as for the scheduled one.
-    select
-        plans.intersection_id,
-        plans.fit,
-        changes.at_ds,
-        lead(changes.at_ds) over (partition by plans.intersection_id, plans.fit order by changes.at_ds) as until_ds
-    from {{ pending_intersections(ref('int_stages')) }} as changes
-    inner join plans
-        on
-            changes.intersection_id = plans.intersection_id
-            and changes.at_ds > plans.at_ds and changes.at_ds <= coalesce(plans.until_ds, changes.at_ds)
-    where changes.silence_ds is not null and changes.silence_ds > 10 * plans.silence_s
-),
-
-anchor_green_ends as (
-    select
-        intersection_id,
-        phase,
-        at_ds,
-        lead(at_ds) over (partition by intersection_id, phase order by at_ds) as until_ds
-    from {{ pending_intersections(ref('int_colours')) }} as colours
-    where
-        state_before = 'green' and state != 'green'
-        and exists (
-            select 1 from plans
-            where plans.intersection_id = colours.intersection_id and plans.anchor_phase = colours.phase
-        )
 ),
 
 calls as (
@@ -122,11 +93,11 @@ facts as (
             'planned.cycle_length_s'
         ) }}, 0) as drift_ds
     from planned
-    left join ({{ at_sample_times('anchor_green_ends') }}) as anchors
+    left join ({{ at_sample_times(pending_intersections(ref('int_anchor_green_ends'))) }}) as anchors
         on
             planned.intersection_id = anchors.intersection_id and planned.instant_id = anchors.instant_id
             and planned.anchor_phase = anchors.phase
-    left join ({{ at_sample_times('silence_ends', by_fit=true) }}) as silences
+    left join ({{ at_sample_times(pending_intersections(ref('int_silence_ends')), by_fit=true) }}) as silences
         on planned.intersection_id = silences.intersection_id and planned.instant_id = silences.instant_id
     left join calls on planned.intersection_id = calls.intersection_id and planned.instant_id = calls.instant_id
     left join first_calls on planned.intersection_id = first_calls.intersection_id
