@@ -13,10 +13,12 @@ exposures:
       - ref('fct_context_trusts')
       - ref('fct_exclusions')
       - ref('fct_later_start_histograms')
+      - ref('fct_patterns')
       - ref('fct_phases')
       - ref('fct_plans')
       - ref('fct_schedule')
       - ref('fct_survivors')
+      - ref('fct_timing_plans')
       - ref('fct_tunings')
 
   - name: export
@@ -33,12 +35,14 @@ exposures:
       - ref('fct_context_cells')
       - ref('fct_context_trusts')
       - ref('fct_later_starts')
+      - ref('fct_patterns')
       - ref('fct_phases')
       - ref('fct_quantiles')
       - ref('fct_residuals')
       - ref('fct_schedule')
       - ref('fct_scores')
       - ref('fct_status')
+      - ref('fct_timing_plans')
       - ref('fct_tunings')
 
   - name: status

@@ -16,6 +16,7 @@ models:
       - {name: bound_ds, description: The 80% bound.}
       - {name: min_ds, description: The hard minimum.}
       - {name: max_ds, description: "The hard maximum, before any cycle is added for a lack of calls."}
+      - {name: is_other_length_learned, description: Whether the context `other_length` has a cell.}
       - {name: strength, description: "0, 1 or 2, by the weight of the heaviest cell."}
       - {name: agreement, description: "The tenths of the blend's weight within 2 s of the likely time, at most 9."}
 

@@ -33,6 +33,13 @@ ALARMS = {
     ],
     "lost-mode-ends": [(20, 178, 1), (40, 178, 0), (60, 180, 1), (150, 173, 3), (540, 178, 1)],
 }
+# The same for the events that report a plan. Pattern 2 is learned, and so are 110 s and 120 s.
+REPORTS = [
+    *((0, 131, 2), (40, 132, 120), (70, 131, 7), (100, 132, 97), (130, 131, 2), (130, 132, 110)),
+    *((160, 132, 100), (160, 156, 20), (190, 156, 10), (220, 131, 254), (220, 132, 110)),
+    *((250, 132, 110), (250, 132, 255), (250, 156, 45), (280, 131, 0), (280, 131, 2)),
+    *((310, 132, 0), (340, 131, 0), (370, 132, 745), (400, 131, 2), (400, 132, 120)),
+]
 # Runs of (code, parameter), each put at a random place in a log.
 FAULTS = [
     *([(105, 1)], [(173, 6), (173, 2)], [(184, 0)], [(131, 255)], [(1, 12)], [(180, 1)]),
@@ -40,11 +47,11 @@ FAULTS = [
 ]
 
 
-def simulated(folder, start, minutes, **how):
+def simulated(folder, start, minutes, site=SITE, **how):
     """(time, code, parameter) of a run that began an hour earlier, so that it is in step."""
     run = Scenario(start=start - 60 * MINUTE, hours=1 + minutes / 60, **how)
     write_log(
-        folder / "run.csv", SITE, replace(run, is_detection_logged=True, are_all_lights_logged=True)
+        folder / "run.csv", site, replace(run, is_detection_logged=True, are_all_lights_logged=True)
     )
     with (folder / "run.csv").open() as log:
         _, *rows = csv.reader(log)
@@ -60,6 +67,32 @@ def write(path, rows, name="sim"):
 
 def moved(rows, by):
     return [(at + by, code, parameter) for at, code, parameter in rows]
+
+
+def stretched(rows, by):
+    first = rows[0][0]
+    return [(first + (at - first) * by, code, parameter) for at, code, parameter in rows]
+
+
+def with_events(rows, start, events):
+    return sorted(rows + [(start + timedelta(seconds=s), code, value) for s, code, value in events])
+
+
+def between(rows, start, minutes):
+    return [row for row in rows if start <= row[0] < start + minutes * MINUTE]
+
+
+def jumbled(runs, start, minutes, seed):
+    """A few cycles of one run after a few of another: some shifted, stretched or reported."""
+    rng, rows, at = random.Random(seed), [], start
+    while at < start + minutes * MINUTE:
+        n_minutes = rng.randint(3, 9)
+        run = moved(rng.choice(runs), timedelta(seconds=rng.choice([0, 0, 0, 1, -1.1, 25, 40])))
+        piece = stretched(between(run, at, 2 * n_minutes), rng.choice([1, 1, 1, 1, 1.01, 0.8]))
+        reports = [(0, *rng.choice(REPORTS)[1:]) for _ in range(rng.choice([0, 0, 0, 1, 2]))]
+        rows += with_events(between(piece, at, n_minutes), at, reports)
+        at += n_minutes * MINUTE
+    return rows
 
 
 def noisy(rows):
@@ -84,6 +117,36 @@ def faulty(rows):
     return sorted(kept, key=lambda row: row[0])
 
 
+def plan_cases(folder):
+    """Cases of the running plan. Most need several cycles, so they have only vehicle phases."""
+    nine = datetime(2024, 10, 29, 9, 10)
+
+    def run(plan, **how):
+        """One plan, or free running, from 08:10 to 11:40 on a Tuesday."""
+        site = replace(SITE, weekday={0: plan})
+        rows = simulated(folder, nine - 60 * MINUTE, 210, site, seed=1, **how)
+        return [row for row in rows if row[1] in (1, 8, 10)]
+
+    # The schedule has 120 s, then 110 s from 10:00, and runs free from 11:00.
+    usual, shorter, free = run(3), run(2), run(3, free_hours=range(24))
+    yield "plan-at-another-time", between(shorter, nine, 7)
+    yield "plan-kept-past-its-time", between(usual, nine + 46 * MINUTE, 11)
+    yield "new-offset", between(moved(usual, timedelta(seconds=25)), nine + 44 * MINUTE, 8)
+    retimed = stretched(between(usual, nine, 14), 0.85)
+    yield "new-cycle-length-then-free", retimed + between(free, nine + 12 * MINUTE, 7)
+    # Free running against the schedule was learned from 09:00 on, and not before.
+    yield "free-against-schedule", between(free, nine - 25 * MINUTE, 17)
+    # Free running is silent after 174 s with no change, and the 110 s plan after 251 s.
+    noon, gaps = nine + 120 * MINUTE, ((0, 6), (9.4, 2), (16, 2))
+    pieces = [between(shorter, noon + after * MINUTE, minutes) for after, minutes in gaps]
+    yield "coordinated-when-scheduled-free", [row for piece in pieces for row in piece]
+    yield "reports", with_events(between(usual, nine, 8), nine, REPORTS)
+    # In step on Saturday night, and so out of step on Sunday's clock.
+    to_saturday = timedelta(days=4, seconds=483 * 110)
+    yield "counter-across-midnight", moved(between(shorter, nine, 8), to_saturday)
+    yield "jumble", jumbled([usual, shorter, free], nine, 120, seed=0)
+
+
 def cases(folder):
     """The name and the events of each case. `folder` is scratch space."""
 
@@ -101,8 +164,7 @@ def cases(folder):
     yield "noise", noisy(run(nine, 8))
     yield "faults", faulty(run(nine + 35 * MINUTE, 12))
     for name, alarms in ALARMS.items():
-        added = [(nine + timedelta(seconds=s), code, value) for s, code, value in alarms]
-        yield name, sorted(run(nine, max(alarms)[0] / 60 + 1) + added)
+        yield name, with_events(run(nine, max(alarms)[0] / 60 + 1), nine, alarms)
     yield "no-calls", [row for row in usual if row[1] not in (43, 44, 45)]
     yield "unseen-hour", run(nine + 300 * MINUTE, 3)
     yield "hurried", [(nine + (at - nine) / 4, code, value) for at, code, value in run(nine, 14)]
@@ -117,6 +179,7 @@ def cases(folder):
     night = run(two - 2 * MINUTE)
     before, after = ([row for row in night if (row[0] < two) == side] for side in (True, False))
     yield "repeated-hour", before + moved(after, -60 * MINUTE)
+    yield from plan_cases(folder)
 
 
 def copy_signal(built, names):
@@ -139,10 +202,14 @@ def write_cases(built, out):
     folder, zone = built.home, ["--timezone", "America/New_York"]
     (built.warehouse / "settings").mkdir(parents=True)
     (built.warehouse / "settings" / "holidays.csv").write_text("holiday_date\n2024-10-30\n")
-    # A Saturday morning, and a Monday that begins out of step and ends running free.
+    # A Saturday morning, and a Sunday with another offset. A Monday that ends running free, and an
+    # earlier one that is out of step and then runs free against the schedule.
     monday = datetime(2024, 10, 28, 9)
     learned = simulated(folder, monday - timedelta(days=2), 30)
-    learned += moved(simulated(folder, monday - timedelta(days=7), 30), EARLY)
+    learned += moved(learned, timedelta(days=1, seconds=40))
+    earlier = monday - timedelta(days=7)
+    learned += moved(simulated(folder, earlier, 30), EARLY)
+    learned += moved(simulated(folder, earlier + 120 * MINUTE, 25, free_hours=[11]), -90 * MINUTE)
     learned += simulated(folder, monday, 150, free_hours=[11])
     write(built.logs / "learned.csv", sorted(learned, key=lambda row: row[0]))
     built.spat("ingest", built.logs / "learned.csv", *zone)

@@ -133,16 +133,19 @@ def markup_id():
 def troubled(shared_build, markup_id):
     """Simulated signals from Wednesday 3 to Friday 12 January 2024. The last two days are held out.
 
-    `learned-N` was retimed N days before those, and `retimed` on the Friday. `stale` stopped on the
-    Sunday, and the one with markup in its id logged only two hours, running free.
+    `learned-N` was retimed N days before those, and `retimed` on the Friday. `shifted` had only its
+    offsets moved then, by 25 s. `stale` stopped on the Sunday, and the one with markup in its id
+    logged only two hours, running free.
     """
 
     def make(built):
         whole = Scenario(start=datetime(2024, 1, 3), days=10)
+        later = {n: replace(p, offset_s=p.offset_s + 25) for n, p in SITE_2.plans.items()}
         scenarios = {
             "good": whole,
             "stale": replace(whole, days=5),
             "retimed": replace(whole, retiming=Retiming.longer(SITE_2, 9)),
+            "shifted": replace(whole, retiming=Retiming(9, later)),
             "learned-1": replace(whole, retiming=Retiming.longer(SITE_2, 7)),
             "learned-3": replace(whole, retiming=Retiming.longer(SITE_2, 5)),
             markup_id: Scenario(start=datetime(2024, 1, 12, 8), hours=2, free_hours=range(24)),

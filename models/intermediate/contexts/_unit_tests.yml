@@ -116,12 +116,13 @@ unit_tests:
       - input: ref('int_holdout_answers')
         format: csv
         rows: |
-          intersection_id,purpose,is_without_calls,log_date,safe_percent
-          a,holdout,false,1970-01-01,10
-          a,holdout,false,1970-01-01,50
-          a,holdout,false,1970-01-02,25
-          a,holdout,false,1970-01-02,70
-          a,countdown,false,1970-01-02,0
+          intersection_id,purpose,is_without_calls,log_date,safe_percent,fits_no_plan
+          a,holdout,false,1970-01-01,10,false
+          a,holdout,false,1970-01-01,50,false
+          a,holdout,false,1970-01-02,25,false
+          a,holdout,false,1970-01-02,70,false
+          a,holdout,false,1970-01-02,0,true
+          a,countdown,false,1970-01-02,0,false
     expect:
       rows:  # The second day goes by the first alone.
         - {log_date: "1970-01-02", bound_percent: 10}

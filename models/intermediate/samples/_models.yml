@@ -42,11 +42,18 @@ models:
       - {name: n_recent_greens, description: How many greens began in the last ten minutes.}
       - {name: called_lights, description: The lights that have a call.}
       - {name: are_buttons_logged, description: Whether the log has shown a pedestrian call yet.}
-      - &cycle_length_s {name: cycle_length_s, description: The scheduled cycle length. 0 is free running.}
+      - &cycle_length_s {name: cycle_length_s, description: The running plan's cycle length. 0 is free running.}
       - &anchor_s {name: anchor_s, description: The second of the cycle at which the anchor phase's green usually ends.}
+      - &other_length
+        name: other_length
+        description: >
+          The cycle length that the signal keeps instead of the plan's, in steps of 5 s. 0 is free running against
+          the schedule. Null if it keeps the plan's.
       - &off_plan
         name: off_plan
-        description: 1 if that green last ended over 3 s from there or a preemption was in the last 3 minutes, else 0.
+        description: >
+          1 if that green last ended over 3 s from there, if a coordinated plan has an other length, or if a
+          preemption was in the last 3 minutes. Else 0.
       - &drift {name: drift, description: "How far from there it ended, in steps of 10 s. 99 if within 3 s."}
       - &day_part
         name: day_part
@@ -64,7 +71,7 @@ models:
       - &greens_ds {name: greens_ds, description: The time since `greens` changed.}
       - &cycle_ds
         name: cycle_ds
-        description: "The cycle clock: the time since midnight, modulo the cycle length. Null in free running."
+        description: "The time since midnight, less the plan's shift, modulo the cycle length. Null in free running."
       - &anchor_ds {name: anchor_ds, description: The time since the anchor phase's green ended.}
 
   - name: int_samples
@@ -84,6 +91,7 @@ models:
       - &remaining_ds {name: remaining_ds, description: "The time until the state ended: what is to be predicted."}
       - *cycle_length_s
       - *anchor_s
+      - *other_length
       - *off_plan
       - *drift
       - *day_part

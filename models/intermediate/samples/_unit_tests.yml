@@ -60,8 +60,15 @@ unit_tests:
           intersection_id,fit,day_type,quarter_hour,cycle_length_s,anchor_phase,anchor_s,silence_s
           a,final,3,0,100,2,80,600
           a,holdout,3,0,120,2,80,600
-      - input: ref('int_colours')
-        rows: [{intersection_id: a, phase: 2, at_ds: 950, state: yellow, state_before: green}]
+      - input: ref('int_running_plans')
+        format: csv
+        rows: |
+          intersection_id,fit,at_ds,cycle_length_s,anchor_phase,anchor_s,silence_s,shift_s
+          a,final,0,110,2,70,500,10
+          a,holdout,0,120,2,80,600,0
+      - input: ref('int_anchor_green_ends')
+        rows: [{intersection_id: a, phase: 2, at_ds: 950}]
+      - {input: ref('int_silence_ends'), rows: []}
       - input: ref('int_call_spans')
         format: csv
         rows: |
@@ -80,11 +87,11 @@ unit_tests:
         input: ref('dim_intersections')
         rows: [{intersection_id: a, window_first_date: "1970-01-01", window_last_date: "1970-01-01"}]
     expect:
-      # The anchor's green ended at second 95, which is 15 s late.
+      # The anchor's green ended at second 95, which is 15 s late for a plan shifted from 70 to 80.
       format: csv
       rows: |
         instant_id,cycle_length_s,off_plan,drift,greens,waiting,stage_ds,cycle_ds,anchor_ds
-        1,100,1,1,8,2,300,300,350
+        1,110,1,1,8,2,300,100,350
 
   - name: a_sample_knows_its_conflicting_phases_and_the_time_that_remained
     model: int_samples

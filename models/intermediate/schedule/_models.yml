@@ -39,6 +39,33 @@ models:
           Whether the signal was seen timing its phases in this quarter hour on the same kind of day:
           weekday, weekend or holiday. If not, the plan is a guess from other days or hours.
 
+  - name: int_anchor_ends
+    description: >
+      One row per intersection, fit, cycle length, day, quarter hour and second of the cycle clock at which the
+      anchor phase's green ended.
+    columns:
+      - *intersection_id
+      - *fit
+      - &plan_length {name: cycle_length_s, description: The cycle length that ran. 0 is free running.}
+      - {name: phase, description: "That length's anchor: the phase whose green most often ends at one second."}
+      - {name: log_date, description: The local day on which the greens began.}
+      - *quarter_hour
+      - {name: second_s, description: "The seconds since midnight, modulo the cycle length."}
+      - {name: n, description: How many of its greens ended then.}
+
+  - name: int_cycle_lengths
+    description: One row per intersection, fit and cycle length that ran in the window.
+    columns:
+      - *intersection_id
+      - *fit
+      - *plan_length
+      - &anchor_phase
+        name: anchor_phase
+        description: The phase whose green ends most steadily on the cycle clock. 0 if none.
+      - {name: commonest_anchor_s, description: The second of the cycle clock at which that green most often ended.}
+      - &silence_s {name: silence_s, description: "After this long with no change of colour, nothing is known."}
+      - {name: n_minutes, description: How long it ran in the time that the fit is trained on.}
+
   - name: int_schedules
     description: One row per intersection, fit and slot of the schedule, with the plan that usually runs then.
     columns:
@@ -47,7 +74,29 @@ models:
       - *day_type
       - *quarter_hour
       - *cycle_length_s
-      - {name: anchor_phase, description: The phase whose green ends most steadily on the cycle clock. 0 if none.}
-      - {name: anchor_s, description: The second of the cycle clock at which that green ends.}
-      - {name: silence_s, description: "After this long with no change of colour, nothing is known."}
+      - *anchor_phase
+      - &anchor_s {name: anchor_s, description: The second of the cycle clock at which the anchor's green ends.}
+      - *silence_s
       - *is_seen
+
+  - name: int_timing_plans
+    description: >
+      One row per intersection, fit and plan that can be recognised: each plan of the schedule, and one for each
+      other cycle length that ran for long enough.
+    columns:
+      - *intersection_id
+      - *fit
+      - *plan_length
+      - *anchor_phase
+      - *anchor_s
+      - *silence_s
+      - {name: is_scheduled, description: Whether any slot of the schedule has it.}
+
+  - name: int_patterns
+    description: One row per intersection, fit and reported pattern, with the plan that mostly ran under it.
+    columns:
+      - *intersection_id
+      - *fit
+      - {name: pattern, description: "The controller's own number for the plan, from event 131."}
+      - *plan_length
+      - *anchor_s

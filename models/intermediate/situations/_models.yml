@@ -49,7 +49,7 @@ models:
       - {name: stage_began_ds, description: When either set last changed.}
       - {name: greens_began_ds, description: When the set of greens last changed.}
       - {name: greens_before, description: The set of greens before that change.}
-      - {name: silence_ended_ds, description: When a silence longer than the schedule's silence_s last ended.}
+      - {name: silence_ds, description: "The time since the change before, if that is over the schedule's silence_s."}
 
   - name: int_preempt_and_reset_times
     description: One row per instant at which a preemption begins or ends, a flash begins, or power is lost.

@@ -49,12 +49,12 @@ unit_tests:
     expect:
       format: csv
       rows: |
-        at_ds,greens,clearing,greens_before,stage_began_ds,n_recent_greens,silence_ended_ds
+        at_ds,greens,clearing,greens_before,stage_began_ds,n_recent_greens,silence_ds
         0,2,0,0,0,1,
         300,0,2,2,300,1,
         340,0,2,2,300,1,
         360,8,0,0,360,2,
-        7000,0,8,8,7000,0,7000
+        7000,0,8,8,7000,0,6640
 
   - name: the_latest_preemption_and_the_latest_flash_or_power_loss_are_remembered
     model: int_preempt_and_reset_times

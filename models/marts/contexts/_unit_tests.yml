@@ -8,12 +8,13 @@ unit_tests:
       - input: ref('int_holdout_answers')
         format: csv
         rows: |
-          intersection_id,purpose,is_without_calls,off_plan,strength,agreement,stride_s,likely_ds,remaining_ds
-          a,holdout,false,1,1,1,15,100,120
-          a,holdout,false,1,1,1,5,100,80
-          a,holdout,false,1,1,1,10,100,121
-          a,holdout,false,0,1,1,10,100,100
-          a,holdout,true,1,1,1,10,100,121
+          intersection_id,purpose,is_without_calls,off_plan,strength,agreement,stride_s,likely_ds,remaining_ds,fits_no_plan
+          a,holdout,false,1,1,1,15,100,120,false
+          a,holdout,false,1,1,1,5,100,80,false
+          a,holdout,false,1,1,1,10,100,121,false
+          a,holdout,false,1,1,1,10,100,500,true
+          a,holdout,false,0,1,1,10,100,100,false
+          a,holdout,true,1,1,1,10,100,121,false
       - input: ref('dim_intersections')
         rows: [{intersection_id: a}]
     expect:
@@ -27,10 +28,11 @@ unit_tests:
       - input: ref('int_holdout_answers')
         format: csv
         rows: |
-          intersection_id,purpose,is_without_calls,log_date,stride_s,min_margin_needed,max_margin_needed
-          short,holdout,false,1970-01-01,100,0.125,0.25
-          long,holdout,false,1970-01-01,300000,0.125,-1
-          long,holdout,false,1970-01-02,300000,0,-1
+          intersection_id,purpose,is_without_calls,log_date,stride_s,min_margin_needed,max_margin_needed,fits_no_plan
+          short,holdout,false,1970-01-01,100,0.125,0.25,false
+          long,holdout,false,1970-01-01,300000,0.125,-1,false
+          long,holdout,false,1970-01-02,300000,0,-1,false
+          long,holdout,false,1970-01-02,300000,,,true
       - input: ref('int_bound_percents')
         format: csv
         rows: |

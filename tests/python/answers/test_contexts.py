@@ -137,6 +137,31 @@ def test_a_log_gives_the_controllers_whole_answer(simulated, exported, events, m
     assert answer["confidence"] == said.confidence
 
 
+def test_a_log_at_an_unlearned_cycle_length_gives_the_controllers_cut_bound(
+    simulated, exported, events, tmp_path
+):
+    first = events[0][0]
+    hurried = [(first + (at - first) * 3 // 4, code, n) for at, code, n in events if code <= 11]
+    # Phase 4 has just turned red, in the tenth cycle of 90 s.
+    now = [at for at, code, phase in hurried if (code, phase) == (10, 4)][9]
+    lines = [
+        f"{NAME},{THURSDAY + timedelta(seconds=at / 10):%F %T.%f},{code},{phase}"
+        for at, code, phase in hurried
+        if at <= now
+    ]
+    lines.insert(0, ",".join(reader.LOG_COLUMNS))
+    (tmp_path / "log.csv").write_text("\n".join(lines))
+    signal = reader.Signal(reader.Tables(exported(simulated) / NAME))
+    for at_ds, code, phase in reader.read_log(lines, signal.tables):
+        signal.event(at_ds, code, phase)
+    said = signal.answers(at_ds)[4]
+    at = THURSDAY + timedelta(seconds=now / 10)
+    answer = ask(simulated, 4, None, at, logs=[tmp_path / "log.csv"])
+    assert answer["bound_s"] == said.bound_ds / 10 > 0
+    assert (answer["min_s"], answer["max_s"]) == (0, None)
+    assert answer["confidence"] <= 0.1
+
+
 def test_before_its_log_begins_a_light_is_unknown(simulated):
     question = ["--intersection", NAME, "--phase", 4, "--log", simulated.logs / "test-1.csv"]
     answer = simulated.json("lookup", *question, "--at", "2024-01-04 08:00")

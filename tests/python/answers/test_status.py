@@ -19,10 +19,11 @@ def test_good_stale_retimed_and_thin_are_told_apart_worst_first(troubled, markup
         "learned-1": "good",
         markup_id: "thin",
         "learned-3": "good",
+        "shifted": "good",
         "good": "good",
     }
     verdicts = [row["verdict"] for row in rows.values()]
-    assert verdicts == ["stale", "retimed", "thin", "good", "good", "good"]
+    assert verdicts == ["stale", "retimed", "thin", *["good"] * 4]
     assert (rows["stale"]["reason"], rows["stale"]["days_behind"]) == (
         "no data since 2024-01-07",
         5,
@@ -37,6 +38,16 @@ def test_only_the_retimed_signal_is_unfit_to_broadcast(troubled, exported):
     manifest = json.loads((exported(troubled) / "retimed" / "manifest.json").read_text())
     assert manifest["is_fit_to_broadcast"] is False
     assert manifest["unfit_reason"].startswith("on 2024-01-12, ")
+
+
+def test_a_moved_offset_is_followed_and_new_cycle_lengths_are_not(troubled):
+    rows, _ = status(troubled)
+    query = "select intersection_id, no_plan_share from fct_scores where log_date = '2024-01-12'"
+    no_plan_shares = dict(troubled.rows(query))
+    assert rows["shifted"]["scored_date"] == rows["retimed"]["scored_date"] == "2024-01-12"
+    assert rows["shifted"]["mae60_s"] < 1.3 * rows["good"]["mae60_s"]
+    assert no_plan_shares["shifted"] == 0
+    assert no_plan_shares["retimed"] > 0.9
 
 
 def test_a_signal_that_runs_free_has_no_plan_and_is_seen_only_when_logged(troubled, markup_id):
@@ -65,8 +76,8 @@ def test_allowed_verdicts_exit_with_zero(troubled):
     [
         ("2024-01-01", 1, 0),
         ("2024-01-14", 1, 2),
-        ("2024-01-15", 6, 3),
-        ("today", 6, (date.today() - date(2024, 1, 12)).days),
+        ("2024-01-15", 7, 3),
+        ("today", 7, (date.today() - date(2024, 1, 12)).days),
     ],
 )
 def test_a_fleet_that_stopped_is_stale_from_the_third_day(troubled, day, n_stale, days_behind):
@@ -80,7 +91,7 @@ def test_the_table_has_a_line_an_intersection(troubled):
     header, worst, *others = troubled.spat("status", check=False).stdout.splitlines()
     assert header.split()[:2] == ["intersection_id", "verdict"]
     assert worst.split()[:3] == ["stale", "stale", "2024-01-07"]
-    assert len(others) == 5
+    assert len(others) == 6
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """A bundle of format 1 serves today's code, and today's bundle serves a reader of format 1."""
 
 import json
+import shutil
 from bisect import bisect_right
 from collections import defaultdict
 from datetime import datetime
@@ -79,9 +80,23 @@ def test_the_first_reader_answers_well_from_a_new_export(simulated, exported, si
     assert mean(held) > 0.7
 
 
-def test_the_second_reader_answers_exactly_from_a_new_export(cases, tmp_path):
+def test_the_second_reader_answers_exactly_where_the_signal_keeps_its_schedule(cases, tmp_path):
     """Today's reader is held to the same answers, in `test_conformance.py`."""
     script = SECOND.unpack("bundle", tmp_path) / "bundle" / "spat_reader.py"
     # These cases read different parts of the tables. The others differ in their events.
-    names = ["plan-change", "free-running", "saturday", "early", "no-calls", "rest", "unseen-hour"]
+    names = ["free-running", "saturday", "no-calls", "rest"]
     assert failed_cases(cases, names, script, tmp_path) == {}
+
+
+@pytest.mark.parametrize("name", ["plan-change", "early", "unseen-hour"])
+def test_elsewhere_the_second_reader_answers_by_the_timetable(cases, name, tmp_path):
+    """As today's reader does if it is given no plans to recognise."""
+    script = SECOND.unpack("bundle", tmp_path) / "bundle" / "spat_reader.py"
+    timetable = shutil.copytree(cases / "tables", tmp_path / "timetable")
+    manifest = json.loads((timetable / "manifest.json").read_text())
+    del manifest["sha256"]["plans.csv"], manifest["sha256"]["patterns.csv"]
+    (timetable / "manifest.json").write_text(json.dumps(manifest))
+    log = cases / f"{name}.events.csv"
+    answers = read(script, cases / "tables", log)
+    assert len(answers) > 500
+    assert answers == read(spat_reader.__file__, timetable, log)

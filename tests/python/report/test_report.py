@@ -95,7 +95,7 @@ def test_the_chosen_curve_is_that_of_the_logged_greens(page, troubled):
 
 def test_the_fleet_is_listed_worst_first_and_a_row_chooses_its_intersection(page):
     verdicts = page.locator("tbody .verdict").all_text_contents()
-    assert verdicts == ["stale", "retimed", "thin", "good", "good", "good"]
+    assert verdicts == ["stale", "retimed", "thin", *["good"] * 4]
     page.locator("tbody tr").first.click()
     settle(page)
     assert page.text_content("#verdict") == "stale no data since 2024-01-07"

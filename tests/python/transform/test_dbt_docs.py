@@ -80,8 +80,10 @@ def test_an_exposure_lists_the_tables_that_its_command_reads(target, name):
     ]
     paths = [path for pattern in READERS[name] for path in (ROOT / "cli" / "spat").glob(pattern)]
     read = {table for path in paths for table in re.findall(r"\b(?:fct|dim)_\w+", path.read_text())}
-    # A look-up reads the context weights through the export's code.
-    read |= {"fct_context_trusts"} if name == "lookup" else set()
+    # A look-up reads the context weights and the plans through the export's code.
+    read |= (
+        {"fct_context_trusts", "fct_patterns", "fct_timing_plans"} if name == "lookup" else set()
+    )
     assert {node.removeprefix("model.spat.") for node in exposure["depends_on"]["nodes"]} == read
 
 

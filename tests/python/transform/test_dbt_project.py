@@ -14,7 +14,7 @@ from harness import ROOT
 from spat import spat_reader
 
 MOST_COMPILED_LINES = 400
-PREDICTOR_FOLDERS = ("schedule", "samples", "contexts")
+PREDICTOR_FOLDERS = ("schedule", "running_plans", "samples", "contexts")
 
 
 @pytest.fixture(scope="module")
