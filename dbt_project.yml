@@ -310,6 +310,17 @@ vars:
   # vouch for a bolder one, and at `cautious_bound_percent` in unusually heavy traffic.
   plain_bound_percent: 20
   cautious_bound_percent: 12
+  # A forecast gives the chance of green for this many seconds. Its cells take this many steps of a clock as one.
+  forecast_s: 120
+  forecast_steps: 2
+  # This share of a chance is the mean over the seconds on either side: the seconds ahead over `blur_divisor`, up to a limit.
+  blur_percent: 15
+  blur_divisor: 3
+  most_blur_s: 10
+  # In unusually heavy traffic, or at a time never logged, a range reaches at least this quantile at each end.
+  cautious_range_percent: 5
+  # One likely change comes at least this long after the one before.
+  shortest_forecast_ds: 10
   # A yellow that runs this far over its length has lost its end event.
   yellow_grace_ds: 20
   # A call whose drop was not logged lapses after this long.
@@ -413,6 +424,26 @@ vars:
   spread_prior_s: 20
   # A cell's weight is `most_cell_weight` / (spread in seconds + 1) squared.
   most_cell_weight: 10000
+
+  # Forecasts.
+  # How many changes are learned after the end of a light's present colour. Fewer would not fill two minutes at N201.
+  n_later_changes: 5
+  # They are learned from every nth training instant, and tested at every nth held-out one.
+  forecast_training_every: 1
+  forecast_holdout_every: 3
+  # An intersection keeps this many of their cells, as with `most_cells`. That adds under 3 MB to an export.
+  most_forecast_cells: 25000
+  most_other_forecast_cells: 2500
+  # As `spread_cap_ds`, for the first later change.
+  forecast_spread_cap_ds: 2000
+  # The calibration of the chances has a prior of this many seconds in which the raw chance was right.
+  chance_prior_s: 10000
+  # A range may miss this often in the holdout. Its ends are quantiles of the blend, within these limits.
+  range_failure_percent: 19
+  lowest_range_percent: 1
+  highest_range_percent: 25
+  # The quantile that holds where the holdout is short, as `plain_bound_percent` does for bounds.
+  plain_range_percent: 10
 
   # Hard bounds. Tuned so that 99.9% hold on Tampa. For a cell of n cases, the margin below its
   # shortest time is: a share of that time, that time * `min_margin_cases` / n, a fixed part, and

@@ -46,6 +46,7 @@ seeds:
         gives_bounds: boolean
         needs_calls: boolean
         prior_weight: integer
+        forecasts: boolean
     columns:
       - name: context
         description: Its name.
@@ -65,3 +66,5 @@ seeds:
         description: >
           Its context weight before the holdout raises or lowers it. Under 100 for a coarse context,
           which adds little where finer ones answer.
+      - name: forecasts
+        description: Whether it also learns the later changes, for forecasts.

@@ -5,6 +5,7 @@
     signal = Signal(Tables("BUNDLE/INTERSECTION"))
     signal.event(at_ds, code, parameter)                  each event, in order of time
     signal.answers(now_ds)                                at any tick, by light
+    signal.forecasts(now_ds)                              their coming greens
 
 Times are whole tenths of a second (`_ds`) from 1970: UTC if the bundle has a time zone, else on
 the controller's own clock. A light is a vehicle phase's number, or 1000 + a walk's, 2000 + an
@@ -22,7 +23,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import partial
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from math import inf, isqrt
 from pathlib import Path
 from typing import NamedTuple
@@ -31,6 +32,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 __all__ = [
     "Answer",
     "BundleError",
+    "Change",
+    "Forecast",
     "Signal",
     "Tables",
     "each_second",
@@ -72,7 +75,8 @@ FAULT_FLASHES = (4, 5, 6)
 # The events by which a controller reports its plan, and the first pattern that is not coordinated.
 PATTERN, CYCLE_LENGTH, CYCLE_LENGTH_ABOVE_255, FREE_PATTERN, MOST_REPORTED = 131, 132, 156, 254, 744
 # Earlier exports lack these files.
-NEWER_FILES = ("conflicts", "heads", "lights", "patterns", "plans", "unseen_slots")
+NEWER_FILES = {"conflicts", "heads", "lights", "patterns", "plans", "unseen_slots"}
+NEWER_FILES |= {"forecast_keys", "forecast_cells", "forecast_chances"}
 LOG_COLUMNS = ("SignalID", "Timestamp", "EventCode", "EventParam")
 
 # Each is the var of that name in spat's dbt_project.yml, which says what it does.
@@ -88,11 +92,15 @@ YELLOW_GRACE_DS, LONGEST_CALL_DS, RELEASE_DS, EARLY_RELEASE_DS = 20, 360_000, 15
 N_EARLIER_ENDS, IN_STEP_DS, LAST_END_VOTES, VOTES_PER_SURPRISE = 5, 10, 2, 2
 OFF_SCHEDULE_DS, STEADY_CYCLES, OTHER_LENGTH_STEP_S, MOST_MISSES = 18_000, 4, 5, 10
 SHORT_CYCLE_PERCENT, SHORT_CYCLE_MISSES, NO_PLAN_PERMILLE, NO_PLAN_BOUND_PERCENT = 75, 3, 100, 25
+FORECAST_S, FORECAST_STEPS, BLUR_PERCENT, BLUR_DIVISOR, MOST_BLUR_S = 120, 2, 15, 3, 10
+CAUTIOUS_RANGE_PERCENT, SHORTEST_FORECAST_DS = 5, 10
 
 # The key columns and clocks of one light at one instant, by name. None is not known.
 Situation = Mapping[str, int | None]
 # A cell's weight, its five quantiles, and its hard minimum and maximum.
 Cell = tuple[int, Sequence[int], int | None, int | None]
+# (time, weight) pairs, shortest first: the distribution of the time until a change.
+Points = Sequence[tuple[int, int]]
 # A cell that matches a situation, its context weight, and how far the clock is into its step.
 Match = tuple[Cell, int, int]
 
@@ -107,19 +115,23 @@ class Context(NamedTuple):
     clock: str
     is_widening: bool
 
-    def locate(self, situation: Situation) -> tuple[int, int] | None:
-        """Where the clock's step begins and how far into it the clock is; None if it has none."""
+    def locate(self, situation: Situation, n_steps: int = 1) -> tuple[int, int] | None:
+        """Where the clock's step begins and how far into it the clock is; None if it has none.
+
+        `n_steps` are taken together as one.
+        """
         if not self.clock:
             return (0, 0) if situation.get("long_ds") is None else None
         reading = situation.get(self.clock)
-        if reading is not None and self.clock == "long_ds":
-            return reading - reading % LONG_STEP_DS, reading % LONG_STEP_DS
-        if reading is None or reading >= CLOCK_END_DS:
+        if reading is None or (reading >= CLOCK_END_DS and self.clock != "long_ds"):
             return None
         step = STEP_DS
-        if self.is_widening and reading >= MEDIUM_STEPS_FROM_DS:
+        if self.clock == "long_ds":
+            step = LONG_STEP_DS
+        elif self.is_widening and reading >= MEDIUM_STEPS_FROM_DS:
             step = MEDIUM_STEP_DS if reading < WIDE_STEPS_FROM_DS else WIDE_STEP_DS
-        return reading - reading % step, reading % step
+        into = reading % (n_steps * step)
+        return reading - into, into
 
 
 class Plan(NamedTuple):
@@ -158,13 +170,63 @@ class Answer:
     max_ds: int | None = None
     confidence: float | None = None
     # The blend's (time, weight) points, shortest first, for `quantile`.
-    points: Sequence[tuple[int, int]] = ()
+    points: Points = ()
     # In a mode, or green with a conflicting phase: a guess, with no confidence and no hard bounds.
     is_doubtful: bool = False
     # A yellow that is long past its length, so its end event was lost.
     is_overdue: bool = False
     # The signal keeps a cycle length that it was never seen to keep, so nothing is promised.
     fits_no_plan: bool = False
+
+
+class Change(NamedTuple):
+    """The tenths of a second until a light turns green, or stops being green."""
+
+    likely_ds: int
+    # The change comes between these about 80% of the time.
+    low_ds: int
+    high_ds: int
+    # The chance that it comes within 2 s of the likely time. None is unknown.
+    confidence: float | None
+    points: Points
+
+
+@dataclass
+class Forecast:
+    """A light's coming changes, in turn. For a green light the first is the end of that green."""
+
+    answer: Answer
+    changes: list[Change]
+    # The true chance of green, in permille, at raw chances of 0, 0.1, ... 1.
+    calibration: Sequence[int]
+
+    def greens(self) -> list[tuple[Change, Change]]:
+        """The start and the end of each green that has not yet begun."""
+        changes = self.changes[self.answer.state == "green" :]
+        return list(zip(changes[::2], changes[1::2], strict=False))
+
+    def green_chances(self) -> list[float]:
+        """The chance that the light is green 1, 2, ... 120 s from now."""
+        # A change to green adds its chance from its second on, and a change from green takes it.
+        is_green = self.answer.state == "green"
+        steps = [float(is_green)] + [0.0] * (FORECAST_S + MOST_BLUR_S)
+        for n, change in enumerate(self.changes, is_green):
+            share = (-1) ** n / sum([weight for _, weight in change.points])
+            for time, weight in change.points:
+                if (second := (time + 9) // 10) < len(steps):
+                    steps[second] += share * weight
+        sharp = list(accumulate(steps))
+        sums, chances = [0.0, *accumulate(sharp)], []
+        for second in range(1, FORECAST_S + 1):
+            # Five quantiles leave out the tails, so a share of the chance is spread to either side.
+            width = min(second // BLUR_DIVISOR, MOST_BLUR_S)
+            blurred = (sums[second + width + 1] - sums[second - width]) / (2 * width + 1)
+            raw = sharp[second] + (blurred - sharp[second]) * BLUR_PERCENT / 100
+            tenths = 10 * min(max(raw, 0), 1)
+            knot = min(int(tenths), 9)
+            low, high = self.calibration[knot : knot + 2]
+            chances.append(round((low + (high - low) * (tenths - knot)) / 1000, 4))
+        return chances
 
 
 def light_number(name: str) -> int:
@@ -194,7 +256,7 @@ def mode_event(code: int, parameter: int) -> tuple[str, bool] | None:
     return None
 
 
-def quantile(points: Sequence[tuple[int, int]], part: float, whole: float) -> int:
+def quantile(points: Points, part: float, whole: float) -> int:
     """The first point at which the weights so far reach part / whole of their total."""
     wanted, so_far = part * sum([weight for _, weight in points]), 0
     for time, weight in points:
@@ -232,7 +294,12 @@ def blend(answer: Answer, matches: list[Match], percent: int) -> tuple[int, int]
     answer.bound_ds = quantile(points, percent, 100)
     answer.min_ds = min(low, quantile(points, MINIMUM_PERCENT, 100) * MINIMUM_SHARE_PERCENT // 100)
     answer.max_ds = None if high is None else max(high, likely)
-    near = sum([weight for time, weight in points if abs(time - likely) <= HIT_DS])
+    return grade_of(points, likely, heaviest)
+
+
+def grade_of(points: Points, likely_ds: int, heaviest: int) -> tuple[int, int]:
+    """A blend's strength, by the weight of its heaviest cell, and its agreement on `likely_ds`."""
+    near = sum([weight for time, weight in points if abs(time - likely_ds) <= HIT_DS])
     agreement = min(10 * near // sum([weight for _, weight in points]), 9)
     return (heaviest >= FAIR_CELL_WEIGHT) + (heaviest >= STRONG_CELL_WEIGHT), agreement
 
@@ -382,6 +449,10 @@ class Calibration(NamedTuple):
         """Whether more greens have lately begun than almost ever in training."""
         return (situation["n_recent"] or 0) > (self.most_recent_greens or inf)
 
+    def confidence(self, grade: tuple[int, int], situation: Situation) -> float:
+        """The chance of a hit, for a blend of this strength and agreement."""
+        return self.confidences[situation["off_plan"] or 0, *grade][situation["waiting"] is None]
+
     def percent(self, situation: Situation) -> int:
         """The blend's quantile that is the 80% bound. It is lower in conditions not yet seen."""
         percent = self.percents[situation["waiting"] is None]
@@ -391,8 +462,8 @@ class Calibration(NamedTuple):
 
     def fill(self, answer: Answer, matches: list[Match], situation: Situation) -> None:
         """Give a green or red its times and confidence."""
-        grade = (situation["off_plan"] or 0, *blend(answer, matches, self.percent(situation)))
-        answer.confidence = self.confidences[grade][situation["waiting"] is None]
+        grade = blend(answer, matches, self.percent(situation))
+        answer.confidence = self.confidence(grade, situation)
         if self.is_busy(situation):
             answer.min_ds = (answer.min_ds or 0) * self.busy_minimum_percent // 100
         # A red with no call, or a green with no call against it, may last a cycle longer. In free
@@ -412,6 +483,38 @@ def table(files: Mapping[str, bytes], name: str) -> Iterator[list[str]]:
 
 def number(text: str) -> int | None:
     return int(text) if text else None
+
+
+class LaterCells:
+    """The cells of the later changes: those that follow the end of a light's present colour."""
+
+    def __init__(self, files: Mapping[str, bytes]) -> None:
+        self.chances = [int(permille) for _, permille in table(files, "forecast_chances")]
+        # By context, key, light and state, then by step. The rows stay text, to save memory.
+        self._rows: dict[str, dict[int, str]] = {}
+        steps: dict[str, dict[int, str]] = {}
+        for key_id, *key in table(files, "forecast_keys"):
+            self._rows[",".join(key)] = steps[key_id] = {}
+        for key_id, step_s, weight, times in table(files, "forecast_cells"):
+            steps[key_id][int(step_s)] = f"{weight} {times}"
+
+    def find(
+        self, context: Context, light: int, state: str, situation: Situation
+    ) -> tuple[list[Cell], int] | None:
+        """The context's cell for each later change, and how far the clock is into their step."""
+        key = " ".join([str(situation.get(column)) for column in context.key_columns])
+        steps = self._rows.get(f"{context.name},{key},{light},{state}")
+        place = steps and context.locate(situation, FORECAST_STEPS)
+        if not (steps and place and (row := steps.get(place[0] // 10))):
+            return None
+        weight, *gaps_s = map(int, row.split())
+        cells: list[Cell] = []
+        for first in range(0, len(gaps_s), 5):
+            # A change's first time counts from that of the change before, and the others in turn.
+            gaps_ds = [10 * gap for gap in gaps_s[first : first + 5]]
+            gaps_ds[0] += cells[-1][1][0] if cells else 0
+            cells.append((weight, list(accumulate(gaps_ds)), None, None))
+        return cells, place[1]
 
 
 class Tables:
@@ -494,6 +597,8 @@ class Tables:
         for key_id, step_s, weight, *times, low, high in rows("cells"):
             cell = (int(weight), tuple(map(int, times)), number(low), number(high))
             steps[key_id][10 * int(step_s)] = cell
+        self.later_cells = LaterCells(files)
+        self.range_percent = number(settings.get("range_percent", "")) or 0
 
     def phase_set(self, phases: Iterable[int]) -> int:
         return sum(self.masks.get(phase, 0) for phase in phases)
@@ -505,9 +610,49 @@ class Tables:
             keys = cells.get(context.name)
             steps = keys and keys.get(tuple(map(situation.get, context.key_columns)))
             if steps and (place := context.locate(situation)) and (cell := steps.get(place[0])):
-                key = (situation["cycle_length_s"] or 0, light, state, context.name)
-                found[context.name] = cell, self.trusts.get(key, DEFAULT_CONTEXT_WEIGHT), place[1]
+                found[context.name] = cell, self._trust(context, light, state, situation), place[1]
         return found
+
+    def _trust(self, context: Context, light: int, state: str, situation: Situation) -> int:
+        """The context's weight. A yellow has none of its own, and takes that of the red."""
+        state = "red" if state == "yellow" else state
+        key = (situation["cycle_length_s"] or 0, light, state, context.name)
+        return self.trusts.get(key, DEFAULT_CONTEXT_WEIGHT)
+
+    def forecast(self, answer: Answer, light: int, situation: Situation) -> Forecast | None:
+        """The changes from the end of the answer's green or red on, or from after its yellow."""
+        by_context = []
+        for context in self.contexts:
+            if found := self.later_cells.find(context, light, answer.state, situation):
+                cells, into = found
+                trust = self._trust(context, light, answer.state, situation)
+                by_context.append([(cell, trust, into) for cell in cells])
+        if not by_context or not (answer.points or answer.state == "yellow"):
+            return None
+        # The range is wider in conditions not yet seen.
+        is_usual = situation["is_time_seen"] and not self.calibration.is_busy(situation)
+        percent = (
+            self.range_percent if is_usual else min(self.range_percent, CAUTIOUS_RANGE_PERCENT)
+        )
+        changes: list[Change] = []
+
+        def add(points: Points, likely_ds: int, confidence: float | None) -> None:
+            low_ds, high_ds = (quantile(points, part, 100) for part in (percent, 100 - percent))
+            changes.append(Change(likely_ds, low_ds, max(high_ds, likely_ds), confidence, points))
+
+        if answer.points:
+            add(answer.points, answer.likely_ds or 0, answer.confidence)
+        for matches in zip(*by_context, strict=True):
+            points = sorted([point for match in matches for point in cell_points(match)])
+            # The changes are blended one by one, so they could come out of order.
+            after_ds = changes[-1].likely_ds if changes else answer.likely_ds or 0
+            likely_ds = max(quantile(points, 50, 100), after_ds + SHORTEST_FORECAST_DS)
+            grade = grade_of(points, likely_ds, max(cell[0] for cell, _, _ in matches))
+            confidence = self.calibration.confidence(grade, situation)
+            if answer.fits_no_plan:
+                confidence = min(confidence, NO_PLAN_PERMILLE / 1000)
+            add(points, likely_ds, None if answer.is_doubtful else confidence)
+        return Forecast(answer, changes, self.later_cells.chances)
 
     def fill(self, answer: Answer, light: int, situation: Situation, is_in_mode: bool) -> None:
         """Give a green or red its times, and take back what cannot be relied on in any state."""
@@ -886,13 +1031,23 @@ class Signal:
 
     def answers(self, now_ds: int) -> dict[int, Answer]:
         """The lights whose colour is known. Give every event up to `now_ds` first."""
-        tables, modes, answers = self.tables, self.modes(now_ds), {}
+        return {light: answer for light, answer, _ in self._answers(now_ds)}
+
+    def forecasts(self, now_ds: int) -> dict[int, Forecast]:
+        """The lights whose coming greens can be told. Earlier exports have no forecasts."""
+        return {
+            light: forecast
+            for light, answer, situation in self._answers(now_ds)
+            if (forecast := self.tables.forecast(answer, light, situation))
+        }
+
+    def _answers(self, now_ds: int) -> Iterator[tuple[int, Answer, Situation]]:
+        is_in_mode = bool(self.modes(now_ds))
         for light, state, situation in self.situations(now_ds):
             started = self._colours[light][1]
             answer = self.yellow(light, now_ds) if state == "yellow" else Answer(state, started)
-            tables.fill(answer, light, situation, bool(modes))
-            answers[light] = answer
-        return answers
+            self.tables.fill(answer, light, situation, is_in_mode)
+            yield light, answer, situation
 
     def situations(self, now_ds: int) -> Iterator[tuple[int, str, Situation]]:
         """Each light whose colour is known, with that colour and its key columns and clocks."""

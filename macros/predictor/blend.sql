@@ -67,3 +67,26 @@
         else 0
     end
 {%- endmacro %}
+
+{#
+    Aggregates the same rows as `blend` into the mean of `term` over their points, by weight. In `term`, `$time`
+    stands for a point's time. This needs no sorting.
+#}
+{% macro blended_mean(term) -%}
+    {%- set terms, weights = [], [] -%}
+    {%- for percent in cell_percents() -%}
+        {%- set time_ds = 'p' ~ percent ~ '_ds' -%}
+        {%- set weight = 'case when ' ~ time_ds ~ ' > 0 then ' ~ var('passed_weight_divisor') ~ ' else 1 end' -%}
+        {%- do weights.append(weight) -%}
+        {%- do terms.append(
+            weight ~ ' * ' ~ term | replace('$time', 'greatest(' ~ time_ds ~ ', ' ~ var('soonest_ds') ~ ')')
+        ) -%}
+    {%- endfor -%}
+    sum(cast(cell_weight as bigint) * context_weight * ({{ terms | join('\n+ ') }}))
+    / sum(cast(cell_weight as bigint) * context_weight * ({{ weights | join(' + ') }}))
+{%- endmacro %}
+
+{# The true time until the change with this number, from a row of int_samples. #}
+{% macro true_change_ds(change_number) -%}
+    {{ item(array_of(['remaining_ds'] + later_columns()), change_number ~ " + cast(state = 'yellow' as integer)") }}
+{%- endmacro %}

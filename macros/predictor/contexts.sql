@@ -2,22 +2,24 @@
 {% macro contexts() -%}
     {%- if model.resource_type != 'unit_test' %}{% do ref('contexts') %}{% endif -%}
     {%- set seed = api.Relation.create(target.get('database'), target.schema, 'contexts') -%}
-    {%- set rows = [('paper', 'cycle_length_s', 'elapsed_ds', true, true)] -%}
+    {%- set rows = [{
+        'context': 'paper', 'key_columns': 'cycle_length_s', 'clock': 'elapsed_ds', 'is_widening': true,
+        'gives_bounds': true, 'forecasts': true
+    }] -%}
     {%- if execute and load_cached_relation(seed) -%}
-        {%- set rows = run_query(
-            'select context, key_columns, clock, is_widening, gives_bounds from ' ~ seed ~ ' order by context'
-        ).rows -%}
+        {%- set rows = run_query('select * from ' ~ seed ~ ' order by context').rows -%}
     {%- endif -%}
     {%- set found = [] -%}
-    {%- for name, columns, clock, is_widening, gives_bounds in rows -%}
-        {%- if (columns or '').split() | length > key_columns() | length -%}
+    {%- for row in rows -%}
+        {%- set name, columns = row['context'], (row['key_columns'] or '').split() -%}
+        {%- if columns | length > key_columns() | length -%}
             {%- do exceptions.raise_compiler_error(
                 'seeds/contexts.csv: ' ~ name ~ ' has too many key columns. Use ' ~ key_columns() | length ~ ' at most.'
             ) -%}
         {%- endif -%}
         {%- do found.append({
-            'name': name, 'key_columns': (columns or '').split(), 'clock': clock,
-            'is_widening': is_widening, 'gives_bounds': gives_bounds
+            'name': name, 'key_columns': columns, 'clock': row['clock'], 'is_widening': row['is_widening'],
+            'gives_bounds': row['gives_bounds'], 'forecasts': row.get('forecasts', false)
         }) -%}
     {%- endfor -%}
     {{ return(found) }}
@@ -28,6 +30,47 @@
 
 {# The quantiles that a cell keeps, in percent. #}
 {% macro cell_percents() -%} {{ return([10, 30, 50, 70, 90]) }} {%- endmacro %}
+
+{# The columns of int_samples with the times of a light's later changes. #}
+{% macro later_columns() -%}
+    {%- set columns = [] -%}
+    {%- for n in range(1, var('n_later_changes') + 1) %}{% do columns.append('later_' ~ n ~ '_ds') %}{% endfor -%}
+    {{ return(columns) }}
+{%- endmacro %}
+
+{#
+    A cell's weight, which falls with its spread: the mean distance of its five quantiles from its median, each
+    capped at `cap_ds`. Those distances add up to p90 + p70 - p30 - p10. The context with no clock is the last
+    resort, and gets the least weight there is.
+#}
+{% macro cell_weight(cap_ds) -%}
+    cast(case when has_clock then ceil({{ var('most_cell_weight') }} / power(1 + (
+        n * (
+            least(p90_ds, {{ cap_ds }}) + least(p70_ds, {{ cap_ds }})
+            - least(p30_ds, {{ cap_ds }}) - least(p10_ds, {{ cap_ds }})
+        ) / 5 / 10 + {{ var('spread_prior_cases') * var('spread_prior_s') }}
+    ) / (n + {{ var('spread_prior_cases') }}), 2)) else 1 end as integer)
+{%- endmacro %}
+
+{#
+    Aggregates a cell's samples into its cases. Where the stride is shorter than the step, one interval gives the
+    cell several samples, and each is a part of a case. With no clock, the step is the whole interval. Millionths
+    add up exactly.
+#}
+{% macro n_cases(stride_s='stride_s') -%}
+    cast(ceil(sum(least(
+        {{ div('cast(' ~ stride_s ~ ' as bigint) * 10 * 1000000', 'coalesce(step_length_ds, elapsed_ds + remaining_ds)') }},
+        1000000
+    )) / 1000000) as bigint)
+{%- endmacro %}
+
+{# The order in which cells are kept: the last resort, then those with most samples. #}
+{% macro cell_place() -%}
+    row_number() over (
+        partition by intersection_id, fit, {{ is_vehicle() }}
+        order by has_clock asc, n_samples desc, context asc, phase asc, state asc, cell_key asc, step_ds asc
+    )
+{%- endmacro %}
 
 {# The error that matters to a driver, who does not plan beyond the horizon. #}
 {% macro capped_error_ds(answer_ds, truth_ds) -%}

@@ -98,3 +98,11 @@
 {% macro is_short_cycle(cycle_ds, length_s) -%}
     coalesce(10 * {{ cycle_ds }} < {{ var('short_cycle_percent') }} * {{ length_s }}, false)
 {%- endmacro %}
+
+{# The holdout fit must not be trained on a change that comes in the holdout. #}
+{% macro is_knowable(changed_ds) -%}
+    {%- if var('is_replay', false) -%} true
+    {%- else -%}
+        (purpose != 'training' or fit = 'final' or {{ changed_ds }} < fits.training_end_local_ds - fits.offset_ds)
+    {%- endif -%}
+{%- endmacro %}

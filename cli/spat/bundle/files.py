@@ -43,6 +43,14 @@ _CELLS = """(
     select *,
         dense_rank() over (order by not ($is_basic), context, cell_key, phase, state) as key_id
     from fct_context_cells where $here and $lights)"""
+# Each time is written as the gap from the one before, which takes fewer digits.
+_FORECAST_CELLS = """(
+    select *, dense_rank() over (order by context, cell_key, phase, state) as key_id,
+        concat_ws(' ', (p10_ds - lag(p10_ds, 1, 0) over in_turn) // 10, (p30_ds - p10_ds) // 10,
+            (p50_ds - p30_ds) // 10, (p70_ds - p50_ds) // 10, (p90_ds - p70_ds) // 10) as gaps_s
+    from fct_forecast_cells where $here and $lights
+    window in_turn as (
+        partition by context, cell_key, phase, state, step_ds order by later_change))"""
 
 # A basic reader, such as that of the first release, knows only phases 1 to 16 and these columns. It
 # would misread the rows that need more, so those stand in `more_` files, which it skips.
@@ -129,6 +137,17 @@ _TABLES = {
         select key_id, step_ds // 10 as step_s, weight, p10_ds, p30_ds, p50_ds, p70_ds, p90_ds,
             min_ds, max_ds
         from {_CELLS} where $part order by all""",
+    "forecast_keys": f"""
+        select distinct key_id, context, cell_key, phase, state
+        from {_FORECAST_CELLS} order by all""",
+    "forecast_cells": f"""
+        select key_id, step_ds // 10 as step_s, weight,
+            string_agg(gaps_s, ' ' order by later_change) as gaps_s
+        from {_FORECAST_CELLS} group by all order by all""",
+    "forecast_chances": """
+        select round(raw_chance * 1000)::integer as raw_permille,
+            round(chance * 1000)::integer as permille
+        from fct_forecast_chances where $here order by all""",
 }
 
 
@@ -187,7 +206,8 @@ def _table_files(
 def _settings_file(db: Database, here: str, **others: object) -> bytes:
     learned = db.sql(f"""
         select first_bound_percent as bound_percent, bound_percent as full_bound_percent,
-            no_calls_bound_percent, most_recent_greens, busy_minimum_percent, timezone
+            no_calls_bound_percent, most_recent_greens, busy_minimum_percent, range_percent,
+            timezone
         from fct_tunings join dim_intersections using (intersection_id) where {here}""")
     [values] = learned.fetchall()
     settings = dict(zip(learned.columns, values, strict=True)) | others

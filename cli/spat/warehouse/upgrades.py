@@ -8,6 +8,7 @@ from spat.warehouse.connections import Database
 
 _PLAIN_HEAD = """null::integer as opposing_phase, null::double as arrow_delay_s,
     false as is_permissive, false as is_dark_at_rest"""
+_NO_FORECAST_TUNINGS = "100 as busy_minimum_percent, null::integer as range_percent"
 # The tables that an earlier release lacks, or has with fewer columns, each with one new column.
 _STAND_INS = {
     ("fct_context_cells", "key_in_words"): """
@@ -17,12 +18,20 @@ _STAND_INS = {
     ("fct_confidences", "first_confidence"): """
         select *, confidence as no_calls_confidence, confidence as first_confidence
         from spat.fct_confidences""",
-    ("fct_tunings", "first_bound_percent"): """
+    ("fct_tunings", "first_bound_percent"): f"""
         select *, bound_percent as no_calls_bound_percent, bound_percent as first_bound_percent,
-            null::integer as most_recent_greens, 100 as busy_minimum_percent
+            null::integer as most_recent_greens, {_NO_FORECAST_TUNINGS}
         from spat.fct_tunings""",
-    ("fct_tunings", "busy_minimum_percent"): """
-        select *, 100 as busy_minimum_percent from spat.fct_tunings""",
+    ("fct_tunings", "range_percent"): f"select *, {_NO_FORECAST_TUNINGS} from spat.fct_tunings",
+    ("fct_forecast_cells", "later_change"): """
+        select * exclude (min_ds, max_ds), 0 as later_change from spat.fct_context_cells limit 0""",
+    ("fct_forecast_chances", "chance"): """
+        select '' as intersection_id, 0.0 as raw_chance, 0 as n, 0.0 as chance limit 0""",
+    ("fct_forecast_countdowns", "phase"): """
+        select '' as intersection_id, 0 as phase, null::timestamp as observed_at, '' as state,
+            0.0 as next_green_start_s, 0.0 as next_green_end_s, 0.0 as true_green_start_s,
+            0.0 as true_green_end_s
+        limit 0""",
     # The union adds learned_share where that is lacking too.
     ("fct_status", "is_fit_to_broadcast"): """
         select *, verdict != 'retimed' as is_fit_to_broadcast,

@@ -9,22 +9,15 @@ with signals as (
 ),
 
 colours as (
-    -- `ended_ds` is set only for the greens and reds that are used for training.
+    -- The ends are set only for the colours that are used for training.
     select
         colours.*,
-        {{ 'cast(null as bigint)' if is_replay else 'intervals.ended_ds' }} as ended_ds
+        {% for column in ['ended_ds'] + later_columns() %}
+            {{ 'cast(null as bigint)' if is_replay else 'ends.' ~ column }} as {{ column }}{{ ',' if not loop.last }}
+        {% endfor %}
     from {{ pending_intersections(ref('int_colours')) }} as colours
     {% if not is_replay %}
-        left join (
-            select * from {{ followed_days(ref('fct_intervals')) }} as followed
-            where {{ is_used_for_training('followed') }} and state in ('green', 'red')
-        ) as intervals
-            on
-                colours.intersection_id = intervals.intersection_id and colours.phase = intervals.phase
-                and colours.state = intervals.state
-                -- Match on the start of a green, since stand-in event codes can shift its end and a red's start.
-                and case colours.state when 'green' then colours.at_ds else colours.until_ds end
-                = case intervals.state when 'green' then intervals.started_ds else intervals.ended_ds end
+        left join {{ pending_intersections(ref('int_colour_ends')) }} as ends using (intersection_id, phase, at_ds)
     {% endif %}
     where colours.state != 'dark'
 ),
@@ -78,6 +71,9 @@ select
     signals.now_ds,
     local_ds,
     cast(ended_ds - signals.now_ds as integer) as remaining_ds,
+    {% for column in later_columns() %}
+        cast(case when {{ is_knowable(column) }} then {{ column }} - signals.now_ds end as integer) as {{ column }},
+    {% endfor %}
 
     -- Key columns and clocks that all lights share.
     cycle_length_s,
@@ -132,7 +128,5 @@ inner join signals using (intersection_id, instant_id)
 where
     is_start_seen and at_ds >= known_from_ds
     {% if not is_replay %}
-        and ended_ds is not null
-        -- The holdout fit must not be trained on an interval that ends in the holdout.
-        and (purpose != 'training' or fit = 'final' or ended_ds < fits.training_end_local_ds - fits.offset_ds)
+        and ended_ds is not null and {{ is_knowable('ended_ds') }}
     {% endif %}

@@ -3,7 +3,8 @@
 {# Runs last, and records the work as done. After a failed or partial build, the next one so redoes it. #}
 {% for model_name in [
     'fct_backtests', 'fct_confidences', 'fct_conflicts', 'fct_context_cells', 'fct_context_trusts', 'fct_countdowns',
-    'fct_errors', 'fct_later_starts', 'fct_patterns', 'fct_quantiles', 'fct_residuals', 'fct_scores', 'fct_splits',
+    'fct_errors', 'fct_forecast_cells', 'fct_forecast_chances', 'fct_forecast_countdowns',
+    'fct_later_starts', 'fct_patterns', 'fct_quantiles', 'fct_residuals', 'fct_scores', 'fct_splits',
     'fct_survivors', 'fct_timing_plans', 'int_exclusion_counts'
 ] %}
     -- depends_on: {{ ref(model_name) }}

@@ -243,6 +243,9 @@ models:
       - name: busy_minimum_percent
         data_type: integer
         description: The share of a hard minimum that is kept while more greens than that have begun.
+      - name: range_percent
+        data_type: integer
+        description: The share of a blend that a forecast's 80% range leaves out at each end, in percent.
 
   - name: fct_phases
     description: >

@@ -27,6 +27,17 @@ percents as (
     group by intersection_id
 ),
 
+ranges as (
+    -- Starts and ends count alike.
+    select
+        intersection_id,
+        percentile_disc({{ var('range_failure_percent') / 100 }}) within group (
+            order by case when instant_id % 2 = 0 then start_safe_percent else end_safe_percent end
+        ) as range_percent
+    from {{ pending_intersections(ref('int_holdout_forecasts')) }} as forecasts
+    group by intersection_id
+),
+
 traffic as (
     select
         intersection_id,
@@ -49,10 +60,15 @@ tuned as (
             ))) / 1e2 as {{ bound }}_caution,
         {% endfor %}
         percents.no_calls_bound_percent,
+        least(
+            greatest(ranges.range_percent, {{ var('lowest_range_percent') }}),
+            case when holdouts.is_long then {{ var('highest_range_percent') }} else {{ var('plain_range_percent') }} end
+        ) as range_percent,
         cast(traffic.most_recent_greens as integer) as most_recent_greens
     from {{ pending_intersections(ref('dim_intersections')) }} as intersections
     left join holdouts using (intersection_id)
     left join percents using (intersection_id)
+    left join ranges using (intersection_id)
     left join traffic using (intersection_id)
 )
 
@@ -65,5 +81,6 @@ select
     -- A basic reader cannot tell an hour that was never logged, or heavy traffic, so it is always cautious.
     least(no_calls_bound_percent, bound_percent, {{ var('cautious_bound_percent') }}) as first_bound_percent,
     most_recent_greens,
-    {{ var('busy_minimum_percent') }} as busy_minimum_percent
+    {{ var('busy_minimum_percent') }} as busy_minimum_percent,
+    cast(range_percent as integer) as range_percent
 from tuned

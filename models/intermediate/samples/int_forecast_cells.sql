@@ -1,0 +1,58 @@
+{{ config(meta={'batch_size': 1}) }}
+
+{% set cell = 'intersection_id, fit, context, phase, state' %}
+
+with counts as (
+    select
+        {{ cell }},
+        concat_ws(' ', {{ key_columns() | join(', ') }}) as cell_key,
+        cast(step_ds as integer) as step_ds,
+        max(step_length_ds) is not null as has_clock,
+        count(*) as n_samples,
+        {{ n_cases(var('forecast_training_every') ~ ' * stride_s') }} as n,
+        {% for column in later_columns() %}
+            {{ quantiles(column ~ ' + into_step_ds', cell_percents()) }} as {{ column }}{{ ',' if not loop.last }}
+        {% endfor %}
+    from {{ pending_intersections(ref('int_forecast_keys')) }} as forecast_keys
+    where purpose = 'training'
+    group by {{ cell }}, {{ key_columns() | join(', ') }}, step_ds
+),
+
+ranked as (
+    select
+        *,
+        -- The spread of the first later change sets the weight of them all.
+        {% for percent in cell_percents() %}
+            {{ item(later_columns() | first, loop.index) }} as p{{ percent }}_ds,
+        {% endfor %}
+        {{ cell_place() }} as place
+    from counts
+    where n >= {{ var('fewest_cases') }} or not has_clock
+),
+
+kept as (
+    select
+        *,
+        {{ cell_weight(var('forecast_spread_cap_ds')) }} as weight
+    from ranked
+    where place <= case
+        when {{ is_vehicle() }} then {{ var('most_forecast_cells') }} else {{ var('most_other_forecast_cells') }}
+    end
+)
+
+{% for column in later_columns() %}
+    select
+        {{ cell }},
+        cell_key,
+        step_ds,
+        {{ loop.index }} as later_change,
+        n,
+        weight,
+        -- In whole seconds, which is close enough so far ahead, and keeps the export small.
+        {% for percent in cell_percents() %}
+            cast(10 * {{ div(item(column, loop.index) ~ ' + 5', 10) }} as integer)
+                as p{{ percent }}_ds{{ ',' if not loop.last }}
+        {% endfor %}
+    from kept
+    {{ 'union all' if not loop.last }}
+{% endfor %}

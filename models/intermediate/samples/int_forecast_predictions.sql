@@ -1,0 +1,66 @@
+{{ config(meta={'batch_size': 2}) }}
+
+with held_out as (
+    select
+        *,
+        cast({{ from_ds('local_ds') }} as date) as log_date
+    from {{ pending_intersections(ref('int_forecast_keys')) }} as forecast_keys
+    where purpose != 'training' and {{ is_vehicle() }}
+),
+
+predictions as (
+    select
+        intersection_id,
+        held_out.instant_id,
+        phase,
+        context,
+        state,
+        held_out.log_date,
+        held_out.cycle_length_s,
+        -- The end of a green or a red is the first change. That of a yellow is none.
+        cells.later_change + cast(state != 'yellow' as integer) as change_number,
+        cells.weight as cell_weight,
+        {% for percent in cell_percents() %}
+            cells.p{{ percent }}_ds - held_out.into_step_ds as p{{ percent }}_ds{{ ',' if not loop.last }}
+        {% endfor %}
+    from held_out
+    inner join {{ pending_intersections(ref('int_forecast_cells')) }} as cells
+        using (intersection_id, fit, context, phase, state, cell_key, step_ds)
+    union all
+    select
+        intersection_id,
+        instant_id,
+        phase,
+        context,
+        state,
+        log_date,
+        cycle_length_s,
+        1 as change_number,
+        cell_weight,
+        {% for percent in cell_percents() %}
+            p{{ percent }}_ds{{ ',' if not loop.last }}
+        {% endfor %}
+    from {{ pending_intersections(ref('int_holdout_predictions')) }} as first_changes
+    inner join (select distinct intersection_id, instant_id, phase from held_out) as tested
+        using (intersection_id, instant_id, phase)
+)
+
+select
+    predictions.intersection_id,
+    predictions.instant_id,
+    predictions.phase,
+    predictions.change_number,
+    predictions.context,
+    predictions.cell_weight,
+    coalesce(weights.context_weight, {{ var('default_context_weight') }}) as context_weight,
+    {% for percent in cell_percents() %}
+        predictions.p{{ percent }}_ds{{ ',' if not loop.last }}
+    {% endfor %}
+from predictions
+left join {{ pending_intersections(ref('int_context_weights')) }} as weights
+    on
+        {% for column in ('intersection_id', 'log_date', 'cycle_length_s', 'phase', 'context') %}
+            predictions.{{ column }} = weights.{{ column }} and
+        {% endfor %}
+        -- A yellow has no context weights of its own, and takes those of the red.
+        replace(predictions.state, 'yellow', 'red') = weights.state
