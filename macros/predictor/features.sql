@@ -85,7 +85,7 @@
                 *,
                 row_number() over in_order = 1
                 {%- for column in columns %}
-                    or {{ column }} is distinct from lag({{ column }}) over in_order
+                    or ({{ column }} is distinct from lag({{ column }}) over in_order)
                 {%- endfor %} as is_change
             from {{ rows }}
             window in_order as ({{ in_order }})

@@ -40,6 +40,17 @@ REPORTS = [
     *((250, 132, 110), (250, 132, 255), (250, 156, 45), (280, 131, 0), (280, 131, 2)),
     *((310, 132, 0), (340, 131, 0), (370, 132, 745), (400, 131, 2), (400, 132, 120)),
 ]
+# Seconds after 09:00 at which the anchor's green ends, and the reports that come between.
+FINE_POINTS = [
+    # Every other cycle of the scheduled plan, 25 s late. Its shift outlasts two reports.
+    ((77, 317, 557), [(565, 132, 110), (570, 132, 120), (600, 131, 7)]),
+    # Saturday's plan twice, and then Sunday's once. A report counts now, but the schedule does not.
+    ((629, 739, 889), [(910, 132, 110), (940, 131, 7)]),
+    # Cycles of 96 s. The last ends on the scheduled plan's second.
+    ((988, 1084, 1180, 1276, 1372), []),
+    # Short cycles under a reported length that no plan has.
+    ((1430, 1490, 1540, 1600, 1660), [(1410, 132, 97)]),
+]
 # Runs of (code, parameter), each put at a random place in a log.
 FAULTS = [
     *([(105, 1)], [(173, 6), (173, 2)], [(184, 0)], [(131, 255)], [(1, 12)], [(180, 1)]),
@@ -80,6 +91,12 @@ def with_events(rows, start, events):
 
 def between(rows, start, minutes):
     return [row for row in rows if start <= row[0] < start + minutes * MINUTE]
+
+
+def two_stages(ends):
+    """(second, code, phase): the main street's green ends at each, and the side street follows."""
+    changes = [(-20, 1, 2), (0, 8, 2), (4, 10, 2), (6, 1, 4), (20, 8, 4), (24, 10, 4)]
+    return [(end + s, code, p + ring) for end in ends for s, code, p in changes for ring in (0, 4)]
 
 
 def jumbled(runs, start, minutes, seed):
@@ -144,7 +161,9 @@ def plan_cases(folder):
     # In step on Saturday night, and so out of step on Sunday's clock.
     to_saturday = timedelta(days=4, seconds=483 * 110)
     yield "counter-across-midnight", moved(between(shorter, nine, 8), to_saturday)
-    yield "jumble", jumbled([usual, shorter, free], nine, 120, seed=0)
+    events = [event for ends, reports in FINE_POINTS for event in two_stages(ends) + reports]
+    yield "fine-points", with_events([], nine - 10 * MINUTE, events)
+    yield "jumble", jumbled([usual, shorter, free], nine + 35 * MINUTE, 80, seed=10)
 
 
 def cases(folder):

@@ -9,5 +9,5 @@ from spat import spat_reader
 
 def test_the_reader_equals_replay_on_every_conformance_case(cases, tmp_path):
     names = sorted(log.name.removesuffix(".events.csv") for log in cases.glob("*.events.csv"))
-    assert len(names) >= 29
+    assert len(names) >= 30
     assert failed_cases(cases, names, spat_reader.__file__, tmp_path) == {}

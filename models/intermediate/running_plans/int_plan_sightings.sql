@@ -6,6 +6,14 @@ with plans as (
     select * from {{ learned('int_timing_plans', 'fct_timing_plans') }} as learned
 ),
 
+anchors as (
+    select distinct
+        intersection_id,
+        fit,
+        anchor_phase
+    from plans
+),
+
 green_ends as (
     -- Each end of an anchor phase's green, with how long ago its last few were.
     select
@@ -18,7 +26,7 @@ green_ends as (
             colours.at_ds - lag(colours.at_ds, {{ n }}) over in_order as ago_{{ n }}_ds{{ ',' if not loop.last }}
         {% endfor %}
     from {{ pending_intersections(ref('int_colours')) }} as colours
-    inner join (select distinct intersection_id, fit, anchor_phase from plans) as anchors
+    inner join anchors
         on colours.intersection_id = anchors.intersection_id and colours.phase = anchors.anchor_phase
     where colours.state_before = 'green' and colours.state != 'green' and colours.mask > 0
     window in_order as (partition by colours.intersection_id, anchors.fit, colours.phase order by colours.at_ds)

@@ -103,6 +103,14 @@ checked as (
     window since_check as (partition by {{ signal }}, check_number order by at_ds, turn)
 ),
 
+free as (
+    select
+        {{ signal }},
+        max(cycle_length_s = 0) as is_learned
+    from plans
+    group by all
+),
+
 running as (
     -- If free running was never learned, the last plan stands in for it.
     select
@@ -117,8 +125,7 @@ running as (
         case when not checked.is_free then checked.kept_length_s when not free.is_learned then 0 end as other_length_s,
         case when checked.is_free then 'recognised' else checked.found_source end as source
     from checked
-    inner join (select {{ signal }}, max(cycle_length_s = 0) as is_learned from plans group by all) as free
-        using ({{ signal }})
+    inner join free using ({{ signal }})
     where checked.next_ds is distinct from checked.at_ds
 )
 

@@ -1,3 +1,5 @@
+{% set late_ds = off_cycle_ds(time_of_day_ds('green_ends.local_ds') ~ ' - 10 * plans.anchor_s', 'cycle_length_s') %}
+
 with reports as (
     select
         intersection_id,
@@ -50,11 +52,7 @@ votes as (
         cycle_length_s,
         plans.anchor_s,
         count(*) as n_ends,
-        count_if(
-            green_ends.phase = plans.anchor_phase
-            and abs({{ off_cycle_ds(time_of_day_ds('green_ends.local_ds') ~ ' - 10 * plans.anchor_s', 'cycle_length_s') }})
-            <= {{ var('in_step_ds') }}
-        ) as n_in_step
+        count_if(green_ends.phase = plans.anchor_phase and abs({{ late_ds }}) <= {{ var('in_step_ds') }}) as n_in_step
     from green_ends
     inner join {{ ref('int_fits') }} as fits using (intersection_id)
     left join {{ ref('int_timing_plans') }} as plans using (intersection_id, fit, cycle_length_s)
