@@ -136,7 +136,7 @@ def first_files_only(folder):
     manifest["sha256"] = {
         name: hashlib.sha256((folder / name).read_bytes()).hexdigest()
         for name in manifest["sha256"]
-        if not name.startswith(("more_", "lights", "unseen_"))
+        if not name.startswith(("more_", "lights", "patterns", "plans", "unseen_"))
     }
     (folder / "manifest.json").write_text(json.dumps(manifest))
     return folder

@@ -37,7 +37,7 @@ def _event_log(rng):
     for services in _nights(rng):
         first = services[0].start
         rows += [row for row in events(services) if rng.random() > 0.01]
-        rows += [(first, 132, 100)] * rng.randrange(2)
+        rows += [(first, 131, 3), (first, 132, 100)] * rng.randrange(2)
         rows += [(first + rng.randrange(18_000), rng.choice([43, 44]), 4) for _ in range(40)]
         rows += [(first + rng.randrange(18_000), rng.choice([105, 173, 181]), 5)]
     return sorted(set(rows))
