@@ -19,7 +19,7 @@
         {%- endif -%}
         {%- do found.append({
             'name': name, 'key_columns': columns, 'clock': row['clock'], 'is_widening': row['is_widening'],
-            'gives_bounds': row['gives_bounds'], 'forecasts': row.get('forecasts', false)
+            'gives_bounds': row['gives_bounds'], 'forecasts': row.get('forecasts') or false
         }) -%}
     {%- endfor -%}
     {{ return(found) }}
