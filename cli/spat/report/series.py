@@ -100,6 +100,14 @@ _SERIES = {
             strftime(min(observed_at) over (), '%Y-%m-%d %H:%M:%S') as since
         from fct_countdowns where $here""",
     ),
+    "forecast": (
+        "phase",
+        """select phase, epoch(observed_at - min(observed_at) over ())::integer as second,
+            next_green_start_s as start_s, next_green_end_s as end_s,
+            true_green_start_s as true_start_s, true_green_end_s as true_end_s,
+            strftime(min(observed_at) over (), '%Y-%m-%d %H:%M:%S') as since
+        from fct_forecast_countdowns where $here""",
+    ),
     "histograms": (
         _KEY,
         f"""select {_KEY}, (floor(duration_s / stride_s + 0.5) * stride_s)::integer as duration_s,

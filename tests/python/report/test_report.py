@@ -20,7 +20,7 @@ SURVEY = """() => Object.fromEntries([...document.querySelectorAll("figure")].ma
         excuse: figure.querySelector(".empty")?.textContent,
     },
 ]))"""
-N_PLOTS = 18
+N_PLOTS = 19
 
 
 @pytest.fixture(scope="module")
@@ -107,6 +107,20 @@ def test_an_unfit_signal_says_why(page):
     assert "Fit to broadcast: 5 of 6." in page.text_content("#summary")
 
 
+def test_the_forecast_plot_shows_the_starts_of_the_logs_own_greens(page, troubled):
+    choose(page, intersection="good", phase="4")
+    traces = page.evaluate("document.querySelector('#plot-forecast .chart').data")
+    assert [t["name"] for t in traces] == ["Likely start", "Likely end", "True start", "True end"]
+    since = page.locator("#plot-forecast p").text_content().rpartition(" at ")[2].rstrip(".")
+    greens = troubled.rows(
+        "select epoch(started_at - ?::timestamp) from fct_intervals "
+        "where intersection_id = 'good' and phase = 4 and state = 'green'",
+        since,
+    )
+    shown = {round(x + y, 1) for x, y in zip(traces[2]["x"], traces[2]["y"], strict=True)}
+    assert shown and shown <= {round(start_s, 1) for (start_s,) in greens}
+
+
 def test_hours_that_were_never_logged_are_hatched(page, markup_id):
     choose(page, intersection=markup_id)
     [free] = page.evaluate("document.querySelector('#plot-schedule .chart').data")
@@ -142,7 +156,7 @@ def test_field_logs_fill_every_plot(field_page, intersection):
 @pytest.mark.parametrize(("name", "light"), [("227", "P4 (pedestrian)"), ("454", "OA (overlap)")])
 def test_walks_and_overlaps_are_chosen_by_name_and_plotted(field_page, name, light):
     choose(field_page, intersection=name, phase=light, state="red")
-    for_phases = {"cycles", "later", "later-error", "countdown"}
+    for_phases = {"cycles", "later", "later-error", "countdown", "forecast"}
     assert without_marks(field_page) == {"days", "windows"} | for_phases
 
 
