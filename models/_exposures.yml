@@ -12,12 +12,36 @@ exposures:
       - ref('fct_context_cells')
       - ref('fct_context_trusts')
       - ref('fct_exclusions')
+      - ref('fct_forecast_cells')
+      - ref('fct_forecast_chances')
       - ref('fct_later_start_histograms')
       - ref('fct_patterns')
       - ref('fct_phases')
       - ref('fct_plans')
       - ref('fct_schedule')
+      - ref('fct_status')
       - ref('fct_survivors')
+      - ref('fct_timing_plans')
+      - ref('fct_tunings')
+
+  - name: forecast
+    label: spat forecast
+    type: application
+    description: Every light's coming greens, at one time or through a whole log.
+    owner: {name: spat}
+    depends_on:
+      - ref('dim_holidays')
+      - ref('dim_intersections')
+      - ref('dim_lights')
+      - ref('fct_confidences')
+      - ref('fct_context_cells')
+      - ref('fct_context_trusts')
+      - ref('fct_forecast_cells')
+      - ref('fct_forecast_chances')
+      - ref('fct_patterns')
+      - ref('fct_phases')
+      - ref('fct_schedule')
+      - ref('fct_status')
       - ref('fct_timing_plans')
       - ref('fct_tunings')
 
@@ -34,6 +58,8 @@ exposures:
       - ref('fct_conflicts')
       - ref('fct_context_cells')
       - ref('fct_context_trusts')
+      - ref('fct_forecast_cells')
+      - ref('fct_forecast_chances')
       - ref('fct_later_starts')
       - ref('fct_patterns')
       - ref('fct_phases')
@@ -68,6 +94,7 @@ exposures:
       - ref('fct_coverage')
       - ref('fct_errors')
       - ref('fct_exclusions')
+      - ref('fct_forecast_countdowns')
       - ref('fct_histograms')
       - ref('fct_later_starts')
       - ref('fct_quantiles')

@@ -6,15 +6,15 @@ from spat.errors import SpatError
 from spat.situation import Situation
 
 if TYPE_CHECKING:
-    from spat.api import lookup, query
+    from spat.api import forecast, lookup, query
 
 __version__ = "0.2.0"
-__all__ = ["Situation", "SpatError", "lookup", "query"]
+__all__ = ["Situation", "SpatError", "forecast", "lookup", "query"]
 
 
 def __getattr__(name: str) -> object:
     """These load DuckDB, which the roadside service does without."""
-    if name in ("lookup", "query"):
+    if name in ("forecast", "lookup", "query"):
         from spat import api
 
         return getattr(api, name)

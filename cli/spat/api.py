@@ -1,4 +1,4 @@
-"""The Python API: look up one answer, or query into a DataFrame."""
+"""The Python API: look up one answer, forecast every light, or query into a DataFrame."""
 
 import math
 import os
@@ -31,7 +31,7 @@ def lookup(
     alpha: float = 0.8,
     under_cost: float = 1,
     over_cost: float = 1,
-    target_phase: int | None = None,
+    target_phase: int | str | None = None,
     approach: str = "joint",
     cycles_ahead: int = 0,
     situation: Situation | None = None,
@@ -43,19 +43,28 @@ def lookup(
 ) -> paper.Answer:
     """What `spat lookup --format json` prints, as a dict. Raises SpatError for a bad question.
 
-    `phase` is any light, as a number or typed like P2 or OA. With a `situation` the context tables
-    answer, else the paper's. Unless the state is given or follows from the situation's greens, it
-    is `split` for a vehicle phase and `green` for another light. With `logs`, the state, the time
-    elapsed and the whole situation are those that they show `at` a time. `reading` says how to
-    read them, and `warn` is called with each warning about them. With `explain`, the answer also
-    has `cells`: a list of the cells that it was made from.
+    `phase` and `target_phase` are lights, as numbers or typed like P2 or OA.
+
+    With a `situation` the context tables answer, else the paper's. Unless the state is given or
+    follows from the situation's greens, it is `split` for a vehicle phase and `green` for another
+    light. With `logs`, the state, the time elapsed and the whole situation are those that they show
+    `at` a time, and a later green comes from the forecast. `reading` says how to read them, and
+    `warn` is called with each warning about them. With `explain`, the answer also has `cells`: a
+    list of the cells that it was made from.
     """
     phase = paper.light("--phase", phase) if isinstance(phase, str) else phase
+    if isinstance(target_phase, str):
+        target_phase = paper.light("--target-phase", target_phase)
     wanted = paper.Quantiles.of(alpha, under_cost, over_cost)
+    paper.check_cycles_ahead(cycles_ahead)
+    is_later = target_phase is not None or cycles_ahead > 0
+    target = phase if target_phase is None else target_phase
+    # The phase's own next start is already one cycle ahead.
+    shift = cycles_ahead - 1 if target_phase is None else cycles_ahead
     if logs:
         from spat.answers.logged import from_log
 
-        facts = (elapsed, cycle_length, state, target_phase, situation, cycles_ahead or None)
+        facts = (elapsed, cycle_length, state, situation)
         if at is None:
             raise SpatError('--log needs --at. Give a time of the log, like "2024-05-13 17:30:10".')
         if any(fact is not None for fact in facts):
@@ -70,16 +79,23 @@ def lookup(
                 light=phase,
                 at=at,
                 wanted=wanted,
+                later=(target, shift) if is_later else None,
                 reading=reading,
                 warn=warn,
             )
-        return _explained(answer | {"alpha": alpha, "start_s": 0.0}, explain)
+        answer["alpha"] = alpha
+        if is_later:
+            answer |= {"target_phase": target, "cycles_ahead": cycles_ahead}
+            answer |= {name: answer.get(name) for name in ("start_s", "end_s")}
+        return _explained(answer if is_later else answer | {"start_s": 0.0}, explain)
     if reading:
         raise SpatError("The options that say how to read a log need --log. Give it, or drop them.")
     if at is not None and cycle_length is not None:
         raise SpatError("--at stands for the cycle length at that time. Give only one of the two.")
-    if situation and (target_phase is not None or cycles_ahead):
-        raise SpatError("Later phases are learned by the paper's key. Leave out the context.")
+    if situation and is_later:
+        raise SpatError(
+            "A later phase takes no context flags. Leave out the context, or use --log."
+        )
     if state is None and situation:
         if situation.greens is None:
             raise SpatError("A context needs --greens, or --state green or --state red.")
@@ -87,8 +103,6 @@ def lookup(
     state = state or ("split" if phase <= LAST_PHASE else "green")
     if elapsed is None or not 0 <= elapsed < math.inf:
         raise SpatError(f"--elapsed is {elapsed}. Give the seconds since the state began.")
-    if cycles_ahead < 0:
-        raise SpatError(f"--cycles-ahead is {cycles_ahead}. Give 0 or more.")
     for name, value, choices in [
         ("state", state, paper.STATES),
         ("approach", approach, paper.APPROACHES),
@@ -115,13 +129,10 @@ def lookup(
 
             answer = in_context(db, key, elapsed, wanted, situation, at)
             return _explained(question | {"start_s": 0.0} | answer, explain)
-        if target_phase is None and not cycles_ahead:
+        if not is_later:
             ask = partial(paper.own_end, db, key, elapsed)
             question |= {"start_s": 0.0}
         else:
-            # The phase's own next start is already one cycle ahead.
-            shift = cycles_ahead - 1 if target_phase is None else cycles_ahead
-            target = phase if target_phase is None else target_phase
             ask = partial(
                 paper.later_start,
                 db,
@@ -144,8 +155,33 @@ def lookup(
 
 def _explained(answer: paper.Answer, explain: bool) -> paper.Answer:
     """The answer with `cells` as its last field if they are asked for, and else without them."""
+    # It comes after the others, which so keep their places in CSV.
+    answer["likely_residual_s"] = answer.pop("likely_residual_s")
     cells = answer.pop("cells", [])
     return answer | {"cells": cells} if explain else answer
+
+
+def forecast(
+    intersection: str | None = None,
+    *,
+    at: datetime,
+    logs: Sequence[str | os.PathLike[str]] = (),
+    reading: "IngestOptions | None" = None,
+    warn: Callable[[str], None] = lambda line: None,
+    warehouse: str | os.PathLike[str] | None = None,
+) -> list[paper.Answer]:
+    """The rows of `spat forecast --at`, one for each light. Raises SpatError for a bad question.
+
+    With no `logs` it reads the landed ones. With no `intersection` it gives all that the logs hold.
+    `reading` and `warn` are as in `lookup`. Times are datetimes on the intersection's clock.
+    """
+    from spat.answers.forecasts import check_year, forecasts_at
+    from spat.answers.sources import open_source
+
+    check_year(at)
+    store, name = Warehouse(warehouse), None if intersection is None else str(intersection)
+    with store.connect() as db, open_source(db, store, logs, name, reading, warn) as source:
+        return forecasts_at(source, at, warn)
 
 
 def query(

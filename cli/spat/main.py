@@ -18,6 +18,7 @@ COMMANDS = (
     "undo",
     "build",
     "lookup",
+    "forecast",
     "sql",
     "groups",
     "export",

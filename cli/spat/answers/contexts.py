@@ -65,8 +65,8 @@ def summary(
     if answer.likely_ds is None:
         return unknown(f"too few cases are like this {key.state} after {elapsed_s:g} s")
 
-    def since_start(left_ds: float | None) -> float | None:
-        return None if left_ds is None else round(elapsed_s + left_ds / 10, 3)
+    def since_start(time_ds: float | None) -> float | None:
+        return None if time_ds is None else round(elapsed_s + time_ds / 10, 3)
 
     # A yellow has one fixed length, and no blend.
     points = answer.points or [(answer.likely_ds, 1)]
@@ -80,7 +80,7 @@ def summary(
     bound_ds = reader.quantile(points, *(share / 100).as_integer_ratio())
     if answer.fits_no_plan:
         bound_ds = bound_ds * reader.NO_PLAN_BOUND_PERCENT // 100
-    mean_ds = sum(time * weight for time, weight in points) / sum(weight for _, weight in points)
+    left_ds = mean_ds(points)
     return {
         "is_known": True,
         "context": cells[0]["context"] if cells else "fixed",
@@ -88,15 +88,20 @@ def summary(
         "contexts": {cell["context"]: cell["n"] for cell in cells},
         "likely_s": since_start(answer.likely_ds),
         "confidence": answer.confidence,
-        "mean_s": since_start(mean_ds),
-        "residual_s": round(mean_ds / 10, 3),
+        "mean_s": since_start(left_ds),
+        "residual_s": round(left_ds / 10, 3),
         "bound_s": since_start(bound_ds),
         "least_loss_s": since_start(reader.quantile(points, *wanted.least_loss.as_integer_ratio())),
         "min_s": since_start(answer.min_ds),
         "max_s": since_start(answer.max_ds),
-        "next_s": next_green(db, key, elapsed_s, elapsed_s + mean_ds / 10),
+        "next_s": next_green(db, key, elapsed_s, elapsed_s + left_ds / 10),
+        "likely_residual_s": answer.likely_ds / 10,
         "cells": cells,
     }
+
+
+def mean_ds(points: reader.Points) -> float:
+    return sum(time * weight for time, weight in points) / sum(weight for _, weight in points)
 
 
 def _cautious_calibration(db: Database, key: Key) -> reader.Calibration:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from spat.errors import SpatError, listed
-from spat.spat_reader import light_number
+from spat.spat_reader import LAST_PHASE, light_number
 from spat.warehouse import Database, sql_text
 
 Answer = dict[str, Any]
@@ -61,6 +61,13 @@ def light(flag: str, text: str) -> int:
         ) from None
 
 
+def check_cycles_ahead(cycles_ahead: int) -> None:
+    if cycles_ahead < 0:
+        raise SpatError(f"--cycles-ahead is {cycles_ahead}. Give 0 or more.")
+    if cycles_ahead > MOST_CYCLES_AHEAD:
+        raise SpatError(f"--cycles-ahead is too large. Give at most {MOST_CYCLES_AHEAD:,}.")
+
+
 def own_end(db: Database, key: Key, elapsed_s: float, wanted: Quantiles) -> Answer:
     """When the state ends, from the cases that lasted longer than `elapsed_s`."""
     bins = db.execute(
@@ -94,8 +101,8 @@ def later_start(
         raise SpatError("Later phases are counted from the start of green. Use --state split.")
     if cycles_ahead and not key.cycle_length_s:
         raise SpatError("A signal that runs free has no cycle to add. Leave out --cycles-ahead.")
-    if cycles_ahead > MOST_CYCLES_AHEAD:
-        raise SpatError(f"--cycles-ahead is too large. Give at most {MOST_CYCLES_AHEAD:,}.")
+    if target_phase > LAST_PHASE:
+        raise SpatError("The later greens of a walk or an overlap need a log. Give --log and --at.")
     bins = _later_bins(db, key, target_phase, approach, elapsed_s)
     if not bins:
         targets = _distinct(
@@ -122,7 +129,8 @@ def later_start(
 
 def unknown(reason: str) -> Answer:
     fields = ("mean_s", "residual_s", "bound_s", "least_loss_s", "min_s", "max_s", "next_s")
-    return {"is_known": False, "unknown_reason": reason, "n": 0} | dict.fromkeys(fields)
+    times = dict.fromkeys((*fields, "likely_residual_s"))
+    return {"is_known": False, "unknown_reason": reason, "n": 0} | times
 
 
 def _summary(
@@ -144,6 +152,7 @@ def _summary(
         "least_loss_s": quantile(wanted.least_loss),
         "min_s": bins[0][0],
         "max_s": bins[-1][0],
+        "likely_residual_s": round(quantile(Fraction(1, 2)) - elapsed_s, 3),
     }
 
 

@@ -173,8 +173,10 @@ def intersection_files(
     return files | {"manifest.json": json.dumps(manifest, indent=1).encode() + b"\n"}
 
 
-def light_tables(db: Database, intersection_id: str, light: int) -> Tables:
-    """The reader's tables as an export would give them, but with the cells of one light only."""
+def light_tables(
+    db: Database, intersection_id: str, light: int | None = None, *, with_forecasts: bool = False
+) -> Tables:
+    """The reader's tables as an export would give them. Given a light, only its cells are read."""
     here = f"intersection_id = {sql_text(intersection_id)}"
     is_learned = f"from fct_tunings semi join fct_schedule using (intersection_id) where {here}"
     if not db.sql(is_learned).fetchall():
@@ -183,7 +185,8 @@ def light_tables(db: Database, intersection_id: str, light: int) -> Tables:
             "without --select. If that is done, `spat status` says what its log lacks."
         )
     names = [name for name in _TABLES if name not in _NOT_FOR_THE_READER]
-    files = _table_files(db, here, names, lights=f"phase = {light:d}")
+    names = [name for name in names if with_forecasts or not name.startswith("forecast_")]
+    files = _table_files(db, here, names, lights="true" if light is None else f"phase = {light:d}")
     return Tables.from_files(intersection_id, files | {"settings.csv": _settings_file(db, here)})
 
 

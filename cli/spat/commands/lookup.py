@@ -39,7 +39,7 @@ def lookup(
     under_cost: Annotated[float, typer.Option(help="Cost of a second predicted too short.")] = 1,
     over_cost: Annotated[float, typer.Option(help="Cost of a second predicted too long.")] = 1,
     target_phase: Annotated[
-        int | None, typer.Option(help="Give this phase's next start and end instead.")
+        str | None, typer.Option(help="Give this light's next start and end instead, like 2 or P4.")
     ] = None,
     approach: Annotated[str, typer.Option(help="For a later phase: joint or sum.")] = "joint",
     cycles_ahead: Annotated[
@@ -90,7 +90,8 @@ def lookup(
 ) -> None:
     """Say how long a light will stay as it is.
 
-    residual_s is the mean time left. All other times are seconds since the light's state began.
+    likely_residual_s is the likely time left, and residual_s the mean. All other times are seconds
+    since the light's state began.
 
     With --log or any context option, the answer is a controller's, from the context tables. Without
     them it is from the paper's tables. A log is read as `spat ingest` reads it, except that --state
@@ -101,6 +102,8 @@ def lookup(
       spat lookup --intersection 227 --phase 4 --cycle-length 130 --elapsed 20
       spat lookup --intersection 227 --phase 4 --cycle-length 130 --elapsed 5 --target-phase 2
       spat lookup --intersection 227 --phase 4 --log today.csv --at "2024-05-13 17:30:10" --explain
+      spat lookup --intersection 227 --phase 4 --log today.csv --at "2024-05-13 17:30:10" \\
+        --target-phase P4 --cycles-ahead 1
       spat lookup --intersection 227 --phase 2 --at "2024-05-13 17:30:10" --elapsed 20 \\
         --greens 2,6 --stage-elapsed 12 --calls 4
     """
@@ -120,7 +123,7 @@ def lookup(
     )
     answer = api.lookup(
         intersection,
-        _light(phase),
+        _light("--phase", phase),
         elapsed,
         cycle_length=cycle_length,
         at=parse_at(at),
@@ -128,7 +131,7 @@ def lookup(
         alpha=alpha,
         under_cost=under_cost,
         over_cost=over_cost,
-        target_phase=target_phase,
+        target_phase=None if target_phase is None else _light("--target-phase", target_phase),
         approach=approach,
         cycles_ahead=cycles_ahead,
         situation=None if situation == Situation() else situation,
@@ -150,18 +153,20 @@ def lookup(
         cells = cells or [[None] * len(_CELL_COLUMNS)]
         print_rows(columns, ([*answer.values(), *cell] for cell in cells), style)
         return
+    if style is Format.TABLE:
+        answer = {"likely_residual_s": None} | answer
     print_record(answer, style)
     if cells:
         print()
         print_rows(_CELL_COLUMNS, cells, style)
 
 
-def _light(text: str) -> int:
+def _light(flag: str, text: str) -> int:
     try:
         return light_number(text) if text.strip()[:1].isalpha() else int(text)
     except ValueError:
         advice = f'"{text}" is no light. Give a phase as 2, a walk as P2, an overlap as OA.'
-        raise typer.BadParameter(advice, param_hint="--phase") from None
+        raise typer.BadParameter(advice, param_hint=flag) from None
 
 
 def _phases(flag: str, text: str | None) -> list[int] | None:

@@ -61,8 +61,11 @@ def _csv_cell(value: object) -> object:
 def _cell(value: object) -> str:
     if isinstance(value, float):
         value = round(value, 3)
-    text = "" if value is None else str(_plain(value))
-    # Control characters in an id must not reach the terminal as commands.
+    return printable("" if value is None else str(_plain(value)))
+
+
+def printable(text: str) -> str:
+    """Control characters in an id must not reach the terminal as commands."""
     return text if text.isprintable() else repr(text)[1:-1]
 
 

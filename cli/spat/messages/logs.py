@@ -39,20 +39,28 @@ def log_messages(
                 yield from pacer.finish()
 
 
-def landed_rows(scratch: Warehouse, intersection_id: str) -> Iterator[Row]:
-    """An intersection's rows in order of time.
+def landed_rows(
+    scratch: Warehouse,
+    intersection_id: str,
+    *,
+    spill: Path | None = None,
+    where: str = "true",
+    events_where: str = "true",
+) -> Iterator[Row]:
+    """An intersection's rows in order of time: those that meet the conditions, which are SQL.
 
     If a log has both events and colour samples, the events are used, since they are more exact. If
     no event begins a green, the samples give the colours, and the events only the rest.
     """
-    with scratch_connection(scratch.folder / "spill") as db:
+    with scratch_connection(spill or scratch.folder / "spill") as db:
         db.execute(f"set memory_limit = {sql_text(memory_limit())}")
         queries = {
             kind: f"""select
                 (epoch_ms(logged_at) + 50) // 100 - 10 * coalesce(utc_offset_s, 0),
                 utc_offset_s, {columns}
             from read_parquet([{", ".join(map(sql_text, paths))}], hive_partitioning = false)
-            where intersection_id = {sql_text(intersection_id)} and not is_ambiguous"""
+            where intersection_id = {sql_text(intersection_id)} and not is_ambiguous
+                and ({where}) and ({events_where if kind == "events" else "true"})"""
             for kind, columns in [
                 ("events", "event_code, null::text, event_param"),
                 ("samples", "null::integer, state, phase"),

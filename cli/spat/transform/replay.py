@@ -1,11 +1,10 @@
 """Replays a new log against the learned tables, in a scratch warehouse."""
 
-import os
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from spat.errors import SpatError
+from spat.answers.result_file import check_out, copy_whole, is_csv
 from spat.ingest import IngestOptions
 from spat.ingest.landing.aside import land_aside
 from spat.spat_reader import csv_text
@@ -29,7 +28,6 @@ _BUILT = (
     *("+int_modes", "+int_calls", "intermediate.situations", "intermediate.running_plans"),
     *("int_sample_times", "int_signal_features", "int_samples", "int_sample_keys", "replay"),
 )
-_FORMATS = {".parquet": "format parquet, compression zstd", ".csv": "format csv, header"}
 
 
 def write_replay(
@@ -41,12 +39,7 @@ def write_replay(
     steps: Steps = lambda name, number, n_all: None,
 ) -> int:
     """Write every second's answers to `out`, whole or not at all, and return how many rows."""
-    if out.suffix.lower() not in _FORMATS:
-        raise SpatError(f"{out}: the name must end in .parquet or .csv.")
-    if not out.absolute().parent.is_dir():
-        raise SpatError(f"{out}: there is no folder {out.parent}. Create it first.")
-    if out.exists() and any(log.exists() and out.samefile(log) for log in logs):
-        raise SpatError(f"{out} is the log itself. Give --out another name.")
+    check_out(out, logs)
     with tempfile.TemporaryDirectory(prefix="spat-") as folder:
         scratch, ids = land_aside(logs, warehouse, Path(folder), options, progress)
         scratch.work.mkdir(exist_ok=True)
@@ -78,20 +71,13 @@ def _copy_learned(warehouse: Warehouse, database: Path, ids: list[str]) -> None:
 
 
 def _write(database: Path, out: Path, work: Path, ids: list[str]) -> int:
-    written = csv_text if out.suffix.lower() == ".csv" else str
+    written = csv_text if is_csv(out) else str
     cells = (f"when {sql_text(i)} then {sql_text(written(i))}" for i in ids)
     id_cell = f"case intersection_id {' '.join(cells)} else intersection_id end"
-    draft = out.absolute().with_name(f".{out.name}.{os.getpid()}.part")
-    try:
-        with scratch_connection(work / "spill") as db:
-            db.execute(f"attach {sql_text(database)} as scratch (read_only)")
-            [(n_rows,)] = db.execute(
-                f"copy (select * exclude (now_ds) replace ({id_cell} as intersection_id) "
-                "from scratch.replay_answers as answers "
-                "order by answers.intersection_id, now_ds, phase) "
-                f"to {sql_text(draft)} ({_FORMATS[out.suffix.lower()]})"
-            ).fetchall()
-        draft.replace(out)
-    finally:
-        draft.unlink(missing_ok=True)
-    return int(n_rows)
+    with scratch_connection(work / "spill") as db:
+        db.execute(f"attach {sql_text(database)} as scratch (read_only)")
+        query = f"""
+            select * exclude (now_ds) replace ({id_cell} as intersection_id)
+            from scratch.replay_answers as answers
+            order by answers.intersection_id, now_ds, phase"""
+        return copy_whole(db, query, out)

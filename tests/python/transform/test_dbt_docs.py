@@ -19,10 +19,19 @@ READERS = {
         "answers/cells.py",
         "answers/schedule.py",
         "answers/logged.py",
+        "answers/following.py",
+        "answers/cautions.py",
     ],
+    "forecast": [f"answers/{name}.py" for name in ("following", "cautions", "heads", "sources")],
     "export": ["bundle/*.py"],
     "status": ["answers/status.py"],
     "report": ["report/*.py", "answers/status.py"],
+}
+# Look-ups and forecasts read these through the export's code.
+READER_TABLES = {
+    *("dim_holidays", "fct_confidences", "fct_context_cells", "fct_context_trusts"),
+    *("fct_forecast_cells", "fct_forecast_chances", "fct_patterns", "fct_schedule"),
+    *("fct_timing_plans", "fct_tunings"),
 }
 
 
@@ -80,10 +89,7 @@ def test_an_exposure_lists_the_tables_that_its_command_reads(target, name):
     ]
     paths = [path for pattern in READERS[name] for path in (ROOT / "cli" / "spat").glob(pattern)]
     read = {table for path in paths for table in re.findall(r"\b(?:fct|dim)_\w+", path.read_text())}
-    # A look-up reads the context weights and the plans through the export's code.
-    read |= (
-        {"fct_context_trusts", "fct_patterns", "fct_timing_plans"} if name == "lookup" else set()
-    )
+    read |= READER_TABLES if name in ("lookup", "forecast") else set()
     assert {node.removeprefix("model.spat.") for node in exposure["depends_on"]["nodes"]} == read
 
 
