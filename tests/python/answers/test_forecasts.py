@@ -12,8 +12,11 @@ import pytest
 
 import spat
 from harness import field_data
+from spat.answers import heads
 from spat.commands.forecast_table import print_forecasts
+from spat.messages.groups import Group
 from spat.simulate import SITE_1, SITE_2
+from spat.spat_reader import Answer, Change, Forecast
 
 NAME = SITE_1.intersection_id
 AT = datetime(2024, 1, 4, 9, 47, 13)
@@ -114,6 +117,23 @@ def test_a_strip_is_shaded_by_the_chance_of_green(simulated, log, capsys):
     chances = [0.0] * 40 + [0.5] * 20 + [1.0] * 60
     print_forecasts([row | {"light": "P4", "green_probability": chances}], with_strips=True)
     assert "P4     " + "·" * 20 + "▒" * 10 + "█" * 30 in capsys.readouterr().out.splitlines()
+
+
+def test_an_arrow_logged_as_yellow_flashes_its_delay_after_the_opposing_green():
+    def red(*times_ds):
+        changes = [Change(time, time, time, 1, [(time, 1)]) for time in times_ds]
+        return Forecast(Answer("red", 0, times_ds[0]), changes, range(0, 1001, 100))
+
+    head = Group(1, 2, yellow_overlap=2001, arrow_delay_ds=40)
+    forecasts = {1: red(900, 1150), 2: red(100, 600)}
+    greens = heads.coming_greens(head, forecasts)
+    assert [(g.start_ds[0], g.end_ds[0], g.is_flashing_arrow) for g in greens] == [
+        (140, 600, True),
+        (900, 1150, False),
+    ]
+    likely = [s for s, p in enumerate(heads.green_chances(head, forecasts), 1) if p > 0.5]
+    assert likely == [*range(14, 60), *range(90, 115)]
+    assert heads.time_left_ds(head, "red", forecasts) == 140
 
 
 @pytest.mark.parametrize(
