@@ -429,8 +429,8 @@ vars:
   # How many changes are learned after the end of a light's present colour. Fewer would not fill two minutes at N201.
   n_later_changes: 5
   # They are learned from every nth training instant, and tested at every nth held-out one.
-  forecast_training_every: 1
-  forecast_holdout_every: 3
+  forecast_training_every: 2
+  forecast_holdout_every: 5
   # An intersection keeps this many of their cells, as with `most_cells`. That adds under 3 MB to an export.
   most_forecast_cells: 25000
   most_other_forecast_cells: 2500

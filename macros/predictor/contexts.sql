@@ -64,6 +64,31 @@
     )) / 1000000) as bigint)
 {%- endmacro %}
 
+{#
+    Repeats each of `cells`, which are rows of int_forecast_cells, for each later change, with its quantiles. They are
+    rounded to seconds, which is close enough so far ahead, and keeps the export small.
+#}
+{% macro by_later_change(cells) -%}
+    (
+        select
+            *,
+            {%- for percent in cell_percents() %}
+                cast(10 * {{ div(item(item('quantiles_ds', 'later_change'), loop.index) ~ ' + 5', 10) }} as integer)
+                    as p{{ percent }}_ds{{ ',' if not loop.last }}
+            {%- endfor %}
+        from (select *, {{ each_integer(1, var('n_later_changes')) }} as later_change from {{ cells }}) as repeated
+    )
+{%- endmacro %}
+
+{# Forecasts are learned and tested at only some of the sampled instants, to keep the build quick. #}
+{% macro is_forecast_instant() -%}
+    instant_id % case purpose
+        when 'training' then {{ var('forecast_training_every') }}
+        when 'holdout' then {{ var('forecast_holdout_every') }}
+        else 1
+    end = 0
+{%- endmacro %}
+
 {# The order in which cells are kept: the last resort, then those with most samples. #}
 {% macro cell_place() -%}
     row_number() over (

@@ -9,7 +9,7 @@ with samples as (
         *,
         1 + ({{ div('instant_id', var('forecast_holdout_every')) }} + phase) * 37 % {{ var('forecast_s') }} as ahead_s
     from {{ pending_intersections(ref('int_samples')) }} as pending
-    where purpose = 'holdout'
+    where purpose = 'holdout' and {{ is_forecast_instant() }} and {{ later_columns() | last }} is not null
 ),
 
 predictions as (
@@ -67,4 +67,5 @@ select
     {% endfor %}
 from signed
 group by {{ sample }}, state, stride_s, ahead_s
-having min(change_number) = 1
+-- Without a cell for the first change, or for the later ones, there is no forecast.
+having min(change_number) = 1 and count(*) > 1

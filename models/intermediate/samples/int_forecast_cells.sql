@@ -1,4 +1,4 @@
-{{ config(meta={'batch_size': 1}) }}
+{{ config(meta={'batch_size': 2}) }}
 
 {% set cell = 'intersection_id, fit, context, phase, state' %}
 
@@ -28,31 +28,16 @@ ranked as (
         {{ cell_place() }} as place
     from counts
     where n >= {{ var('fewest_cases') }} or not has_clock
-),
-
-kept as (
-    select
-        *,
-        {{ cell_weight(var('forecast_spread_cap_ds')) }} as weight
-    from ranked
-    where place <= case
-        when {{ is_vehicle() }} then {{ var('most_forecast_cells') }} else {{ var('most_other_forecast_cells') }}
-    end
 )
 
-{% for column in later_columns() %}
-    select
-        {{ cell }},
-        cell_key,
-        step_ds,
-        {{ loop.index }} as later_change,
-        n,
-        weight,
-        -- In whole seconds, which is close enough so far ahead, and keeps the export small.
-        {% for percent in cell_percents() %}
-            cast(10 * {{ div(item(column, loop.index) ~ ' + 5', 10) }} as integer)
-                as p{{ percent }}_ds{{ ',' if not loop.last }}
-        {% endfor %}
-    from kept
-    {{ 'union all' if not loop.last }}
-{% endfor %}
+select
+    {{ cell }},
+    cell_key,
+    step_ds,
+    n,
+    {{ cell_weight(var('forecast_spread_cap_ds')) }} as weight,
+    {{ array_of(later_columns()) }} as quantiles_ds
+from ranked
+where place <= case
+    when {{ is_vehicle() }} then {{ var('most_forecast_cells') }} else {{ var('most_other_forecast_cells') }}
+end

@@ -23,10 +23,4 @@ select
     coalesce(clock_ds - clock_ds % ({{ step_length_ds }}), 0) as step_ds,
     coalesce(clock_ds % ({{ step_length_ds }}), 0) as into_step_ds
 from {{ ref('int_sample_keys') }}
-where
-    forecasts and {{ later_columns() | last }} is not null
-    and instant_id % case purpose
-        when 'training' then {{ var('forecast_training_every') }}
-        when 'holdout' then {{ var('forecast_holdout_every') }}
-        else 1
-    end = 0
+where forecasts and {{ later_columns() | last }} is not null and {{ is_forecast_instant() }}

@@ -1,48 +1,37 @@
 {{ config(meta={'batch_size': 2}) }}
 
-with held_out as (
+{% set prediction = 'intersection_id, instant_id, phase, context, state, log_date, cycle_length_s' %}
+
+with matched as (
     select
         *,
         cast({{ from_ds('local_ds') }} as date) as log_date
     from {{ pending_intersections(ref('int_forecast_keys')) }} as forecast_keys
-    where purpose != 'training' and {{ is_vehicle() }}
+    inner join {{ pending_intersections(ref('int_forecast_cells')) }} as cells
+        using (intersection_id, fit, context, phase, state, cell_key, step_ds)
+    where forecast_keys.purpose != 'training' and fit = 'holdout' and {{ is_vehicle() }}
 ),
 
 predictions as (
     select
-        intersection_id,
-        held_out.instant_id,
-        phase,
-        context,
-        state,
-        held_out.log_date,
-        held_out.cycle_length_s,
+        {{ prediction }},
         -- The end of a green or a red is the first change. That of a yellow is none.
-        cells.later_change + cast(state != 'yellow' as integer) as change_number,
-        cells.weight as cell_weight,
+        cast(later_change as integer) + cast(state != 'yellow' as integer) as change_number,
+        weight as cell_weight,
         {% for percent in cell_percents() %}
-            cells.p{{ percent }}_ds - held_out.into_step_ds as p{{ percent }}_ds{{ ',' if not loop.last }}
+            p{{ percent }}_ds - into_step_ds as p{{ percent }}_ds{{ ',' if not loop.last }}
         {% endfor %}
-    from held_out
-    inner join {{ pending_intersections(ref('int_forecast_cells')) }} as cells
-        using (intersection_id, fit, context, phase, state, cell_key, step_ds)
+    from {{ by_later_change('matched') }} as later_changes
     union all
     select
-        intersection_id,
-        instant_id,
-        phase,
-        context,
-        state,
-        log_date,
-        cycle_length_s,
+        {{ prediction }},
         1 as change_number,
         cell_weight,
         {% for percent in cell_percents() %}
             p{{ percent }}_ds{{ ',' if not loop.last }}
         {% endfor %}
     from {{ pending_intersections(ref('int_holdout_predictions')) }} as first_changes
-    inner join (select distinct intersection_id, instant_id, phase from held_out) as tested
-        using (intersection_id, instant_id, phase)
+    where {{ is_forecast_instant() }} and {{ is_vehicle() }}
 )
 
 select

@@ -1,3 +1,8 @@
+with served as (
+    select * from {{ pending_intersections(ref('int_forecast_cells')) }} as pending
+    where fit = 'final'
+)
+
 select
     intersection_id,
     context,
@@ -5,11 +10,10 @@ select
     state,
     cell_key,
     step_ds,
-    later_change,
+    cast(later_change as integer) as later_change,
     n,
     weight,
     {% for percent in cell_percents() %}
         p{{ percent }}_ds{{ ',' if not loop.last }}
     {% endfor %}
-from {{ pending_intersections(ref('int_forecast_cells')) }} as cells
-where fit = 'final'
+from {{ by_later_change('served') }} as cells
