@@ -317,10 +317,6 @@ vars:
   blur_percent: 15
   blur_divisor: 3
   most_blur_s: 10
-  # In unusually heavy traffic, or at a time never logged, a range reaches at least this quantile at each end.
-  cautious_range_percent: 5
-  # One likely change comes at least this long after the one before.
-  shortest_forecast_ds: 10
   # A yellow that runs this far over its length has lost its end event.
   yellow_grace_ds: 20
   # A call whose drop was not logged lapses after this long.

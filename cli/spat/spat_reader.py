@@ -93,7 +93,10 @@ N_EARLIER_ENDS, IN_STEP_DS, LAST_END_VOTES, VOTES_PER_SURPRISE = 5, 10, 2, 2
 OFF_SCHEDULE_DS, STEADY_CYCLES, OTHER_LENGTH_STEP_S, MOST_MISSES = 18_000, 4, 5, 10
 SHORT_CYCLE_PERCENT, SHORT_CYCLE_MISSES, NO_PLAN_PERMILLE, NO_PLAN_BOUND_PERCENT = 75, 3, 100, 25
 FORECAST_S, FORECAST_STEPS, BLUR_PERCENT, BLUR_DIVISOR, MOST_BLUR_S = 120, 2, 15, 3, 10
-CAUTIOUS_RANGE_PERCENT, SHORTEST_FORECAST_DS = 5, 10
+# In unusually heavy traffic, or at a time never logged, a range leaves out at most this at an end.
+CAUTIOUS_RANGE_PERCENT = 5
+# One likely change comes at least this long after the one before.
+SHORTEST_FORECAST_DS = 10
 
 # The key columns and clocks of one light at one instant, by name. None is not known.
 Situation = Mapping[str, int | None]

@@ -93,3 +93,18 @@ models:
       - *phase
       - {name: conflicting_phase, description: "A phase that is not green with it, and not by chance."}
       - {name: conflicting_mask, description: What that phase adds to a set of phases.}
+
+  - name: int_holdout_forecasts
+    description: One row per held-out sample at which the forecast is tested, beside what happened.
+    columns:
+      - *intersection_id
+      - {name: instant_id, description: The instant's number in int_sample_times.}
+      - *phase
+      - *state
+      - {name: stride_s, description: One instant of the holdout is sampled in each so many seconds.}
+      - {name: ahead_s, description: The second ahead at which its chance of green is tested.}
+      - {name: raw_permille, description: That chance before calibration.}
+      - {name: was_green, description: Whether the light was green then.}
+      - name: start_safe_percent
+        description: A range for the next green's start that leaves out this percent at each end, or less, would have held.
+      - {name: end_safe_percent, description: The same for its end.}

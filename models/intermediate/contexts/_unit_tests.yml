@@ -161,3 +161,22 @@ unit_tests:
         5,6,32
         6,4,8
         6,5,16
+
+  # tests/python/test_forecast_reader.py holds the reader to the same case.
+  - name: the_chance_of_green_is_that_it_has_begun_less_that_it_has_ended
+    model: int_holdout_forecasts
+    given:
+      - input: ref('int_samples')
+        format: csv
+        rows: |
+          intersection_id,instant_id,phase,state,purpose,remaining_ds,later_1_ds,later_5_ds
+          a,0,4,red,holdout,220,600,3000
+      - input: ref('int_forecast_predictions')
+        format: csv
+        rows: |
+          intersection_id,instant_id,phase,change_number,cell_weight,context_weight,p10_ds,p30_ds,p50_ds,p70_ds,p90_ds
+          a,0,4,1,9,100,100,200,250,300,400
+          a,0,4,2,5,100,290,500,600,700,800
+    expect:
+      # At 29 s: 3/5 begun and 1/5 ended. Over seconds 20 to 38: 61/95 and 10/95. 0.85 * 2/5 + 0.15 * 51/95 = 0.42.
+      rows: [{ahead_s: 29, raw_permille: 420, was_green: true, start_safe_percent: 40, end_safe_percent: 60}]

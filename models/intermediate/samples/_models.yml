@@ -77,18 +77,27 @@ models:
   - name: int_samples
     description: >
       The training set. One row per sampled instant and light, with its situation and the time that
-      remained. Only greens and reds that are used for training have one, but in a replay all known colours do.
+      remained. Only colours that are used for training have one, but in a replay all known colours do.
     columns:
       - *intersection_id
       - *instant_id
       - &phase {name: phase, description: The light's number.}
-      - &state {name: state, description: green or red.}
+      - &state {name: state, description: "green, yellow or red. Only forecasts learn from yellows."}
       - *fit
       - *purpose
       - *stride_s
       - *now_ds
       - *local_ds
       - &remaining_ds {name: remaining_ds, description: "The time until the state ended: what is to be predicted."}
+      - &later_1_ds
+        name: later_1_ds
+        description: >
+          The time until the light next turned green or stopped being green, after this state had ended. Null
+          if an interval in between is not used for training.
+      - &later_2_ds {name: later_2_ds, description: The time until the second such change.}
+      - &later_3_ds {name: later_3_ds, description: The time until the third such change.}
+      - &later_4_ds {name: later_4_ds, description: The time until the fourth such change.}
+      - &later_5_ds {name: later_5_ds, description: The time until the fifth such change.}
       - *cycle_length_s
       - *anchor_s
       - *other_length
@@ -144,19 +153,25 @@ models:
       - *cycle_length_s
       - *elapsed_ds
       - *remaining_ds
+      - *later_1_ds
+      - *later_2_ds
+      - *later_3_ds
+      - *later_4_ds
+      - *later_5_ds
       - &context {name: context, description: A row of the contexts seed.}
       - {name: gives_bounds, description: Whether that context's cells give hard bounds.}
-      - {name: key_1, description: The value of the context's first key column. Null if it has none.}
-      - {name: key_2, description: That of its second.}
-      - {name: key_3, description: That of its third.}
-      - {name: key_4, description: That of its fourth.}
-      - {name: key_5, description: That of its fifth.}
-      - {name: key_6, description: That of its sixth.}
+      - {name: forecasts, description: Whether that context also learns the later changes.}
+      - &key_1 {name: key_1, description: The value of the context's first key column. Null if it has none.}
+      - &key_2 {name: key_2, description: That of its second.}
+      - &key_3 {name: key_3, description: That of its third.}
+      - &key_4 {name: key_4, description: That of its fourth.}
+      - &key_5 {name: key_5, description: That of its fifth.}
+      - &key_6 {name: key_6, description: That of its sixth.}
       - {name: clock_ds, description: The reading of the context's clock. Null if it has none.}
-      - {name: step_length_ds, description: The length of the step that the clock is in.}
+      - &step_length_ds {name: step_length_ds, description: The length of the step that the clock is in.}
       - &cell_key {name: cell_key, description: "The key's values as text, with spaces between."}
       - &step_ds {name: step_ds, description: The reading at which that step begins.}
-      - {name: into_step_ds, description: How far the clock is into the step.}
+      - &into_step_ds {name: into_step_ds, description: How far the clock is into the step.}
 
   - name: int_holdout_predictions
     description: One row per held-out sample and context that has a cell for it, with that cell's answer and its error.
@@ -171,14 +186,90 @@ models:
       - *cycle_length_s
       - *cell_key
       - *step_ds
-      - {name: cell_weight, description: The cell's weight.}
-      - {name: p10_ds, description: "The cell's 10% quantile of the time left, counted from the sample's instant."}
-      - {name: p30_ds, description: The same at 30%.}
-      - {name: p50_ds, description: "The same at 50%: the cell's answer."}
-      - {name: p70_ds, description: The same at 70%.}
-      - {name: p90_ds, description: The same at 90%.}
+      - &cell_weight {name: cell_weight, description: The cell's weight.}
+      - &p10_ds {name: p10_ds, description: "The cell's 10% quantile of the time left, counted from the sample's instant."}
+      - &p30_ds {name: p30_ds, description: The same at 30%.}
+      - &p50_ds {name: p50_ds, description: "The same at 50%: the cell's answer."}
+      - &p70_ds {name: p70_ds, description: The same at 70%.}
+      - &p90_ds {name: p90_ds, description: The same at 90%.}
       - *remaining_ds
       - {name: error_ds, description: "The distance between that answer and remaining_ds, with both capped at 60 s."}
       - name: min_margin_needed
         description: The share of the cell's margin that its hard minimum needed, to hold here. Above 1 it failed.
       - {name: max_margin_needed, description: The same for its hard maximum.}
+
+  - name: int_colour_ends
+    description: One row per green, yellow and red that is used for training, with its end and the light's later changes.
+    columns:
+      - *intersection_id
+      - *phase
+      - {name: at_ds, description: "When it began, in tenths of a second from 1970."}
+      - *state
+      - {name: ended_ds, description: When it ended.}
+      - {name: later_1_ds, description: When the light next turned green or stopped being green. Null if that is unknown.}
+      - {name: later_2_ds, description: When it did so for the second time.}
+      - {name: later_3_ds, description: When it did so for the third time.}
+      - {name: later_4_ds, description: When it did so for the fourth time.}
+      - {name: later_5_ds, description: When it did so for the fifth time.}
+
+  - name: int_forecast_keys
+    description: One row per row of int_sample_keys that forecasts are learned from or tested at, with their longer steps.
+    columns:
+      - *intersection_id
+      - *instant_id
+      - *phase
+      - *state
+      - *context
+      - *fit
+      - *purpose
+      - *stride_s
+      - *local_ds
+      - *cycle_length_s
+      - *elapsed_ds
+      - *remaining_ds
+      - *later_1_ds
+      - *later_2_ds
+      - *later_3_ds
+      - *later_4_ds
+      - *later_5_ds
+      - *key_1
+      - *key_2
+      - *key_3
+      - *key_4
+      - *key_5
+      - *key_6
+      - *cell_key
+      - *step_length_ds
+      - *step_ds
+      - *into_step_ds
+
+  - name: int_forecast_cells
+    description: One row per intersection, fit, context, light, state, key and step, with the times of the later changes.
+    columns:
+      - *intersection_id
+      - *fit
+      - *context
+      - *phase
+      - *state
+      - *cell_key
+      - *step_ds
+      - {name: n, description: How many cases the cell has.}
+      - {name: weight, description: Its weight in a blend. It falls with the spread of the first later change.}
+      - name: quantiles_ds
+        description: For each later change, five quantiles of its time from the start of the step.
+
+  - name: int_forecast_predictions
+    description: One row per held-out sample of a vehicle phase, coming change and context that has a cell for it.
+    columns:
+      - *intersection_id
+      - *instant_id
+      - *phase
+      - {name: change_number, description: 1 for the next time that the light turns green or stops being green.}
+      - *context
+      - *cell_weight
+      - {name: context_weight, description: "The context's weight, as learned from the held-out days before."}
+      - *p10_ds
+      - *p30_ds
+      - *p50_ds
+      - *p70_ds
+      - *p90_ds

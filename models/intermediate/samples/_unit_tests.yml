@@ -109,25 +109,23 @@ unit_tests:
           a,3,red,100,1300,true,100,4,10
           a,4,green,950,1200,true,200,8,6
           a,5,red,100,2100,true,100,16,0
-      - input: ref('fct_intervals')
-        # Phase 3's red is not valid, and phase 5's ends in the holdout.
+      - input: ref('int_colour_ends')
+        # Phase 3's red is not valid. Phase 5's ends in the holdout, and so does phase 2's next green.
         format: csv
         rows: |
-          intersection_id,log_date,phase,state,started_ds,ended_ds,is_valid,is_preempted
-          a,1970-01-01,2,red,900,1500,true,false
-          a,1970-01-01,3,red,100,1300,false,false
-          a,1970-01-01,4,green,950,1200,true,false
-          a,1970-01-01,5,red,100,2100,true,false
+          intersection_id,phase,at_ds,ended_ds,later_1_ds
+          a,2,900,1500,2000
+          a,4,950,1200,1900
+          a,5,100,2100,
       - input: ref('int_fits')
         rows: [{intersection_id: a, fit: holdout, training_end_local_ds: 2000, offset_ds: 0}]
-      - *window
     expect:
       # Phase 3 is due before 2, with 10 s of green. Both are due before 4, with 60 s. Phase 4 is 15 s from its usual end.
       format: csv
       rows: |
-        phase,elapsed_ds,remaining_ds,is_called,is_opposed,n_due,due,rival,rival_colour,rival_ds,turn_ds,usual_ds
-        2,100,500,1,1,1,2,4,1,750,50,
-        4,50,200,0,1,2,4,,3,,100,750
+        phase,elapsed_ds,remaining_ds,is_called,is_opposed,n_due,due,rival,rival_colour,rival_ds,turn_ds,usual_ds,later_1_ds
+        2,100,500,1,1,1,2,4,1,750,50,,
+        4,50,200,0,1,2,4,,3,,100,750,900
 
   - name: a_sample_has_a_key_in_each_context_whose_facts_are_known
     model: int_sample_keys
@@ -161,3 +159,99 @@ unit_tests:
           a,final,paper,2,red,100,50,120,140,40,200,80
     expect:
       rows: [{p50_ds: 130, error_ds: 30, min_margin_needed: 0.5, max_margin_needed: -1}]
+
+  - name: later_changes_reach_only_as_far_as_the_intervals_are_valid
+    model: int_colour_ends
+    given:
+      - input: ref('int_colours')
+        format: csv
+        rows: |
+          intersection_id,phase,state,at_ds,until_ds
+          a,2,green,0,100
+          a,2,yellow,100,140
+          a,2,red,140,500
+          a,2,green,500,700
+          a,2,red,700,900
+          a,2,green,900,950
+      - input: ref('fct_intervals')
+        format: csv
+        rows: |
+          intersection_id,log_date,phase,state,started_ds,ended_ds,is_valid,is_preempted
+          a,1970-01-01,2,green,0,100,true,false
+          a,1970-01-01,2,red,140,500,true,false
+          a,1970-01-01,2,green,500,700,true,false
+          a,1970-01-01,2,red,700,900,true,true
+          a,1970-01-01,2,green,900,950,true,false
+      - *window
+    expect:
+      format: csv
+      rows: |
+        at_ds,state,ended_ds,later_1_ds,later_2_ds,later_3_ds
+        0,green,100,500,700,
+        100,yellow,140,500,700,
+        140,red,500,700,,
+        500,green,700,,,
+        900,green,950,,,
+
+  - name: forecasts_take_every_second_instant_and_two_steps_as_one
+    model: int_forecast_keys
+    given:
+      - input: ref('int_sample_keys')
+        format: csv
+        rows: |
+          instant_id,purpose,context,forecasts,later_5_ds,clock_ds,step_length_ds
+          2,training,stage,true,3000,162,50
+          2,training,overall,true,3000,,
+          2,training,other_length,false,3000,,
+          3,training,stage,true,3000,162,50
+          4,training,stage,true,,162,50
+    expect:
+      rows:
+        - {instant_id: 2, context: stage, step_ds: 100, into_step_ds: 62}
+        - {instant_id: 2, context: overall, step_ds: 0, into_step_ds: 0}
+
+  - name: a_forecast_cell_weighs_less_the_more_its_first_later_change_varies
+    model: int_forecast_cells
+    given:
+      - input: ref('int_forecast_keys')
+        # Each sample is a whole case. Key 120 has only one.
+        format: csv
+        rows: |
+          purpose,context,phase,key_1,step_ds,step_length_ds,stride_s,into_step_ds,later_1_ds
+          training,paper,2,90,0,100,5,0,400
+          training,paper,2,90,0,100,5,50,350
+          training,paper,2,100,0,100,5,0,400
+          training,paper,2,100,0,100,5,0,900
+          training,paper,2,120,0,100,5,0,400
+    expect:
+      # The spreads are (0 + 40) / 4 s and (2 * 20 + 40) / 4 s, so the weights are 10000 / 11^2 and 10000 / 21^2.
+      rows: [{cell_key: "90", n: 2, weight: 83}, {cell_key: "100", n: 2, weight: 23}]
+
+  - name: a_yellows_first_change_is_its_first_later_one
+    model: int_forecast_predictions
+    given:
+      - input: ref('int_forecast_keys')
+        format: csv
+        rows: |
+          intersection_id,instant_id,fit,purpose,context,phase,state,cell_key,step_ds,into_step_ds,local_ds,cycle_length_s
+          a,5,holdout,holdout,paper,2,yellow,100,0,20,0,100
+      - input: ref('int_forecast_cells')
+        rows:
+          - {intersection_id: a, fit: holdout, context: paper, phase: 2, state: yellow, cell_key: "100", step_ds: 0,
+             quantiles_ds: "[[1, 2, 304], [1, 2, 505], [1, 2, 1300], [1, 2, 1500], [1, 2, 2300]]"}
+      - input: ref('int_holdout_predictions')
+        rows: [{intersection_id: a, instant_id: 5, purpose: holdout, context: paper, phase: 4, state: red, p50_ds: 77}]
+      - input: ref('int_context_weights')
+        rows:
+          - {intersection_id: a, log_date: "1970-01-01", cycle_length_s: 100, phase: 2, state: red, context: paper,
+             context_weight: 7}
+    expect:
+      format: csv
+      rows: |
+        phase,change_number,p50_ds,context_weight
+        2,1,280,7
+        2,2,490,7
+        2,3,1280,7
+        2,4,1480,7
+        2,5,2280,7
+        4,1,77,100

@@ -29,8 +29,9 @@ runs as (
     -- In a run, greens and reds take turns and all are used for training.
     select
         *,
-        count_if(ended_ds is null or state = case state_before when 'yellow' then state_before_that else state_before end)
-            over (partition by intersection_id, phase order by at_ds) as run_number
+        count(
+            case when ended_ds is null or state = coalesce(nullif(state_before, 'yellow'), state_before_that) then 1 end
+        ) over (partition by intersection_id, phase order by at_ds) as run_number
     from colours
     where state != 'yellow'
 ),

@@ -41,16 +41,20 @@ unit_tests:
           long,false,30
           long,true,25
       - {input: ref('int_stages'), rows: []}
+      - input: ref('int_holdout_forecasts')
+        rows:
+          - {intersection_id: short, instant_id: 0, start_safe_percent: 17}
+          - {intersection_id: long, instant_id: 0, start_safe_percent: 17}
       - input: ref('dim_intersections')
         rows: [{intersection_id: short}, {intersection_id: long}, {intersection_id: untested}]
     expect:
       # The long one keeps 3 * 0.125 of its lower margin, and 150000 / 600000 of its upper one.
       format: csv
       rows: |
-        intersection_id,bound_percent,no_calls_bound_percent,first_bound_percent,min_caution,max_caution
-        short,20,20,12,1,1
-        long,30,25,12,0.38,0.25
-        untested,20,20,12,1,1
+        intersection_id,bound_percent,no_calls_bound_percent,first_bound_percent,min_caution,max_caution,range_percent
+        short,20,20,12,1,1,10
+        long,30,25,12,0.38,0.25,17
+        untested,20,20,12,1,1,1
 
   - name: a_day_is_scored_with_the_bound_that_the_days_before_it_gave
     model: fct_scores
