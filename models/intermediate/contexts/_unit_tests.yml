@@ -8,15 +8,17 @@ unit_tests:
         # The two samples of key 120 are a second apart, and make less than one case.
         format: csv
         rows: |
-          purpose,context,gives_bounds,phase,key_1,step_ds,step_length_ds,stride_s,into_step_ds,remaining_ds
-          training,paper,true,2,100,0,50,5,10,90
-          training,paper,true,2,100,0,50,5,0,120
-          training,paper,true,2,100,0,50,5,0,140
-          training,paper,true,2,100,0,50,5,0,160
-          training,paper,true,2,100,0,50,5,0,180
-          holdout,paper,true,2,100,0,50,5,0,900
-          training,paper,true,2,120,0,50,1,0,100
-          training,paper,true,2,120,0,50,1,10,90
+          state,purpose,context,gives_bounds,phase,key_1,step_ds,step_length_ds,stride_s,into_step_ds,remaining_ds
+          red,training,paper,true,2,100,0,50,5,10,90
+          red,training,paper,true,2,100,0,50,5,0,120
+          red,training,paper,true,2,100,0,50,5,0,140
+          red,training,paper,true,2,100,0,50,5,0,160
+          red,training,paper,true,2,100,0,50,5,0,180
+          red,holdout,paper,true,2,100,0,50,5,0,900
+          yellow,training,paper,true,2,100,0,50,50,0,30
+          yellow,training,paper,true,2,100,0,50,50,0,30
+          red,training,paper,true,2,120,0,50,1,0,100
+          red,training,paper,true,2,120,0,50,1,10,90
       - input: ref('contexts')
     expect:
       # The quantiles lie 2.4 s from the median on average. (5 * 2.4 + 2 * 20) / 7 = 7.43, and 10000 / 8.43^2 = 140.8.

@@ -4,7 +4,7 @@
 {% set second = ceil_s('$time') %}
 
 with samples as (
-    -- Each sample is tested at one second ahead. 37 has no factor in common with the horizon, so all seconds get a turn.
+    -- Each sample is tested at one of the seconds ahead. Steps of 37 scatter those, and reach them all.
     select
         *,
         1 + ({{ div('instant_id', var('forecast_holdout_every')) }} + phase) * 37 % {{ var('forecast_s') }} as ahead_s

@@ -48,8 +48,8 @@ select
 from predictions
 left join {{ pending_intersections(ref('int_context_weights')) }} as weights
     on
-        {% for column in ('intersection_id', 'log_date', 'cycle_length_s', 'phase', 'context') %}
-            predictions.{{ column }} = weights.{{ column }} and
-        {% endfor %}
         -- A yellow has no context weights of its own, and takes those of the red.
         replace(predictions.state, 'yellow', 'red') = weights.state
+        {% for column in ('intersection_id', 'log_date', 'cycle_length_s', 'phase', 'context') %}
+            and predictions.{{ column }} = weights.{{ column }}
+        {% endfor %}
