@@ -338,19 +338,21 @@ const TIMING_PLOTS = [
   {
     id: "forecast",
     title: "Ten minutes of forecasts",
-    reading: "The time until the next green that has not yet begun, and until its end, on the same ten minutes. The gap between the two is the length of that green. A perfect forecast would lie on the dotted lines.",
+    reading: "The time until the next green that has not yet begun, and until its end, on the same ten minutes. The gap between the two is the length of that green. A perfect forecast would cover the black and grey dots.",
     x: "Time (s)",
     y: "Time until then (s)",
     lacking: "This needs a vehicle phase that has forecasts in the ten minutes held out for it.",
     make({ series, phase }) {
       const shown = series[`forecast ${phase}`];
+      // Not every second has a forecast, and a line would bridge the gaps.
+      const dots = (name, color, y) => line({ name, color }, shown.second, y, { mode: "markers", marker: { color, size: 4 } });
       return shown && {
         remark: `It begins at ${shown.since[0]}.`,
         traces: [
-          line({ name: "Likely start", color: BLUE, dash: "solid" }, shown.second, shown.start_s),
-          line({ name: "Likely end", color: ORANGE, dash: "solid" }, shown.second, shown.end_s),
-          line({ name: "True start", color: BLACK, dash: "dot" }, shown.second, shown.true_start_s),
-          line({ name: "True end", color: GREY, dash: "dot" }, shown.second, shown.true_end_s),
+          dots("True start", BLACK, shown.true_start_s),
+          dots("True end", GREY, shown.true_end_s),
+          dots("Likely start", BLUE, shown.start_s),
+          dots("Likely end", ORANGE, shown.end_s),
         ],
       };
     },

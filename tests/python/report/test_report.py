@@ -110,14 +110,14 @@ def test_an_unfit_signal_says_why(page):
 def test_the_forecast_plot_shows_the_starts_of_the_logs_own_greens(page, troubled):
     choose(page, intersection="good", phase="4")
     traces = page.evaluate("document.querySelector('#plot-forecast .chart').data")
-    assert [t["name"] for t in traces] == ["Likely start", "Likely end", "True start", "True end"]
+    assert [t["name"] for t in traces] == ["True start", "True end", "Likely start", "Likely end"]
     since = page.locator("#plot-forecast p").text_content().rpartition(" at ")[2].rstrip(".")
     greens = troubled.rows(
         "select epoch(started_at - ?::timestamp) from fct_intervals "
         "where intersection_id = 'good' and phase = 4 and state = 'green'",
         since,
     )
-    shown = {round(x + y, 1) for x, y in zip(traces[2]["x"], traces[2]["y"], strict=True)}
+    shown = {round(x + y, 1) for x, y in zip(traces[0]["x"], traces[0]["y"], strict=True)}
     assert shown and shown <= {round(start_s, 1) for (start_s,) in greens}
 
 

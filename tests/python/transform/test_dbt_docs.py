@@ -31,7 +31,7 @@ READERS = {
 READER_TABLES = {
     *("dim_holidays", "fct_confidences", "fct_context_cells", "fct_context_trusts"),
     *("fct_forecast_cells", "fct_forecast_chances", "fct_patterns", "fct_schedule"),
-    *("fct_timing_plans", "fct_tunings"),
+    *("fct_phases", "fct_timing_plans", "fct_tunings"),
 }
 
 
