@@ -76,7 +76,7 @@ def copy_tables(tables: Path, folder: Path, number: int) -> None:
 
 
 def states_in(data: bytes) -> dict[int, int]:
-    """Each group's state code, from an echo or from a message with the fields that spat writes."""
+    """Each group's present state, from an echo or a message with the fields that spat writes."""
     if data[0] == 0xCD:
         return {p: STATE_CODES[c] for p, c in decode(data).display.colours.items()}
     frame = bytes.fromhex(data.partition(b"Payload=")[2].decode())
@@ -84,7 +84,9 @@ def states_in(data: bytes) -> dict[int, int]:
     states, at = {}, 136
     for _ in range(int(bits[128:136], 2) + 1):
         states[int(bits[at + 4 : at + 12], 2)] = int(bits[at + 20 : at + 24], 2)
-        at += 29 + 5 * 16 + 4 * (bits[at + 27] == "1")
+        at, n_events = at + 16, int(bits[at + 12 : at + 16], 2) + 1
+        for _ in range(n_events):
+            at += 13 + 5 * 16 + 4 * (bits[at + 11] == "1")
     return states
 
 

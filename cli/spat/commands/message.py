@@ -5,6 +5,7 @@ import typer
 
 from spat.commands.message_options import (
     STATION_ID_HELP,
+    FirstEventOnlyOption,
     GreenOverCostOption,
     GreenUnderCostOption,
     RedOverCostOption,
@@ -48,6 +49,7 @@ def message(
         int | None,
         typer.Option(min=0, max=LAST_STATION_ID, help=STATION_ID_HELP),
     ] = None,
+    first_event_only: FirstEventOnlyOption = False,
     green_under_cost: GreenUnderCostOption = 1,
     green_over_cost: GreenOverCostOption = 1,
     red_under_cost: RedUnderCostOption = 1,
@@ -81,6 +83,7 @@ def message(
         tell=tell,
         only=only,
         is_spatem=style == "spatem",
+        is_first_event_only=first_event_only,
     )
     is_live = _STDIN in logs
     if is_live and len(logs) > 1:

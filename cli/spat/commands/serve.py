@@ -7,6 +7,7 @@ import typer
 
 from spat.commands.message_options import (
     STATION_ID_HELP,
+    FirstEventOnlyOption,
     GreenOverCostOption,
     GreenUnderCostOption,
     RedOverCostOption,
@@ -86,6 +87,7 @@ def serve(
             "--strict-beat", help="Send exactly every 100 ms, and not at once on a change."
         ),
     ] = False,
+    first_event_only: FirstEventOnlyOption = False,
     green_under_cost: GreenUnderCostOption = 1,
     green_over_cost: GreenOverCostOption = 1,
     red_under_cost: RedUnderCostOption = 1,
@@ -139,7 +141,12 @@ def serve(
         raise SpatError("A bare SPATEM cannot ask to be signed. Leave out --sign.")
     style, radio = style or "json", Radio(tx_channel, tx_mode, sign)
     costs = Costs(green_under_cost, green_over_cost), Costs(red_under_cost, red_over_cost)
-    shape = MessageOptions(edition_for(style, edition), *costs, is_spatem=style == "spatem")
+    shape = MessageOptions(
+        edition_for(style, edition),
+        *costs,
+        is_spatem=style == "spatem",
+        is_first_event_only=first_event_only,
+    )
     with Printer(sys.stderr) as stderr, Printer(sys.stdout) as stdout:
         settings = Settings(shape, bundle, record, strict_beat, stderr.print)
         Service(served, settings, style, radio, stdout).run(seconds)

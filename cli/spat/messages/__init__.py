@@ -8,7 +8,8 @@ of `spat.roadside`. From there on there is one `pipeline`:
 2. `likely_ends` picks a likely end from each answer.
 3. `ordering` puts off each red until the conflicting phases have cleared.
 4. `bounds` keeps the learned minimum and maximum narrowing. The controller's own pass as they are.
-5. `groups` combines lights into signal groups, and `composer` writes the SPAT.
+5. `next_greens` keeps a forecast for each light. `coming_states` joins it to the present state.
+6. `groups` combines lights into signal groups, and `composer` writes the SPAT.
 """
 
 from importlib import import_module

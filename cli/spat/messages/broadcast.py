@@ -25,10 +25,16 @@ class Broadcast:
         green_costs: Costs = _EQUAL_COSTS,
         red_costs: Costs = _EQUAL_COSTS,
         is_spatem: bool = False,
+        is_first_event_only: bool = False,
     ) -> None:
-        """With `is_spatem` the messages follow the European profile, whatever the edition."""
+        """With `is_spatem` the messages follow the European profile, whatever the edition.
+
+        With `is_first_event_only` they have each group's present state, and no coming states.
+        """
         edition = Edition.Y2016 if is_spatem else edition
-        self._pipeline = Pipeline(MessageOptions(edition, green_costs, red_costs, is_spatem))
+        self._pipeline = Pipeline(
+            MessageOptions(edition, green_costs, red_costs, is_spatem, is_first_event_only)
+        )
         self.tables = tables
         self.restart()
 

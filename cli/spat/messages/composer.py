@@ -1,6 +1,6 @@
 """Writes the movements of an intersection's signal groups as a series of SPATs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 
 from spat.j2735 import (
@@ -19,6 +19,7 @@ from spat.j2735 import (
     time_mark,
 )
 from spat.j2735.identity import LAST_REVISION, Identity
+from spat.j2735.sizes import most_events
 from spat.messages.groups import Movement
 from spat.messages.options import MessageOptions
 from spat.messages.scene import Scene
@@ -42,20 +43,24 @@ class Composer:
         self._content: object = None
 
     def compose(
-        self, identity: Identity, movements: Mapping[int, Movement], scene: Scene, now_ms: int
+        self,
+        identity: Identity,
+        movements: Mapping[int, Movement],
+        scene: Scene,
+        now_ms: int,
+        coming: Mapping[int, Sequence[Movement]] | None = None,
     ) -> Spat:
+        """`movements` has each group's present state, and `coming` the states that follow it."""
         edition, now_ds = self._options.edition, now_ms // 100
         last_ds = self._options.last_readable_ds(now_ds)
+        room = most_events(identity, len(movements), self._options.is_spatem) - len(movements)
+        coming = _fitted(coming or {}, room, last_ds)
         states: list[MovementState] = []
-        for group, (state, timing) in movements.items():
-            timing = _readable(timing, now_ds + 1, last_ds)
-            if self._options.is_spatem:
-                state = EventState.UNAVAILABLE if state is EventState.DARK else state
-                details = _spatem_details(timing, now_ds)
-            else:
-                details = _details(timing, now_ds, edition)
-            event: MovementEvent = {"eventState": state.value, "timing": details}
-            states.append({"signalGroup": group, "state-time-speed": [event]})
+        for group, movement in movements.items():
+            events = [self._event(movement, now_ds, last_ds, is_coming=False)]
+            for later in coming.get(group, ()):
+                events.append(self._event(later, now_ds, last_ds, is_coming=True))
+            states.append({"signalGroup": group, "state-time-speed": events})
         is_known = any(state != EventState.UNAVAILABLE for state, _ in movements.values())
         status = _status(scene, is_known)
         if self._options.is_spatem:
@@ -76,6 +81,36 @@ class Composer:
         if identity.road_authority and edition is not Edition.Y2016:
             intersection["roadAuthorityID"] = identity.road_authority
         return {"timeStamp": minute, "intersections": [intersection]}
+
+    def _event(
+        self, movement: Movement, now_ds: int, last_ds: int, is_coming: bool
+    ) -> MovementEvent:
+        state, timing = movement[0], _readable(movement[1], now_ds + 1, last_ds)
+        if self._options.is_spatem:
+            state = EventState.UNAVAILABLE if state is EventState.DARK else state
+            details = _spatem_details(timing, now_ds, is_coming)
+        else:
+            details = _details(timing, now_ds, self._options.edition, is_coming)
+        return {"eventState": state.value, "timing": details}
+
+
+def _fitted(
+    coming: Mapping[int, Sequence[Movement]], room: int, last_ds: int
+) -> dict[int, Sequence[Movement]]:
+    """The coming states that end by `last_ds`, and of those no more than `room`.
+
+    Every group's third goes before any group's second, and so on; among equals, the latest first.
+    """
+    kept = [
+        (place, timing.started_ds, group)
+        for group, movements in coming.items()
+        for place, (_, timing) in enumerate(movements)
+        if (timing.likely_end_ds or 0) <= last_ds
+    ]
+    if len(kept) > room:
+        kept = sorted(kept)[: max(room, 0)]
+    counts = {group: place + 1 for place, _, group in kept}
+    return {group: coming[group][:count] for group, count in counts.items()}
 
 
 def _status(scene: Scene, is_known: bool) -> Status:
@@ -111,13 +146,15 @@ def _readable(timing: Timing, first_ds: int, last_ds: int) -> Timing:
     )
 
 
-def _details(timing: Timing, now_ds: int, edition: Edition) -> TimeChangeDetails:
+def _details(timing: Timing, now_ds: int, edition: Edition, is_coming: bool) -> TimeChangeDetails:
     """The timing as TimeMarks. The fields that CTI 4501 requires are sent even if unknown."""
     # After 2016, startTime is the start of a future state, and a past one is misread.
-    started_ds = timing.started_ds if edition is Edition.Y2016 else None
+    started_ds = timing.started_ds if is_coming or edition is Edition.Y2016 else None
+    # A receiver could not make sense of a coming state that may end before it starts.
+    is_min_early = is_coming and (timing.min_end_ds or 0) <= (started_ds or 0)
     details: TimeChangeDetails = {
         "startTime": time_mark(started_ds, now_ds, edition),
-        "minEndTime": time_mark(timing.min_end_ds, now_ds, edition),
+        "minEndTime": time_mark(None if is_min_early else timing.min_end_ds, now_ds, edition),
         "maxEndTime": time_mark(timing.max_end_ds, now_ds, edition),
         "likelyTime": time_mark(timing.likely_end_ds, now_ds, edition),
     }
@@ -127,18 +164,20 @@ def _details(timing: Timing, now_ds: int, edition: Edition) -> TimeChangeDetails
     return details
 
 
-def _spatem_details(timing: Timing, now_ds: int) -> TimeChangeDetails:
-    """The timing in the European profile, which has no start and no mark for unknown."""
+def _spatem_details(timing: Timing, now_ds: int, is_coming: bool) -> TimeChangeDetails:
+    """The timing in the European profile, which has no past start and no mark for unknown."""
     details: TimeChangeDetails = {
         "minEndTime": (timing.min_end_ds or now_ds + 1) % HOUR_DS,
         "maxEndTime": timing.max_end_ds % HOUR_DS
         if timing.max_end_ds
         else Edition.Y2016.beyond_hour_mark,
     }
-    if timing.likely_end_ds and timing.confidence is not None:
+    if is_coming and timing.started_ds:
+        details["startTime"] = timing.started_ds % HOUR_DS
+    if timing.likely_end_ds and (is_coming or timing.confidence is not None):
         # A likely time must have a confidence, so the lowest code also stands for less than 21%.
         details["likelyTime"] = timing.likely_end_ds % HOUR_DS
-        details["confidence"] = confidence_code(timing.confidence) or 0
+        details["confidence"] = confidence_code(timing.confidence or 0) or 0
     if timing.next_green_ds:
         details["nextTime"] = timing.next_green_ds % HOUR_DS
     return details

@@ -1,6 +1,6 @@
 """A signal group's movement, from the one or two lights that it follows."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from typing import NamedTuple
 
 from spat.j2735 import EventState
@@ -52,6 +52,27 @@ class Group(NamedTuple):
         if permissive.state != "unknown" and not (is_flashing or has_own_end):
             permissive = _until_protected(permissive, protected)
         return _PERMISSIVE[permissive.state], permissive
+
+    def coming(
+        self,
+        now: EventState,
+        states: Mapping[int, Sequence[Timing]],
+        ever_permissive: Container[int],
+    ) -> list[Movement]:
+        """What follows the group's state `now`, from the coming states of each light.
+
+        `ever_permissive` has the lights that have been permissive at times. Their next green may
+        be so too, and is not promised as protected.
+        """
+        light = self.protected or self.permissive or 0
+        coming = states.get(light, ())
+        if self.protected and self.permissive:
+            # Either light may be skipped or come first, so only the green arrow's yellow is sure.
+            is_arrow = now is EventState.PROTECTED_GREEN
+            return [(_PROTECTED[t.state], t) for t in coming if is_arrow and t.state == "yellow"]
+        yellows = _PROTECTED if now is EventState.PROTECTED_GREEN else _PERMISSIVE
+        greens = _PROTECTED if self.protected and light not in ever_permissive else _PERMISSIVE
+        return [((yellows if t.state == "yellow" else greens)[t.state], t) for t in coming]
 
     def _permissive(self, timings: Mapping[int, Timing], permissive_now: Container[int]) -> Timing:
         """What the head shows while its protected phase is not being served."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from spat.errors import SpatError
-from spat.spat_reader import HIT_DS, Answer, quantile
+from spat.spat_reader import HIT_DS, Answer, Change, quantile
 
 # To keep countdowns steady, the likely end stays put while it is near the best quantile of the
 # blend. For the median, 0.25 allows the quantiles from 37.5% to 62.5%.
@@ -36,7 +36,7 @@ class Costs:
         return quantile(points, share - leeway, 1), quantile(points, share + leeway, 1)
 
 
-def steady_ds(answer: Answer, costs: Costs, sent_ds: int) -> int:
+def steady_ds(answer: Answer | Change, costs: Costs, sent_ds: int) -> int:
     """The time left with the least expected loss, or `sent_ds` if that is about as good.
 
     `sent_ds` is the time until the likely end that was last sent, or 0 if there is none.
@@ -54,7 +54,7 @@ def keep_cases_between(answer: Answer, low_ds: int, high_ds: int | None) -> None
         answer.points, answer.likely_ds = points, quantile(points, 1, 2)
 
 
-def confidence_in(answer: Answer, left_ds: int) -> float | None:
+def confidence_in(answer: Answer | Change, left_ds: int) -> float | None:
     """The confidence in a likely end that may have been moved from the reader's.
 
     It is scaled down if less of the blend's weight lies near the new end than near the reader's.
@@ -67,4 +67,4 @@ def confidence_in(answer: Answer, left_ds: int) -> float | None:
         sum([weight for time, weight in points if abs(time - centre) <= HIT_DS])
         for centre in (left_ds, answer.likely_ds)
     )
-    return answer.confidence * min(1, here / there)
+    return answer.confidence * (here / there if here < there else min(here, 1))

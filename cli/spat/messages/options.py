@@ -13,6 +13,8 @@ class MessageOptions(NamedTuple):
     red_costs: Costs = Costs()
     # Whether to follow the European profile. That needs the 2016 edition.
     is_spatem: bool = False
+    # Whether to send each group's present state alone, without its coming states.
+    is_first_event_only: bool = False
 
     def last_readable_ds(self, now_ds: int) -> int:
         """The latest end that receivers of a message sent now will not mistake for a past one."""

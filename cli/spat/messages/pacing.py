@@ -52,6 +52,8 @@ class Sending:
     is_spatem: bool = False
     # The one intersection to send, if the log has several.
     only: str | None = None
+    # Whether to send each group's present state alone, without its coming states.
+    is_first_event_only: bool = False
 
     def __post_init__(self) -> None:
         if self.at is not None and self.every_s is not None:
@@ -76,6 +78,7 @@ class Sending:
             green_costs=self.green_costs,
             red_costs=self.red_costs,
             is_spatem=self.is_spatem,
+            is_first_event_only=self.is_first_event_only,
         )
         return Pacer(broadcast, self)
 

@@ -5,16 +5,18 @@ from collections.abc import Callable, Container, Mapping
 from spat.j2735 import Spat
 from spat.j2735.identity import Identity
 from spat.messages.bounds import LearnedBounds
+from spat.messages.coming_states import coming_states
 from spat.messages.composer import Composer
 from spat.messages.groups import Group, Movement
 from spat.messages.likely_ends import confidence_in, keep_cases_between, steady_ds
+from spat.messages.next_greens import NextGreens
 from spat.messages.options import MessageOptions
 from spat.messages.ordering import Ordering
 from spat.messages.recent_accuracy import RecentAccuracy
 from spat.messages.scene import Scene
 from spat.messages.tables import MessageTables
 from spat.messages.timing import UNKNOWN, Timing
-from spat.spat_reader import AFTER_PREEMPTION_DS, LAST_PHASE, Answer, Signal
+from spat.spat_reader import AFTER_PREEMPTION_DS, LAST_PHASE, Answer, Signal, Tables
 
 Revision = Callable[[dict[int, Answer], int], dict[int, Answer]]
 
@@ -39,7 +41,12 @@ class Pipeline:
         # The modes at that time, and when one was last on.
         self._modes: set[str] = set()
         self._mode_ds: int | None = None
-        # What the last message said.
+        self._next_greens = NextGreens(options)
+        # Each light's coming states, and the present state and forecast that they were made from.
+        self._coming: dict[int, list[Timing]] = {}
+        self._coming_from: dict[int, object] = {}
+        self._ever_permissive: set[int] = set()
+        # What the last message said of each group's present state.
         self.movements: dict[int, Movement] = {}
 
     def message(
@@ -54,7 +61,13 @@ class Pipeline:
         self.movements = {
             n: group.movement(timings, scene.permissive) for n, group in groups.items()
         }
-        return self._composer.compose(identity, self.movements, scene, now_ms)
+        self._ever_permissive.update(scene.permissive)
+        coming = {
+            n: group.coming(self.movements[n][0], self._coming, self._ever_permissive)
+            for n, group in groups.items()
+            if self._coming and not self._options.is_first_event_only
+        }
+        return self._composer.compose(identity, self.movements, scene, now_ms, coming)
 
     def timings(
         self, scene: Scene, signal: Signal, now_ds: int, revise: Revision | None = None
@@ -72,7 +85,29 @@ class Pipeline:
             timings[light] = timing._replace(state="dark") if is_dark else timing
         for light, bounds in scene.bounds.items():
             timings[light] = timings[light].within(*bounds)
+        self._look_ahead(timings, signal.tables, now_ds)
         return timings
+
+    def _look_ahead(self, timings: dict[int, Timing], tables: Tables, now_ds: int) -> None:
+        """Follow each final timing with its coming states, and give it its next green."""
+        before, self._coming = self._coming, {}
+        if not (isinstance(tables, MessageTables) and tables.has_forecasts):
+            return
+        for light, green in self._next_greens.by_light.items():
+            present = timings.get(light, UNKNOWN)
+            if present.likely_end_ds is None:
+                continue
+            if present.likely_end_ds <= now_ds:
+                # An end that has come is sent as a tenth from now.
+                present = present._replace(likely_end_ds=now_ds + 1)
+            states = before.get(light)
+            if not states or self._coming_from[light] != (present, green):
+                rest = "dark" if light in tables.dark_at_rest else "red"
+                states = coming_states(present, green, tables.phase(light), rest)
+                self._coming_from[light] = present, green
+            timings[light] = timings[light]._replace(next_green_ds=states[-1].started_ds)
+            if light not in tables.arrow_overlaps:
+                self._coming[light] = states
 
     def _learned_timings(
         self, scene: Scene, signal: Signal, now_ds: int, revise: Revision | None
@@ -84,6 +119,9 @@ class Pipeline:
         answers = self._ask(scene, signal, tables.dark_at_rest, now_ds)
         answers = revise(answers, now_ds) if revise else answers
         offers = {light: self._offer(light, a, scene, now_ds) for light, a in answers.items()}
+        if tables.has_forecasts:
+            share = self._accuracy.confidence_share
+            self._next_greens.renew(signal, {} if scene.modes else answers, share, now_ds)
         ordering = Ordering(tables, scene.lights, signal.cleared_at)
         last_ds, timings = self._options.last_readable_ds(now_ds), dict[int, Timing]()
         length_s = signal.running_plan(now_ds).plan.cycle_length_s

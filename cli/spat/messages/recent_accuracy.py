@@ -65,6 +65,11 @@ class RecentAccuracy:
         self._outcomes: deque[_Outcome] = deque(maxlen=_N_INTERVALS)
         self._hit_ratio, self._are_bounds_failing = 1.0, False
 
+    @property
+    def confidence_share(self) -> float:
+        """How much of the reader's confidence may be passed on."""
+        return self._hit_ratio if self._hit_ratio < _LEAST_HIT_RATIO else 1
+
     def adjust(self, answers: Mapping[int, Answer], now_ds: int) -> None:
         """Record the answers, then weaken them in place if recent answers have been wrong."""
         for light, answer in answers.items():
@@ -79,8 +84,8 @@ class RecentAccuracy:
             if light not in self._open:
                 self._open[light] = _Interval(answer.started_ds)
             self._open[light].note(answer, now_ds)
-            if answer.confidence is not None and self._hit_ratio < _LEAST_HIT_RATIO:
-                answer.confidence *= self._hit_ratio
+            if answer.confidence is not None:
+                answer.confidence *= self.confidence_share
             if self._are_bounds_failing:
                 answer.min_ds = answer.max_ds = None
 

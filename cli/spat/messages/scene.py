@@ -1,6 +1,6 @@
 """What the pipeline needs of its input, whether that is a log or a live feed."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from spat.messages.timing import Timing
@@ -17,7 +17,7 @@ class Scene(NamedTuple):
     # The controller's own earliest and latest end of each light's state, as instants.
     bounds: Mapping[int, tuple[int, int | None]] = {}
     # The lights that are permissive now: a feed's flashing arrows, and samples that say so.
-    permissive: Container[int] = ()
+    permissive: Collection[int] = ()
     has_priority: bool = False
     # False while a stream of events is quiet, and so may have died.
     is_confirmed: bool = True

@@ -34,7 +34,10 @@ class MessageTables(Tables):
         # For each turn whose flashing arrow is logged as an overlap's yellow: the overlap, the
         # opposing phase, and the time from that phase's green until the arrow flashes.
         self._yellow_arrows = {int(row[0]): [*map(int, row[2:5])] for row in heads if row[2]}
+        # The overlaps that drive a flashing arrow. Their colours do not come in a fixed order.
+        self.arrow_overlaps = {*self.arrows.values(), *(a[0] for a in self._yellow_arrows.values())}
         self.groups = self._groups(files)
+        self.has_forecasts = next(table(files, "forecast_keys"), None) is not None
         # The shortest time from the end of one phase's green to the start of a conflicting one's.
         conflicts = table(files, "conflicts")
         self.intergreens = {(int(ends), int(starts)): int(ds) for starts, ends, ds, *_ in conflicts}
@@ -56,9 +59,14 @@ class MessageTables(Tables):
         return self._median_reds.get((cycle_length_s, phase))
 
     def until_green_ds(self, cycle_length_s: int, phase: int, state: str) -> int | None:
-        """From the end of a state until the next green should start: any yellow and red between."""
+        """From the end of a state until the next green should start: any yellow and red between.
+
+        The median red stands in for a forecast, in the tables of an earlier release only.
+        """
         if state == "red":
             return 0
+        if self.has_forecasts:
+            return None
         red_ds = self.median_red_ds(cycle_length_s, phase)
         yellow_ds = (self.phase(phase).yellow_ds or 0) if state == "green" else 0
         return None if red_ds is None else yellow_ds + red_ds
