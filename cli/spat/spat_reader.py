@@ -622,14 +622,19 @@ class Tables:
         key = (situation["cycle_length_s"] or 0, light, state, context.name)
         return self.trusts.get(key, DEFAULT_CONTEXT_WEIGHT)
 
-    def forecast(self, answer: Answer, light: int, situation: Situation) -> Forecast | None:
-        """The changes from the end of the answer's green or red on, or from after its yellow."""
+    def forecast(
+        self, answer: Answer, light: int, situation: Situation, n_later: int | None = None
+    ) -> Forecast | None:
+        """The changes from the end of the answer's green or red on, or from after its yellow.
+
+        To save time, `n_later` limits how many follow the end of the present colour.
+        """
         by_context = []
         for context in self.contexts:
             if found := self.later_cells.find(context, light, answer.state, situation):
                 cells, into = found
                 trust = self._trust(context, light, answer.state, situation)
-                by_context.append([(cell, trust, into) for cell in cells])
+                by_context.append([(cell, trust, into) for cell in cells[:n_later]])
         if not by_context or not (answer.points or answer.state == "yellow"):
             return None
         # The range is wider in conditions not yet seen.

@@ -1,6 +1,6 @@
 """Keeps a steady forecast of each light's next green, from the reader's forecasts."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import NamedTuple
 
 from spat.messages.likely_ends import Costs, confidence_in, steady_ds
@@ -52,22 +52,33 @@ class NextGreens:
         self._made_ds = 0
 
     def renew(
-        self, signal: Signal, answers: Mapping[int, Answer], confidence_share: float, now_ds: int
+        self,
+        signal: Signal,
+        answers: Mapping[int, Answer],
+        lights: Container[int],
+        confidence_share: float,
+        now_ds: int,
     ) -> None:
-        """Forecast the lights that are due. One with no answer that can be relied on has none."""
+        """Forecast those of `lights` that are due. One with no reliable answer has no forecast."""
         source = signal, signal.tables
         are_all_due = source != self._source or not 0 <= now_ds - self._made_ds < _KEEP_DS
         if are_all_due:
             self._source, self._made_ds = source, now_ds
         before, self.by_light, due = self.by_light, {}, set()
         for light, answer in _reliable(answers).items():
+            if light not in lights:
+                continue
             kept = before.get(light)
             if kept and kept.interval == (answer.state, answer.started_ds) and not are_all_due:
                 self.by_light[light] = kept
             else:
                 due.add(light)
-        for light, _, situation in signal.situations(now_ds) if due else ():
-            forecast = light in due and signal.tables.forecast(answers[light], light, situation)
+        for light, state, situation in signal.situations(now_ds) if due else ():
+            # After a red only the green's end is to come. After another colour, its start too.
+            n_later = 1 if state == "red" else 2
+            forecast = light in due and signal.tables.forecast(
+                answers[light], light, situation, n_later
+            )
             if forecast and forecast.greens():
                 sent = before.get(light)
                 self.by_light[light] = self._steadied(forecast, sent, confidence_share, now_ds)

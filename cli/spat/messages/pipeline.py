@@ -121,7 +121,8 @@ class Pipeline:
         offers = {light: self._offer(light, a, scene, now_ds) for light, a in answers.items()}
         if tables.has_forecasts:
             share = self._accuracy.confidence_share
-            self._next_greens.renew(signal, {} if scene.modes else answers, share, now_ds)
+            lights = () if scene.modes else tables.sent_lights
+            self._next_greens.renew(signal, answers, lights, share, now_ds)
         ordering = Ordering(tables, scene.lights, signal.cleared_at)
         last_ds, timings = self._options.last_readable_ds(now_ds), dict[int, Timing]()
         length_s = signal.running_plan(now_ds).plan.cycle_length_s

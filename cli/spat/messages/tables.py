@@ -37,6 +37,9 @@ class MessageTables(Tables):
         # The overlaps that drive a flashing arrow. Their colours do not come in a fixed order.
         self.arrow_overlaps = {*self.arrows.values(), *(a[0] for a in self._yellow_arrows.values())}
         self.groups = self._groups(files)
+        self.sent_lights = {
+            light for g in self.groups.values() for light in (g.protected, g.permissive) if light
+        }
         self.has_forecasts = next(table(files, "forecast_keys"), None) is not None
         # The shortest time from the end of one phase's green to the start of a conflicting one's.
         conflicts = table(files, "conflicts")
