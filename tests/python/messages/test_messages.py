@@ -1,11 +1,14 @@
 """`spat message`, checked as its consumers check it and against the log's own truth."""
 
+import csv
 import json
 import random
 import subprocess
 import sys
+from collections import defaultdict
 from datetime import datetime
 from itertools import combinations, dropwhile, permutations
+from statistics import median
 
 import pytest
 
@@ -113,6 +116,26 @@ def test_no_phase_is_promised_green_before_those_that_conflict_have_cleared(sent
             if {one, other} in CONFLICTS and now[one].colour == now[other].colour == "red":
                 assert now[one].likely is None or now[one].likely != now[other].likely
     assert n_checked > 5000
+
+
+def test_the_forecast_end_of_each_next_green_is_near_the_logs(sent, log):
+    ends = defaultdict(list)
+    for row in csv.DictReader(log.read_text().splitlines()):
+        if row["EventCode"] == "8":
+            at = datetime.fromisoformat(row["Timestamp"]) - datetime(2024, 1, 1)
+            ends[int(row["EventParam"])].append(round(10 * at.total_seconds()))
+    errors = []
+    for spat in sent[::10]:
+        present = said(spat)
+        for state in spat["intersections"][0]["states"]:
+            group, (_, *coming) = state["signalGroup"], state["state-time-speed"]
+            now, is_green = present[group].now, present[group].colour == "green"
+            later = [end for end in ends[group] if end > now][is_green:]
+            if coming and later:
+                errors.append(
+                    abs(now + (coming[-1]["timing"]["likelyTime"] - now) % 36_000 - later[0])
+                )
+    assert len(errors) > 1500 and median(errors) < 50
 
 
 def test_each_colour_takes_its_own_costs(send):

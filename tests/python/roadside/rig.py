@@ -51,8 +51,11 @@ def datagram(ms=0, status=0, times=None, **masks):
     return bytes(data)
 
 
-def write_bundle(bundle, name="7", groups=None, conflicts=None, **manifest):
-    """The sample tables under another id. `conflicts` are lines of CSV. Returns the folder."""
+def write_bundle(bundle, name="7", groups=None, conflicts=None, files=None, **manifest):
+    """The sample tables under another id. Returns the folder.
+
+    `conflicts` are lines of CSV, and `files` has those of other tables, by name.
+    """
     folder = write_sample_tables(bundle / name)
     settings = folder / "settings.csv"
     lines = [line for line in settings.read_text().split() if not line.startswith("j2735_")]
@@ -62,9 +65,10 @@ def write_bundle(bundle, name="7", groups=None, conflicts=None, **manifest):
         "\n".join(["signal_group,phase,is_protected", *groups])
     )
     found = json.loads((folder / "manifest.json").read_text())
-    if conflicts:
-        (folder / "conflicts.csv").write_text("\n".join(["header", *conflicts]))
-        found["sha256"]["conflicts.csv"] = None
+    for table, rows in {"conflicts": conflicts, **(files or {})}.items():
+        if rows:
+            (folder / f"{table}.csv").write_text("\n".join(["header", *rows]))
+            found["sha256"][f"{table}.csv"] = None
     found["sha256"] = {
         file: hashlib.sha256((folder / file).read_bytes()).hexdigest() for file in found["sha256"]
     }

@@ -21,7 +21,13 @@ def frame(second, status="0000", state=None, signal=9):
         "status": status,
         "moy": 1500 + second // 60,
         "timeStamp": second % 60 * 1000,
-        "states": [{"signalGroup": 2, "state-time-speed": [{"eventState": state}]}],
+        # Only the first event is the present state. The second is a coming one.
+        "states": [
+            {
+                "signalGroup": 2,
+                "state-time-speed": [{"eventState": state}, {"eventState": "protected-clearance"}],
+            }
+        ],
     }
     return json.dumps({"messageId": 19, "value": {"SPAT": {"intersections": [one]}}}) + "\n"
 
