@@ -303,4 +303,5 @@ def test_the_hex_is_the_same_message_as_the_json(spat, send, bundle, log):
     options = ["--at", "2024-01-04 10:05", "--edition", "2016"]
     text = spat("message", log, "--bundle", bundle, *options, "--format", "uper").stdout
     assert text.startswith("0013")
-    assert [decode(bytes.fromhex(text)[3:])] == send(*options)
+    # The message is over 127 bytes long, so its length takes two bytes.
+    assert [decode(bytes.fromhex(text)[4:])] == send(*options)
