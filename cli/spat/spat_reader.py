@@ -76,7 +76,7 @@ FAULT_FLASHES = (4, 5, 6)
 PATTERN, CYCLE_LENGTH, CYCLE_LENGTH_ABOVE_255, FREE_PATTERN, MOST_REPORTED = 131, 132, 156, 254, 744
 # Earlier exports lack these files.
 NEWER_FILES = {"conflicts", "heads", "lights", "patterns", "plans", "unseen_slots"}
-NEWER_FILES |= {"forecast_keys", "forecast_cells", "forecast_chances"}
+NEWER_FILES |= {"forecast_keys", "forecast_cells", "forecast_chances", "forecast_greens"}
 LOG_COLUMNS = ("SignalID", "Timestamp", "EventCode", "EventParam")
 
 # Each is the var of that name in spat's dbt_project.yml, which says what it does.
@@ -95,8 +95,8 @@ SHORT_CYCLE_PERCENT, SHORT_CYCLE_MISSES, NO_PLAN_PERMILLE, NO_PLAN_BOUND_PERCENT
 FORECAST_S, FORECAST_STEPS, BLUR_PERCENT, BLUR_DIVISOR, MOST_BLUR_S = 120, 2, 15, 3, 10
 # In unusually heavy traffic, or at a time never logged, a range leaves out at most this at an end.
 CAUTIOUS_RANGE_PERCENT = 5
-# One likely change comes at least this long after the one before.
-SHORTEST_FORECAST_DS = 10
+# The least and the most time from one likely change to the next, where nothing else limits it.
+ANY_DS = (10, DAY_DS)
 
 # The key columns and clocks of one light at one instant, by name. None is not known.
 Situation = Mapping[str, int | None]
@@ -488,29 +488,39 @@ def number(text: str) -> int | None:
     return int(text) if text else None
 
 
+def _with_range(change: Change, percent: int, soonest_ds: int) -> Change:
+    """The change, with a range that leaves out `percent` of its points at each end."""
+    low_ds, high_ds = (quantile(change.points, part, 100) for part in (percent, 100 - percent))
+    low_ds = min(max(low_ds, soonest_ds), change.likely_ds)
+    return change._replace(low_ds=low_ds, high_ds=max(high_ds, change.likely_ds))
+
+
 class LaterCells:
     """The cells of the later changes: those that follow the end of a light's present colour."""
 
     def __init__(self, files: Mapping[str, bytes]) -> None:
         self.chances = [int(permille) for _, permille in table(files, "forecast_chances")]
-        # By context, key, light and state, then by step. The rows stay text, to save memory.
-        self._rows: dict[str, dict[int, str]] = {}
-        steps: dict[str, dict[int, str]] = {}
-        for key_id, *key in table(files, "forecast_keys"):
-            self._rows[",".join(key)] = steps[key_id] = {}
-        for key_id, step_s, weight, times in table(files, "forecast_cells"):
-            steps[key_id][int(step_s)] = f"{weight} {times}"
+        # By cycle length and light: the shortest and the longest that a green is likely to be.
+        self.greens = {
+            (int(length), int(light)): (int(shortest), int(longest))
+            for length, light, shortest, longest in table(files, "forecast_greens")
+        }
+        # By context, key, light and state. A key's cells stay one text, to save memory.
+        keys = {key_id: ",".join(key) for key_id, *key in table(files, "forecast_keys")}
+        self._cells = dict.fromkeys(keys.values(), "")
+        for key_id, step_s, weight, gaps_s in table(files, "forecast_cells"):
+            self._cells[keys[key_id]] += f";{step_s}:{weight} {gaps_s}"
 
     def find(
         self, context: Context, light: int, state: str, situation: Situation
     ) -> tuple[list[Cell], int] | None:
         """The context's cell for each later change, and how far the clock is into their step."""
         key = " ".join([str(situation.get(column)) for column in context.key_columns])
-        steps = self._rows.get(f"{context.name},{key},{light},{state}")
-        place = steps and context.locate(situation, FORECAST_STEPS)
-        if not (steps and place and (row := steps.get(place[0] // 10))):
+        steps = self._cells.get(f"{context.name},{key},{light},{state}", "")
+        place = context.locate(situation, FORECAST_STEPS)
+        if not (place and (rest := steps.partition(f";{place[0] // 10}:")[2])):
             return None
-        weight, *gaps_s = map(int, row.split())
+        weight, *gaps_s = map(int, rest.partition(";")[0].split())
         cells: list[Cell] = []
         for first in range(0, len(gaps_s), 5):
             # A change's first time counts from that of the change before, and the others in turn.
@@ -637,29 +647,26 @@ class Tables:
                 by_context.append([(cell, trust, into) for cell in cells[:n_later]])
         if not by_context or not (answer.points or answer.state == "yellow"):
             return None
+        percent = self.range_percent
         # The range is wider in conditions not yet seen.
-        is_usual = situation["is_time_seen"] and not self.calibration.is_busy(situation)
-        percent = (
-            self.range_percent if is_usual else min(self.range_percent, CAUTIOUS_RANGE_PERCENT)
-        )
-        changes: list[Change] = []
-
-        def add(points: Points, likely_ds: int, confidence: float | None) -> None:
-            low_ds, high_ds = (quantile(points, part, 100) for part in (percent, 100 - percent))
-            changes.append(Change(likely_ds, low_ds, max(high_ds, likely_ds), confidence, points))
-
-        if answer.points:
-            add(answer.points, answer.likely_ds or 0, answer.confidence)
-        for matches in zip(*by_context, strict=True):
+        if not situation["is_time_seen"] or self.calibration.is_busy(situation):
+            percent = min(percent, CAUTIOUS_RANGE_PERCENT)
+        last = Change(answer.likely_ds or 0, 0, 0, answer.confidence, answer.points)
+        changes = [last := _with_range(last, percent, 0)] if answer.points else []
+        green_ds = self.later_cells.greens.get((situation["cycle_length_s"] or 0, light), ANY_DS)
+        for n, matches in enumerate(zip(*by_context, strict=True), answer.state == "red"):
             points = sorted([point for match in matches for point in cell_points(match)])
-            # The changes are blended one by one, so they could come out of order.
-            after_ds = changes[-1].likely_ds if changes else answer.likely_ds or 0
-            likely_ds = max(quantile(points, 50, 100), after_ds + SHORTEST_FORECAST_DS)
+            # Changes are blended one by one. Where a green may be skipped, the medians of its start
+            # and its end may fall in different cycles, so it is held to its usual lengths.
+            shortest_ds, longest_ds = green_ds if n % 2 else ANY_DS
+            gap_ds = min(max(quantile(points, 50, 100) - last.likely_ds, shortest_ds), longest_ds)
+            likely_ds = last.likely_ds + gap_ds
             grade = grade_of(points, likely_ds, max(cell[0] for cell, _, _ in matches))
             confidence = self.calibration.confidence(grade, situation)
             if answer.fits_no_plan:
                 confidence = min(confidence, NO_PLAN_PERMILLE / 1000)
-            add(points, likely_ds, None if answer.is_doubtful else confidence)
+            change = Change(likely_ds, 0, 0, None if answer.is_doubtful else confidence, points)
+            changes.append(last := _with_range(change, percent, last.low_ds + shortest_ds))
         return Forecast(answer, changes, self.later_cells.chances)
 
     def fill(self, answer: Answer, light: int, situation: Situation, is_in_mode: bool) -> None:

@@ -82,7 +82,7 @@
 {%- endmacro %}
 {% macro spark__quantiles(value, percents) -%}
     array({% for percent in percents -%}
-        {{ item(sorted('array_agg(' ~ value ~ ')'), div(percent ~ ' * count(*) + 99', 100)) }}{{ ', ' if not loop.last }}
+        {{ item(sorted('array_agg(' ~ value ~ ')'), div(percent ~ ' * greatest(count(' ~ value ~ '), 1) + 99', 100)) }}{{ ', ' if not loop.last }}
     {%- endfor %})
 {%- endmacro %}
 

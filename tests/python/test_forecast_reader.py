@@ -14,7 +14,7 @@ LATER = ([29, 50, 60, 70, 80], [200, 201, 202, 203, 204], [230, 240, 250, 260, 2
 UNCORRECTED = range(0, 1001, 100)
 
 
-def signal_with(later=LATER, chances=UNCORRECTED, colour="red"):
+def signal_with(later=LATER, chances=UNCORRECTED, colour="red", greens=()):
     """One context, whose red has 10, 20, 25, 30 or 40 s left."""
     firsts = [0, *(times[0] for times in later)]
     gaps = [
@@ -32,6 +32,7 @@ def signal_with(later=LATER, chances=UNCORRECTED, colour="red"):
         "confidences": [(off, 0, tenths, 90 * tenths) for off in (0, 1) for tenths in range(10)],
         "forecast_keys": [(1, "paper", 0, 4, colour)] if later else [],
         "forecast_cells": [(1, 0, 5, " ".join(map(str, gaps)))] if later else [],
+        "forecast_greens": greens,
         "forecast_chances": zip(UNCORRECTED, chances, strict=True),
         **dict.fromkeys(["holidays", "trusts"], ()),
     }
@@ -72,6 +73,13 @@ def test_a_yellows_first_change_is_the_start_of_the_next_green():
     assert (start.likely_ds, end.likely_ds) == (600, 2020)
 
 
+def test_a_likely_green_is_held_to_its_usual_lengths():
+    """The medians alone give greens of 35 s and 48 s."""
+    forecast = signal_with(greens=[(0, 4, 400, 450)]).forecasts(START_DS)[4]
+    assert [end.likely_ds - start.likely_ds for start, end in forecast.greens()] == [400, 450]
+    assert forecast.changes[1].low_ds == 200 + 400
+
+
 def test_in_a_mode_a_forecast_has_no_confidence():
     signal = signal_with()
     signal.event(START_DS, 105, 1)
@@ -94,5 +102,6 @@ def test_any_cells_give_changes_in_order_and_true_chances(later, elapsed_ds):
     forecast = signal_with(later).forecasts(START_DS + elapsed_ds)[4]
     assert len(forecast.changes) == 1 + len(later)
     assert all(one.likely_ds < other.likely_ds for one, other in pairwise(forecast.changes))
+    assert all(one.low_ds < other.low_ds for one, other in pairwise(forecast.changes))
     assert all(0 < c.low_ds <= c.likely_ds <= c.high_ds for c in forecast.changes)
     assert all(0 <= chance <= 1 for chance in forecast.green_chances())

@@ -144,6 +144,9 @@ _TABLES = {
         select key_id, step_ds // 10 as step_s, weight,
             string_agg(gaps_s, ' ' order by later_change) as gaps_s
         from {_FORECAST_CELLS} group by all order by all""",
+    "forecast_greens": f"""
+        select cycle_length_s, phase, {_tenths("q5")} as shortest_ds, {_tenths("q95")} as longest_ds
+        from {_QUANTILES} where state = 'green' and elapsed_s = 0 and $lights order by all""",
     "forecast_chances": """
         select round(raw_chance * 1000)::integer as raw_permille,
             round(chance * 1000)::integer as permille

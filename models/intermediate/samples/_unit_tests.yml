@@ -199,12 +199,11 @@ unit_tests:
       - input: ref('int_sample_keys')
         format: csv
         rows: |
-          instant_id,purpose,context,forecasts,later_5_ds,clock_ds,step_length_ds
-          2,training,stage,true,3000,162,50
-          2,training,overall,true,3000,,
-          2,training,other_length,false,3000,,
-          3,training,stage,true,3000,162,50
-          4,training,stage,true,,162,50
+          instant_id,purpose,context,forecasts,clock_ds,step_length_ds
+          2,training,stage,true,162,50
+          2,training,overall,true,,
+          2,training,other_length,false,,
+          3,training,stage,true,162,50
     expect:
       rows:
         - {instant_id: 2, context: stage, step_ds: 100, into_step_ds: 62}
@@ -214,15 +213,17 @@ unit_tests:
     model: int_forecast_cells
     given:
       - input: ref('int_forecast_keys')
-        # Each sample is a whole case. Key 120 has only one.
+        # Each sample is a whole case. Key 120 has only one, and key 130 none that reaches the last change.
         format: csv
         rows: |
-          purpose,context,phase,key_1,step_ds,step_length_ds,stride_s,into_step_ds,later_1_ds
-          training,paper,2,90,0,100,5,0,400
-          training,paper,2,90,0,100,5,50,350
-          training,paper,2,100,0,100,5,0,400
-          training,paper,2,100,0,100,5,0,900
-          training,paper,2,120,0,100,5,0,400
+          purpose,context,phase,key_1,step_ds,step_length_ds,stride_s,into_step_ds,later_1_ds,later_5_ds
+          training,paper,2,90,0,100,5,0,400,3000
+          training,paper,2,90,0,100,5,50,350,
+          training,paper,2,100,0,100,5,0,400,3000
+          training,paper,2,100,0,100,5,0,900,3000
+          training,paper,2,120,0,100,5,0,400,3000
+          training,paper,2,130,0,100,5,0,400,
+          training,paper,2,130,0,100,5,0,400,
     expect:
       # The spreads are (0 + 40) / 4 s and (2 * 20 + 40) / 4 s, so the weights are 10000 / 11^2 and 10000 / 21^2.
       rows: [{cell_key: "90", n: 2, weight: 83}, {cell_key: "100", n: 2, weight: 23}]

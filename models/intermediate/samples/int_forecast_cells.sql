@@ -14,8 +14,9 @@ with counts as (
             {{ quantiles(column ~ ' + into_step_ds', cell_percents()) }} as {{ column }}{{ ',' if not loop.last }}
         {% endfor %}
     from {{ pending_intersections(ref('int_forecast_keys')) }} as forecast_keys
-    where purpose = 'training'
+    where purpose = 'training' and {{ later_columns() | first }} is not null
     group by {{ cell }}, {{ key_columns() | join(', ') }}, step_ds
+    having count({{ later_columns() | last }}) > 0
 ),
 
 ranked as (

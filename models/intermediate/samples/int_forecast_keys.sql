@@ -23,4 +23,4 @@ select
     coalesce(clock_ds - clock_ds % ({{ step_length_ds }}), 0) as step_ds,
     coalesce(clock_ds % ({{ step_length_ds }}), 0) as into_step_ds
 from {{ ref('int_sample_keys') }}
-where forecasts and {{ later_columns() | last }} is not null and {{ is_forecast_instant() }}
+where forecasts and {{ is_forecast_instant() }}

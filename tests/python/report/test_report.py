@@ -104,7 +104,7 @@ def test_the_fleet_is_listed_worst_first_and_a_row_chooses_its_intersection(page
 def test_an_unfit_signal_says_why(page):
     choose(page, intersection="retimed")
     assert page.text_content("#fitness").startswith("Fit to broadcast: no: on 2024-01-12, ")
-    assert "Fit to broadcast: 5 of 6." in page.text_content("#summary")
+    assert "Fit to broadcast: 6 of 7." in page.text_content("#summary")
 
 
 def test_the_forecast_plot_shows_the_starts_of_the_logs_own_greens(page, troubled):
