@@ -57,6 +57,7 @@ def lookup(
         target_phase = paper.light("--target-phase", target_phase)
     wanted = paper.Quantiles.of(alpha, under_cost, over_cost)
     paper.check_cycles_ahead(cycles_ahead)
+    _check_choice("approach", approach, paper.APPROACHES)
     is_later = target_phase is not None or cycles_ahead > 0
     target = phase if target_phase is None else target_phase
     # The phase's own next start is already one cycle ahead.
@@ -103,12 +104,7 @@ def lookup(
     state = state or ("split" if phase <= LAST_PHASE else "green")
     if elapsed is None or not 0 <= elapsed < math.inf:
         raise SpatError(f"--elapsed is {elapsed}. Give the seconds since the state began.")
-    for name, value, choices in [
-        ("state", state, paper.STATES),
-        ("approach", approach, paper.APPROACHES),
-    ]:
-        if value not in choices:
-            raise SpatError(f'No {name} "{value}". There are: {", ".join(choices)}.')
+    _check_choice("state", state, paper.STATES)
     with Warehouse(warehouse).connect() as db:
         name = str(intersection)
         if at is not None:
@@ -153,10 +149,17 @@ def lookup(
         return _explained(answer, explain)
 
 
+def _check_choice(name: str, value: str, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise SpatError(f'No {name} "{value}". There are: {", ".join(choices)}.')
+
+
 def _explained(answer: paper.Answer, explain: bool) -> paper.Answer:
     """The answer with `cells` as its last field if they are asked for, and else without them."""
-    # It comes after the others, which so keep their places in CSV.
-    answer["likely_residual_s"] = answer.pop("likely_residual_s")
+    # These come after the others, which so keep their places in CSV.
+    for name in ("likely_residual_s", "caution"):
+        if name in answer:
+            answer[name] = answer.pop(name)
     cells = answer.pop("cells", [])
     return answer | {"cells": cells} if explain else answer
 

@@ -95,6 +95,8 @@ SHORT_CYCLE_PERCENT, SHORT_CYCLE_MISSES, NO_PLAN_PERMILLE, NO_PLAN_BOUND_PERCENT
 FORECAST_S, FORECAST_STEPS, BLUR_PERCENT, BLUR_DIVISOR, MOST_BLUR_S = 120, 2, 15, 3, 10
 # In unusually heavy traffic, or at a time never logged, a range leaves out at most this at an end.
 CAUTIOUS_RANGE_PERCENT = 5
+# While no plan fits, a range's low end is cut as the bound is, and its high end raised to this.
+NO_PLAN_HIGH_PERCENT = 150
 # The least and the most time from one likely change to the next, where nothing else limits it.
 ANY_DS = (10, DAY_DS)
 
@@ -667,11 +669,23 @@ class Tables:
                 confidence = min(confidence, NO_PLAN_PERMILLE / 1000)
             change = Change(likely_ds, 0, 0, None if answer.is_doubtful else confidence, points)
             changes.append(last := _with_range(change, percent, last.low_ds + shortest_ds))
+        if answer.fits_no_plan:
+            changes = [
+                c._replace(
+                    low_ds=c.low_ds * NO_PLAN_BOUND_PERCENT // 100,
+                    high_ds=c.high_ds * NO_PLAN_HIGH_PERCENT // 100,
+                )
+                for c in changes
+            ]
         return Forecast(answer, changes, self.later_cells.chances)
 
     def fill(self, answer: Answer, light: int, situation: Situation, is_in_mode: bool) -> None:
         """Give a green or red its times, and take back what cannot be relied on in any state."""
-        if answer.state != "yellow" and (matches := self.matches(light, answer.state, situation)):
+        if answer.state == "yellow":
+            # Its own length holds under any plan. What follows is as sure as the red would be.
+            if situation["other_length"] is not None:
+                answer.fits_no_plan = "other_length" not in self.matches(light, "red", situation)
+        elif matches := self.matches(light, answer.state, situation):
             self.calibration.fill(answer, list(matches.values()), situation)
             if situation["other_length"] is not None and "other_length" not in matches:
                 answer.fits_no_plan = True

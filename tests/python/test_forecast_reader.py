@@ -32,6 +32,7 @@ def signal_with(later=LATER, chances=UNCORRECTED, colour="red", greens=()):
         "confidences": [(off, 0, tenths, 90 * tenths) for off in (0, 1) for tenths in range(10)],
         "forecast_keys": [(1, "paper", 0, 4, colour)] if later else [],
         "forecast_cells": [(1, 0, 5, " ".join(map(str, gaps)))] if later else [],
+        "plans": [(0, 0, 0, 300)],
         "forecast_greens": greens,
         "forecast_chances": zip(UNCORRECTED, chances, strict=True),
         **dict.fromkeys(["holidays", "trusts"], ()),
@@ -86,6 +87,16 @@ def test_in_a_mode_a_forecast_has_no_confidence():
     forecast = signal.forecasts(START_DS)[4]
     assert forecast.answer.is_doubtful
     assert [change.confidence for change in forecast.changes] == [None] * 4
+
+
+@pytest.mark.parametrize(("colour", "low_ds", "high_ds"), [("red", 50, 450), ("yellow", 125, 1050)])
+def test_at_an_unlearned_cycle_length_the_ranges_are_wide(colour, low_ds, high_ds):
+    signal = signal_with(colour=colour)
+    signal.event(START_DS, 132, 90)
+    forecast = signal.forecasts(START_DS)[4]
+    start = forecast.changes[0]
+    assert (forecast.answer.fits_no_plan, start.low_ds, start.high_ds) == (True, low_ds, high_ds)
+    assert start.confidence == 0.1
 
 
 def test_tables_without_later_changes_answer_but_do_not_forecast():

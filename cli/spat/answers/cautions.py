@@ -1,6 +1,6 @@
 """Why a forecast should not be relied on, or why there is none, in words."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 from spat import spat_reader as reader
 from spat.answers.following import Follower
@@ -24,10 +24,13 @@ class Fitness:
 
 
 def caution(
-    answers: Iterable[reader.Answer], modes: Mapping[str, int], unfit_reason: str | None
+    signal: Follower, now_ds: int, answers: Iterable[reader.Answer], unfit_reason: str | None
 ) -> str | None:
-    """All that speaks against the forecasts that go with these answers."""
+    """All that speaks against these answers, and the forecasts that go with them."""
+    modes = signal.modes(now_ds)
     found = [f"the signal is in {mode.replace('_', ' ')}" for mode in sorted(modes)]
+    if since := signal.quiet_since(now_ds):
+        found.append(f"the log has no row since {since}, so a change may be missing")
     for answer in answers:
         if answer.is_doubtful and not modes:
             found.append("the log shows a conflicting phase green at the same time")
@@ -47,6 +50,8 @@ def unknown_reason(signal: Follower, light: int, now_ds: int) -> str:
         return "the tables have no forecasts yet: run `spat build`"
     if "flash" in signal.modes(now_ds):
         return "the signal is in flash"
+    if signal.has_stopped(light, now_ds):
+        return "its samples have stopped"
     if light not in colours:
         if not colours and signal.has_shown(light):
             return "the log has shown no change for too long"

@@ -78,9 +78,10 @@ def summary(
     else:
         share = 100 - (100 - asked) * (100 - percent) / (100 - _BOUND_MISS_PERCENT)
     bound_ds = reader.quantile(points, *(share / 100).as_integer_ratio())
-    if answer.fits_no_plan:
+    if answer.fits_no_plan and answer.points:
         bound_ds = bound_ds * reader.NO_PLAN_BOUND_PERCENT // 100
     left_ds = mean_ds(points)
+    next_s = next_green(db, key, elapsed_s, elapsed_s + left_ds / 10)
     return {
         "is_known": True,
         "context": cells[0]["context"] if cells else "fixed",
@@ -94,7 +95,7 @@ def summary(
         "least_loss_s": since_start(reader.quantile(points, *wanted.least_loss.as_integer_ratio())),
         "min_s": since_start(answer.min_ds),
         "max_s": since_start(answer.max_ds),
-        "next_s": next_green(db, key, elapsed_s, elapsed_s + left_ds / 10),
+        "next_s": next_s and round(next_s, 3),
         "likely_residual_s": answer.likely_ds / 10,
         "cells": cells,
     }

@@ -1,10 +1,11 @@
 """Takes the reader through one intersection's log, as a controller would have followed it."""
 
 from collections.abc import Callable, Iterable, Iterator
-from datetime import datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta, timezone
 
 from spat import spat_reader as reader
 from spat.messages.pacing import Row
+from spat.messages.pauses import Pauses
 from spat.messages.samples import SampledSignal
 from spat.warehouse import Database, sql_text
 
@@ -21,6 +22,18 @@ class Follower(SampledSignal):
             where intersection_id = {sql_text(tables.intersection_id)} order by 1""").fetchall()
         super().__init__(tables, {light for light, _, is_dark in lights if is_dark})
         self.names: dict[int, str] = {light: name for light, name, _ in lights}
+        self._pauses = Pauses()
+
+    def quiet_since(self, now_ds: int) -> datetime | None:
+        """The time of the last row, if the log has since been quiet for unusually long."""
+        last_ds = self._pauses.last_row_ds
+        if last_ds is None or now_ds - last_ds <= self._pauses.longest_wait_ds():
+            return None
+        return self.tables.local_time(last_ds)
+
+    def has_stopped(self, light: int, now_ds: int) -> bool:
+        """Whether the light is sampled, and its samples have stopped."""
+        return light in self.sampled and self.sampled[light].is_missing(now_ds)
 
     def up_to(
         self, at: datetime, rows: Iterable[Row], warn: Callable[[str], None], goes_on: bool = False
@@ -33,7 +46,10 @@ class Follower(SampledSignal):
         for row in rows:
             if now_ds is None:
                 self._take_zone(row)
-                now_ds = reader.instant(at if tables.zone else at.replace(tzinfo=None), tables.zone)
+                # In UTC, a time of the hour that repeats keeps its pass.
+                is_zoned = tables.zone and at.tzinfo
+                exact = at.astimezone(UTC) if is_zoned else at.replace(tzinfo=None)
+                now_ds = reader.instant(exact, tables.zone)
                 if row.at_ds > now_ds:
                     warn(f"warning: the log begins at {tables.local_time(row.at_ds)}, after --at.")
             if row.at_ds > now_ds:
@@ -65,6 +81,7 @@ class Follower(SampledSignal):
             self.tables.zone = timezone(timedelta(seconds=row.utc_offset_s))
 
     def _take(self, row: Row) -> None:
+        self._pauses.note_row(row.at_ds)
         if isinstance(row.what, str):
             self.sample(row.at_ds, row.number, row.what)
         else:

@@ -8,11 +8,11 @@ from tempfile import TemporaryDirectory
 
 from spat.answers.forecasts import TIMES, Forecaster
 from spat.answers.paper import Answer
-from spat.answers.result_file import copy_whole, is_csv
 from spat.answers.sources import Source
 from spat.errors import SpatError
 from spat.spat_reader import csv_text
 from spat.warehouse import memory_limit, scratch_connection, sql_text
+from spat.warehouse.result_file import copy_whole, is_csv
 
 _COLUMNS = {
     "intersection_id": "varchar",

@@ -63,6 +63,9 @@ class Forecaster:
     ) -> Iterator[tuple[Answer, list[heads.Green]]]:
         signal = self.signal
         colours, modes = signal.colours(now_ds), signal.modes(now_ds)
+        colours = {
+            light: c for light, c in colours.items() if not signal.has_stopped(light, now_ds)
+        }
         forecasts = {
             light: forecast
             for light, forecast in signal.forecasts(now_ds).items()
@@ -75,7 +78,7 @@ class Forecaster:
             times_s = [time / 10 for green in greens for time in (*green.start_ds, *green.end_ds)]
             state = heads.state_of(head, colours)
             left_ds = heads.time_left_ds(head, state, forecasts)
-            caution = cautions.caution(answers, modes, unfit_reason)
+            caution = cautions.caution(signal, now_ds, answers, unfit_reason)
             if head.permissive and len(answers) == 1 and light in self.tables.phases:
                 lacking = "flashing" if light in forecasts else "green"
                 note = f"its {lacking} arrow has no forecast now, and is left out"
@@ -107,6 +110,8 @@ class Forecaster:
 
 
 def check_year(at: datetime) -> None:
+    if not isinstance(at, datetime):
+        raise SpatError(f"The time is {at!r}. Give a datetime.")
     if at.year not in _YEARS:
         raise SpatError(f"--at is {at}. Check its year.")
 

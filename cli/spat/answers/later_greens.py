@@ -51,7 +51,7 @@ def later_green(
     if n_skipped + 1 < len(greens):
         next_s = since_start(mean_ds(greens[n_skipped + 1][0].points))
     clearance_ds = (learned.yellow_ds or 0) + learned.red_clearance_ds
-    modes, unfit_reason = signal.modes(now_ds), fitness.unfit_reason(now_ds)
+    unfit_reason = fitness.unfit_reason(now_ds)
     return {
         "is_known": True,
         "context": "forecast",
@@ -68,7 +68,7 @@ def later_green(
         "start_s": mean_s,
         "end_s": since_start(mean_ds(end.points) + clearance_ds),
         "likely_green_end_s": since_start(end.likely_ds),
-        "caution": cautions.caution([forecast.answer], modes, unfit_reason),
+        "caution": cautions.caution(signal, now_ds, [forecast.answer], unfit_reason),
         "likely_residual_s": round(since_start(start.likely_ds) - elapsed_s, 3),
     }
 

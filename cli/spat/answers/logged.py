@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Sequence
 from datetime import datetime
 
-from spat.answers.cautions import Fitness
+from spat.answers.cautions import Fitness, caution
 from spat.answers.contexts import summary
 from spat.answers.following import Follower
 from spat.answers.later_greens import later_green
@@ -64,4 +64,6 @@ def from_log(
         )
     key = Key(intersection_id, length, light, answer.state)
     [situation] = [columns for own, _, columns in signal.situations(now_ds) if own == light]
-    return question | summary(db, tables, key, elapsed_s, wanted, answer, situation)
+    doubts = caution(signal, now_ds, [answer], Fitness(db, tables).unfit_reason(now_ds))
+    found = summary(db, tables, key, elapsed_s, wanted, answer, situation)
+    return question | found | {"caution": doubts}

@@ -93,7 +93,8 @@ def open_source(
     warn: Callable[[str], None],
 ) -> Iterator[Source]:
     """The logs, or with none the landed ones: for one intersection, or all that are learned."""
-    files = list(map(Path, logs))
+    # A text is a sequence too, of letters.
+    files = [Path(logs)] if isinstance(logs, str | os.PathLike) else list(map(Path, logs))
     options = replace(reading or IngestOptions(), intersection=intersection_id)
     if intersection_id is not None:
         check_intersection(db, intersection_id)
@@ -105,7 +106,8 @@ def open_source(
                 raise _no_rows(files, str(intersection_id))
         elif options != IngestOptions(intersection=intersection_id):
             raise SpatError(
-                "The options that say how to read a log need a log file. Give one, or drop them."
+                "The options that say how to read a log, such as --phase and --timezone, need a "
+                "log file. Give one, or drop them: a forecast is always of every light."
             )
         else:
             learned = db.sql("select distinct intersection_id from fct_phases order by 1")

@@ -7,7 +7,6 @@ import typer
 
 from spat import api
 from spat.answers.forecast_file import write_forecasts
-from spat.answers.result_file import check_out
 from spat.answers.sources import open_source
 from spat.commands.forecast_table import print_forecasts
 from spat.commands.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption, parse_at, tell
@@ -18,6 +17,7 @@ from spat.errors import SpatError
 from spat.ingest import IngestOptions
 from spat.spat_reader import DAY_DS
 from spat.warehouse import Warehouse
+from spat.warehouse.result_file import check_out
 
 
 @reads_logs

@@ -1,7 +1,6 @@
 """The pipeline's input from a log: events or colour samples, some of which may be lost."""
 
-from collections import deque
-
+from spat.messages.pauses import Pauses
 from spat.messages.samples import SampledSignal
 from spat.messages.scene import Scene
 from spat.messages.tables import MessageTables
@@ -10,37 +9,33 @@ from spat.messages.timing import UNKNOWN, Timing
 # A quiet stream of events looks the same as a dead one. After this long with no row, the colours
 # are no longer confirmed.
 _CONFIRMED_DS = 10
-# They are unknown after _PAUSE_RATIO times the stream's longest pause of the last _RECENT_DS, but
-# no sooner than _SHORTEST_WAIT_DS and no later than _LONGEST_WAIT_DS.
-_PAUSE_RATIO, _RECENT_DS = 2, 6000
-_SHORTEST_WAIT_DS, _LONGEST_WAIT_DS = 100, 600
+# They are unknown after an unusual pause, and after this long at the latest.
+_LONGEST_WAIT_DS = 600
 
 
 class LogInput:
     def __init__(self, tables: MessageTables) -> None:
         self.signal = SampledSignal(tables, tables.dark_at_rest)
         self._tables = tables
-        # The time of the latest row, and the end and length of each recent long pause between rows.
-        self._row_ds: int | None = None
-        self._pauses: deque[tuple[int, int]] = deque()
+        self._pauses = Pauses()
 
     def take_up(self, tables: MessageTables) -> None:
         self._tables = self.signal.tables = tables
         self.signal.dark_at_rest = tables.dark_at_rest
 
     def event(self, at_ds: int, code: int, parameter: int) -> None:
-        self._note_row(at_ds)
+        self._pauses.note_row(at_ds)
         self.signal.event(at_ds, code, parameter)
 
     def sample(self, at_ds: int, phase: int, colour: str) -> None:
-        self._note_row(at_ds)
+        self._pauses.note_row(at_ds)
         self.signal.sample(at_ds, phase, colour)
 
     def scene(self, now_ds: int, is_waiting: bool = False) -> Scene:
         """`is_waiting` says that no row after `now_ds` has come to show that the log goes on."""
         signal = self.signal
-        quiet_ds = now_ds - (self._row_ds or 0) if is_waiting else 0
-        if quiet_ds > self._longest_wait_ds():
+        quiet_ds = now_ds - (self._pauses.last_row_ds or 0) if is_waiting else 0
+        if quiet_ds > min(self._pauses.longest_wait_ds(), _LONGEST_WAIT_DS):
             return Scene({}, {})
         modes = signal.modes(now_ds)
         lights = {light: UNKNOWN for light in self._tables.phases if signal.has_shown(light)}
@@ -68,15 +63,3 @@ class LogInput:
         cleared_ds = started_ds + self._tables.clearance_ds(light)
         starts = self.signal.turned_green_at
         return any(starts.get(p, 0) > cleared_ds for p in self._tables.rivals.get(light, ()))
-
-    def _note_row(self, at_ds: int) -> None:
-        pause_ds = at_ds - (self._row_ds or at_ds)
-        self._row_ds = at_ds
-        if _PAUSE_RATIO * pause_ds > _SHORTEST_WAIT_DS:
-            self._pauses.append((at_ds, pause_ds))
-        while self._pauses and self._pauses[0][0] < at_ds - _RECENT_DS:
-            self._pauses.popleft()
-
-    def _longest_wait_ds(self) -> int:
-        waits = (_PAUSE_RATIO * pause_ds for _, pause_ds in self._pauses)
-        return min(max(waits, default=_SHORTEST_WAIT_DS), _LONGEST_WAIT_DS)

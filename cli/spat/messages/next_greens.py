@@ -105,11 +105,8 @@ class NextGreens:
 
 
 def _reliable(answers: Mapping[int, Answer]) -> dict[int, Answer]:
-    # The reader never says of a yellow that no plan fits, so a yellow goes by the other lights.
-    has_plan = not any(answer.fits_no_plan for answer in answers.values())
     return {
         light: answer
         for light, answer in answers.items()
         if answer.likely_ds is not None and not (answer.is_doubtful or answer.fits_no_plan)
-        if has_plan or answer.state != "yellow"
     }

@@ -4,13 +4,13 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from spat.answers.result_file import check_out, copy_whole, is_csv
 from spat.ingest import IngestOptions
 from spat.ingest.landing.aside import land_aside
 from spat.spat_reader import csv_text
 from spat.transform.building import dbt_environment
 from spat.transform.dbt_runner import Progress, Steps, lean_project, run_dbt
 from spat.warehouse import Warehouse, scratch_connection, sql_text
+from spat.warehouse.result_file import check_out, copy_whole, is_csv
 
 _LEARNED = (
     "dim_intersections",

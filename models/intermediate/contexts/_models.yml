@@ -64,8 +64,8 @@ models:
       - *state
       - {name: stride_s, description: How many seconds the sample stands for.}
       - {name: cycle_length_s, description: The running plan's cycle length. 0 is free running.}
-      - {name: off_plan, description: "1 if the signal was out of step, at an other length or just preempted, else 0."}
-      - {name: fits_no_plan, description: Whether it kept an other length that was not learned for that time of day.}
+      - {name: off_plan, description: "1 if the signal was out of step, at a cycle length of no plan or just preempted, else 0."}
+      - {name: fits_no_plan, description: Whether it kept a cycle length of no plan that was not learned for that time of day.}
       - {name: strength, description: "0, 1 or 2, by the weight of the heaviest cell."}
       - {name: agreement, description: "The tenths of the blend's weight within 2 s of the likely time, at most 9."}
       - {name: remaining_ds, description: The time that was left.}

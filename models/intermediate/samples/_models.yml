@@ -52,7 +52,7 @@ models:
       - &off_plan
         name: off_plan
         description: >
-          1 if that green last ended over 3 s from there, if a coordinated plan has an other length, or if a
+          1 if that green last ended over 3 s from there, if a coordinated plan has a cycle length of no plan, or if a
           preemption was in the last 3 minutes. Else 0.
       - &drift {name: drift, description: "How far from there it ended, in steps of 10 s. 99 if within 3 s."}
       - &day_part

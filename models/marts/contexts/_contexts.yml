@@ -334,7 +334,7 @@ models:
         description: "Share of hard maximums that held, with the full margin."
       - name: off_plan_share
         data_type: double
-        description: Share of answers given while out of step, at an other length or just preempted.
+        description: Share of answers given while out of step, at a cycle length of no plan or just preempted.
       - name: expected_within_2s
         data_type: double
         description: What within_2s should have been, going by how closely each answer's past cases agreed.

@@ -204,3 +204,21 @@ def test_oregons_held_out_hour_is_forecast_as_well_as_promised(oregon, tmp_path)
     assert scores["brier_ratio"] <= 0.72 and scores["stops_saved"] >= 0.87
     assert scores["calibration_error"] <= 0.04 and scores["answered"] >= 0.995
     assert 0.74 <= scores["end_in_range"] <= 0.90
+
+
+def test_a_hole_in_the_log_is_a_caution(simulated, log, tmp_path):
+    header, *lines = log.read_text().splitlines()
+    hole = [str(AT + timedelta(seconds=seconds)) for seconds in (-150, 600)]
+    kept = [line for line in lines if not hole[0] < line.split(",")[1] < hole[1]]
+    (holed := tmp_path / "log.csv").write_text("\n".join([header, *kept]))
+    last = max(at for line in kept if (at := line.split(",")[1]) <= hole[0])
+    rows = spat.forecast(at=AT, logs=str(holed), warehouse=simulated.warehouse)
+    answer = spat.lookup(NAME, 2, at=AT, logs=[holed], warehouse=simulated.warehouse)
+    cautions = {row["caution"].partition(",")[0] for row in [*rows, answer] if row["is_known"]}
+    assert cautions == {f"the log has no row since {last[:19]}"}
+
+
+def test_a_lookup_in_a_mode_says_so(simulated, log, tmp_path):
+    preempted = with_event(log, tmp_path, 105, 1)
+    answer = spat.lookup(NAME, 2, at=AT, logs=[preempted], warehouse=simulated.warehouse)
+    assert answer["caution"] == "the signal is in preemption"

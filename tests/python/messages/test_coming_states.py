@@ -188,7 +188,8 @@ def test_while_no_plan_fits_not_even_a_yellow_is_forecast(folder, fits_no_plan, 
     signal.event(NOW, 8, 2)
     signal.event(NOW, 10, 4)
     red = Answer("red", NOW, 60, points=[(60, 1)], fits_no_plan=fits_no_plan)
-    greens.renew(signal, {2: Answer("yellow", NOW, 40), 4: red}, {2, 4}, 1, NOW)
+    yellow = Answer("yellow", NOW, 40, fits_no_plan=fits_no_plan)
+    greens.renew(signal, {2: yellow, 4: red}, {2, 4}, 1, NOW)
     assert greens.by_light.keys() == lights
 
 
