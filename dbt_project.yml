@@ -408,7 +408,7 @@ vars:
   # The cases that a cell needs to be kept, and to give hard bounds.
   fewest_cases: 2
   fewest_cases_for_bounds: 10
-  # An intersection keeps this many cells, those with most samples, which holds an export to 5 MB.
+  # An intersection keeps this many cells, those with most samples, which take about 3 MB of an export.
   # Walks and overlaps have their own allowance, so that they cost the vehicle phases nothing.
   most_cells: 70000
   most_other_cells: 10000

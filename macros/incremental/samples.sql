@@ -5,7 +5,8 @@
 {# What an earlier build left of these steps may be out of date, so a model that reads one must be built with it. #}
 {% macro refuse_without_samples() %}
     {% set parents = model.depends_on.nodes %}
-    {% set behind_view = ['model.spat.int_samples'] if 'model.spat.int_sample_keys' in parents else [] %}
+    {% set reads_view = 'model.spat.int_sample_keys' in parents or 'model.spat.int_forecast_keys' in parents %}
+    {% set behind_view = ['model.spat.int_samples'] if reads_view else [] %}
     {% for id in parents + behind_view if id in graph.nodes and id not in selected_resources %}
         {% if graph.nodes[id].fqn[1:3] == ['intermediate', 'samples'] and not var('keep_samples', false) %}
             {% do exceptions.raise_compiler_error(

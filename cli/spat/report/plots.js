@@ -8,6 +8,8 @@ const NO_CYCLES = "This plot needs a vehicle phase with regular cycles: the sign
 const NO_LATER = "Later starts are learned between vehicle phases, from their valid splits.";
 const ERROR = "Mean absolute error (s)";
 const ELAPSED = "Time elapsed (s)";
+// A larger fleet's marks are named only on hover.
+const MOST_LABELS = 8;
 const DAY_TYPES = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun", "Holiday"];
 
 const FLEET_PLOTS = [
@@ -45,7 +47,7 @@ function fleetMarks(fleet, place) {
     const rows = fleet.filter((row) => row.verdict === name && !place(row).includes(null));
     return {
       type: "scatter",
-      mode: fleet.length <= 6 ? "markers+text" : "markers",
+      mode: fleet.length <= MOST_LABELS ? "markers+text" : "markers",
       textposition: rows.map((row) => (fleet.indexOf(row) % 2 ? "bottom center" : "top center")),
       cliponaxis: false,
       name,

@@ -1,5 +1,7 @@
 {{ config(meta={'batch_size': 2}) }}
 
+-- It is rebuilt whenever the samples are.
+-- depends_on: {{ ref('int_sample_days') }}
 with colours as (
     -- `ended_ds` is set only for the greens and reds that are used for training.
     select

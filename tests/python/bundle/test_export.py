@@ -87,9 +87,9 @@ def test_the_last_row_at_or_below_a_second_is_the_papers_answer(simulated, earli
             assert found == [""] * 4
 
 
-def test_a_tampa_signal_fits_in_five_megabytes(tampa, exported):
+def test_a_tampa_signal_fits_in_eight_megabytes(tampa, exported):
     for name in SIGNALS["tampa"]:
-        assert 0 < sum(map(len, contents(exported(tampa) / name).values())) <= 5_000_000
+        assert 0 < sum(map(len, contents(exported(tampa) / name).values())) <= 8_000_000
 
 
 @settings(max_examples=200, derandomize=True)

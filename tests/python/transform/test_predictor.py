@@ -35,8 +35,9 @@ def built(shared_build):
 
 @pytest.fixture(scope="module")
 def samples(built):
+    """Those of the greens and reds. Only forecasts learn from yellows."""
     rows = built.rows("select samples from int_samples as samples where purpose != 'countdown'")
-    return [sample for (sample,) in rows]
+    return [sample for (sample,) in rows if sample["state"] != "yellow"]
 
 
 def keys(sample):
@@ -126,12 +127,16 @@ def test_each_sample_has_the_times_that_the_log_shows(built, samples):
                 at_ds = reader.instant(datetime.fromisoformat(row["Timestamp"]), None)
                 changes[int(row["EventParam"])].append((at_ds, state))
     assert len(samples) > 15_000
-    for sample in samples:
+    for (sample,) in built.rows("select samples from int_samples as samples where fit = 'final'"):
         shown, now = changes[sample["phase"]], sample["now_ds"]
         place = bisect_right(shown, now, key=lambda change: change[0])
         (began, state), (ended, _) = shown[place - 1 : place + 1]
         found = sample["state"], sample["elapsed_ds"], sample["remaining_ds"]
         assert found == (state, now - began, ended - now)
+        later = [at - now for at, colour in shown[place + 1 :] if colour != "red"]
+        # The log's last interval may be cut off.
+        if len(later) > 5:
+            assert [sample[f"later_{n}_ds"] for n in range(1, 6)] == later[:5]
 
 
 def test_the_holdout_fit_is_trained_on_nothing_that_ends_in_the_holdout(samples):
