@@ -146,7 +146,7 @@ class Bench:
 
     def job(self) -> None:
         peer = median_s(self.turns["peer"])
-        show("ingest and whole build / the peer's timeline", self.base_job.seconds, peer, 1.2)
+        show("ingest and whole build / the peer's timeline", self.base_job.seconds, peer, 1.3)
 
     def night(self) -> None:
         ours, peer = (median_s(self.turns[name]) for name in ("night", "peer"))
