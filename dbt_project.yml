@@ -493,8 +493,9 @@ vars:
   shortfall_prior_s: 100
   # Traffic is unusually heavy above this quantile of the window's counts of recent greens.
   heavy_traffic_quantile: 0.98
-  # Greens then come round sooner than was learned, so only this share of a hard minimum is kept.
-  busy_minimum_percent: 50
+  # In free running, greens then come round sooner than was learned, so only this share of a hard minimum is kept.
+  # With half of it kept, one in forty of the intervals at one N201 signal broke its minimum.
+  busy_minimum_percent: 0
   # A basic reader has fewer contexts and is not calibrated. It states this share of the confidence,
   # and takes its 80% bound at `cautious_bound_percent` or lower.
   basic_reader_confidence_percent: 95

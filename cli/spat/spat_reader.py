@@ -469,7 +469,7 @@ class Calibration(NamedTuple):
         """Give a green or red its times and confidence."""
         grade = blend(answer, matches, self.percent(situation))
         answer.confidence = self.confidence(grade, situation)
-        if self.is_busy(situation):
+        if self.is_busy(situation) and not situation["cycle_length_s"]:
             answer.min_ds = (answer.min_ds or 0) * self.busy_minimum_percent // 100
         # A red with no call, or a green with no call against it, may last a cycle longer. In free
         # running it may last for ever.

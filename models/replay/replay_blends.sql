@@ -13,8 +13,11 @@ with bound_percents as (
             case when not signals.is_time_seen then {{ var('plain_bound_percent') }} end,
             case when signals.n_recent_greens > tunings.most_recent_greens then {{ var('cautious_bound_percent') }} end
         ) as bound_percent,
-        case when signals.n_recent_greens > tunings.most_recent_greens then tunings.busy_minimum_percent else 100 end
-            as kept_minimum_percent
+        case
+            when signals.cycle_length_s = 0 and signals.n_recent_greens > tunings.most_recent_greens
+                then tunings.busy_minimum_percent
+            else 100
+        end as kept_minimum_percent
     from {{ pending_intersections(ref('int_signal_features')) }} as signals
     inner join {{ ref('fct_tunings') }} as tunings using (intersection_id)
     where {{ instants_marker() }}

@@ -242,7 +242,7 @@ models:
         description: If more greens than this began in the last ten minutes, traffic is unusually heavy and the 80% bound is lowered.
       - name: busy_minimum_percent
         data_type: integer
-        description: The share of a hard minimum that is kept while more greens than that have begun.
+        description: The share of a hard minimum that is kept in free running while more greens than that have begun.
       - name: range_percent
         data_type: integer
         description: The share of a blend that a forecast's 80% range leaves out at each end, in percent.
