@@ -81,7 +81,6 @@ def summary(
     if answer.fits_no_plan and answer.points:
         bound_ds = bound_ds * reader.NO_PLAN_BOUND_PERCENT // 100
     left_ds = mean_ds(points)
-    next_s = next_green(db, key, elapsed_s, elapsed_s + left_ds / 10)
     return {
         "is_known": True,
         "context": cells[0]["context"] if cells else "fixed",
@@ -95,7 +94,7 @@ def summary(
         "least_loss_s": since_start(reader.quantile(points, *wanted.least_loss.as_integer_ratio())),
         "min_s": since_start(answer.min_ds),
         "max_s": since_start(answer.max_ds),
-        "next_s": next_s and round(next_s, 3),
+        "next_s": next_green(db, key, elapsed_s, elapsed_s + left_ds / 10),
         "likely_residual_s": answer.likely_ds / 10,
         "cells": cells,
     }
