@@ -182,6 +182,7 @@ unit_tests:
           a,1970-01-01,2,green,500,700,true,false
           a,1970-01-01,2,red,700,900,true,true
           a,1970-01-01,2,green,900,950,true,false
+      - {input: ref('int_sample_days'), rows: []}
       - *window
     expect:
       format: csv

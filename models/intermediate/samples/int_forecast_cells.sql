@@ -9,6 +9,7 @@ with counts as (
         cast(step_ds as integer) as step_ds,
         max(step_length_ds) is not null as has_clock,
         count(*) as n_samples,
+        count({{ later_columns() | last }}) as n_with_all_changes,
         {{ n_cases(var('forecast_training_every') ~ ' * stride_s') }} as n,
         {% for column in later_columns() %}
             {{ quantiles(column ~ ' + into_step_ds', cell_percents()) }} as {{ column }}{{ ',' if not loop.last }}
@@ -16,7 +17,6 @@ with counts as (
     from {{ pending_intersections(ref('int_forecast_keys')) }} as forecast_keys
     where purpose = 'training' and {{ later_columns() | first }} is not null
     group by {{ cell }}, {{ key_columns() | join(', ') }}, step_ds
-    having count({{ later_columns() | last }}) > 0
 ),
 
 ranked as (
@@ -28,7 +28,7 @@ ranked as (
         {% endfor %}
         {{ cell_place() }} as place
     from counts
-    where n >= {{ var('fewest_cases') }} or not has_clock
+    where n_with_all_changes > 0 and (n >= {{ var('fewest_cases') }} or not has_clock)
 )
 
 select
