@@ -72,7 +72,8 @@ MODES = {
 }
 # The parameters of event 173 at which the cabinet flashes the heads: police switch, monitor, MMU.
 FAULT_FLASHES = (4, 5, 6)
-# The events by which a controller reports its plan, and the first pattern that is not coordinated.
+# The three events by which a controller reports its plan; the first pattern that is not
+# coordinated; and the highest parameter that such an event may have.
 PATTERN, CYCLE_LENGTH, CYCLE_LENGTH_ABOVE_255, FREE_PATTERN, MOST_REPORTED = 131, 132, 156, 254, 744
 # Earlier exports lack these files.
 NEWER_FILES = {"conflicts", "heads", "lights", "patterns", "plans", "unseen_slots"}
@@ -93,9 +94,11 @@ N_EARLIER_ENDS, IN_STEP_DS, LAST_END_VOTES, VOTES_PER_SURPRISE = 5, 10, 2, 2
 OFF_SCHEDULE_DS, STEADY_CYCLES, OTHER_LENGTH_STEP_S, MOST_MISSES = 18_000, 4, 5, 10
 SHORT_CYCLE_PERCENT, SHORT_CYCLE_MISSES, NO_PLAN_PERMILLE, NO_PLAN_BOUND_PERCENT = 75, 3, 100, 25
 FORECAST_S, FORECAST_STEPS, BLUR_PERCENT, BLUR_DIVISOR, MOST_BLUR_S = 120, 2, 15, 3, 10
-# In unusually heavy traffic, or at a time never logged, a range leaves out at most this at an end.
+# In unusually heavy traffic, or at a time never logged, a range leaves out at most this percent
+# of the blend at each end.
 CAUTIOUS_RANGE_PERCENT = 5
-# While no plan fits, a range's low end is cut as the bound is, and its high end raised to this.
+# While no plan fits, a range's low end is cut as the bound is, and its high end becomes this
+# percent of itself.
 NO_PLAN_HIGH_PERCENT = 150
 # The least and the most time from one likely change to the next, where nothing else limits it.
 ANY_DS = (10, DAY_DS)
@@ -180,7 +183,7 @@ class Answer:
     is_doubtful: bool = False
     # A yellow that is long past its length, so its end event was lost.
     is_overdue: bool = False
-    # The signal keeps a cycle length that it was never seen to keep, so nothing is promised.
+    # The signal keeps a cycle length that it was never seen to keep, so little is promised.
     fits_no_plan: bool = False
 
 
@@ -1047,10 +1050,8 @@ class Signal:
         # A yellow after darkness ends a green arrow, and an overlap's after red may be a flashing
         # arrow. Neither has the length that was learned.
         before = self._colours_before.get(light)
-        has_other_length = before == "dark" or (
-            before == "red" and OVERLAPS < light < OVERLAP_WALKS
-        )
-        if yellow_ds is not None and permille is not None and not has_other_length:
+        is_arrow = before == "dark" or (before == "red" and OVERLAPS < light < OVERLAP_WALKS)
+        if yellow_ds is not None and permille is not None and not is_arrow:
             left = answer.started_ds + yellow_ds - now_ds
             answer.is_overdue = left < -YELLOW_GRACE_DS
             if not answer.is_overdue:

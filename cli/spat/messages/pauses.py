@@ -2,8 +2,8 @@
 
 from collections import deque
 
-# That is _PAUSE_RATIO times its longest pause of the last _RECENT_DS, and at least
-# _SHORTEST_WAIT_DS.
+# A log may be quiet for _PAUSE_RATIO times its longest pause of the last _RECENT_DS, and at
+# least _SHORTEST_WAIT_DS.
 _PAUSE_RATIO, _RECENT_DS, _SHORTEST_WAIT_DS = 2, 6000, 100
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from spat.messages.arrows import ARROW_BEGINS, ARROW_ENDS
 from spat.messages.display import Display
-from spat.spat_reader import LAST_PHASE, OVERLAPS, WALKS
+from spat.spat_reader import LAST_PHASE, OVERLAPS, PATTERN, WALKS
 
 # Time in tenths, code, parameter.
 Event = tuple[int, int, int]
@@ -22,7 +22,6 @@ _COLOUR_CODES = {
     OVERLAPS: {"green": 61, "yellow": 63, "red": 64, "dark": 66},
 }
 _CALL, _CALL_DROPPED, _WALK_CALL = 43, 44, 45
-_PATTERN_CHANGE = 131
 # For each mode: the code that begins it, the code that ends it, and the parameter of that end. None
 # means the same parameter as at the start.
 _MODE_CODES = {
@@ -72,7 +71,7 @@ class Changes:
             return Change([], [])
         found = [*_calls(last, display, is_first)]
         if display.pattern is not None and (is_first or display.pattern != last.pattern):
-            found.append((_PATTERN_CHANGE, display.pattern))
+            found.append((PATTERN, display.pattern))
         if is_due or display.modes != last.modes:
             self._modes_said_ds = at_ds
             found += _modes(last, display, is_due)
